@@ -1,0 +1,42 @@
+// Compiles the AssemblyScript kernels, and embeds them and zstd in src/kernels/generated.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import asc from 'assemblyscript/asc';
+
+const GENERATED = 'src/kernels/generated';
+const NOTICE = '// Written by scripts/build-kernels.mjs.\n';
+
+const outputs = new Map();
+const flags = ['-O3', '--runtime', 'stub', '--noAssert', '--enable', 'simd', '--use', 'abort=', '--bindings', 'raw'];
+// Warning 201 is about porting to 64-bit memory, where usize and u32 would differ.
+flags.push('--disableWarning', '201');
+if (process.argv.includes('--names')) flags.push('--debug');
+const { error, stderr } = await asc.main(['src/kernels/assembly/index.ts', '-o', 'kernels.wasm', ...flags], {
+  readFile(name, directory) {
+    try {
+      return readFileSync(resolve(directory, name), 'utf8').replace(/^\/\/ @inline$/gm, '@inline');
+    } catch {
+      return null;
+    }
+  },
+  writeFile: (name, contents) => outputs.set(name, contents),
+});
+process.stderr.write(stderr.toString());
+if (error) process.exit(1);
+
+// The raw exports take and give booleans as numbers.
+const signatures = [...outputs.get('kernels.d.ts').matchAll(/export function (\w+\(.*\): \w+);/g)]
+  .map(([, signature]) => `  ${signature.replaceAll('boolean', 'number')};\n`)
+  .join('');
+
+const embed = (name, bytes) => `export const ${name}: string = '${Buffer.from(bytes).toString('base64')}';\n`;
+const zstdPath = createRequire(import.meta.url).resolve('@foxglove/wasm-zstd/dist/wasm-zstd.wasm');
+
+mkdirSync(GENERATED, { recursive: true });
+writeFileSync(
+  `${GENERATED}/kernels.ts`,
+  `${NOTICE}export interface Kernels {\n  memory: WebAssembly.Memory;\n${signatures}}\n` +
+    embed('KERNELS_BASE64', outputs.get('kernels.wasm')),
+);
+writeFileSync(`${GENERATED}/zstd.ts`, NOTICE + embed('ZSTD_BASE64', readFileSync(zstdPath)));

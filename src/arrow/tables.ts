@@ -1,0 +1,94 @@
+// Building and taking apart tables by position, since apache-arrow merges fields of one name.
+import {
+  type Data,
+  type DataType,
+  Field,
+  makeData,
+  RecordBatch,
+  Schema,
+  Struct,
+  Table,
+  type Vector,
+} from 'apache-arrow';
+import { invalid } from '../common/errors.js';
+import { childFields } from './layout.js';
+import { isSameType } from './schema-codec.js';
+
+export function makeBatch(
+  schema: Schema,
+  rowCount: number,
+  children: Data[],
+  metadata: ReadonlyMap<string, string> = new Map(),
+): RecordBatch {
+  const data = makeData({ type: new Struct(schema.fields), length: rowCount, nullCount: 0, children });
+  // Given the real schema, the constructor would merge its same-named fields, in quadratic time.
+  const batch = new RecordBatch(new Schema(), makeData({ type: new Struct([]) }), new Map(metadata));
+  return Object.assign(batch, { schema, data });
+}
+
+export function checkTable(table: unknown): Table {
+  const { schema, batches } = (table ?? {}) as Partial<Table>;
+  if (!Array.isArray(schema?.fields) || !Array.isArray(batches)) throw invalid('expected an Arrow Table');
+  return table as Table;
+}
+
+export function checkBatch(batch: unknown): RecordBatch {
+  const { schema, data } = (batch ?? {}) as Partial<RecordBatch>;
+  if (!Array.isArray(schema?.fields) || !Array.isArray(data?.children)) throw invalid('expected an Arrow RecordBatch');
+  return batch as RecordBatch;
+}
+
+export function checkVector(vector: unknown): Vector {
+  const { type, data } = (vector ?? {}) as Partial<Vector>;
+  if (typeof type?.typeId !== 'number' || !Array.isArray(data)) throw invalid('expected an Arrow Vector');
+  return vector as Vector;
+}
+
+/** Refuses data whose buffers `type` would misread. */
+export function checkDataType(type: DataType, data: Data | undefined): void {
+  if (!data || !isSameType(type, data.type))
+    throw invalid(`it is declared as ${type}, but holds ${data?.type ?? 'nothing'}`);
+  for (const [index, field] of childFields(type).entries()) {
+    if (data.children[index]?.length > 0) checkDataType(field.type, data.children[index]);
+  }
+}
+
+/** The schema with the types of same-named fields taken from their data, where they are still right. */
+export function repairedSchema(schema: Schema, batch: RecordBatch | undefined): Pick<Schema, 'fields' | 'metadata'> {
+  const counts = new Map<string, number>();
+  for (const { name } of schema.fields) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const fields = schema.fields.map((field, index) => {
+    const data = counts.get(field.name) === 1 ? undefined : batch?.data.children[index];
+    return data ? new Field(field.name, data.type, field.nullable || data.nullCount > 0, field.metadata) : field;
+  });
+  return { fields, metadata: schema.metadata };
+}
+
+/** A table whose one column is the vector. */
+export function tableOfVector(vector: Vector, name: string): Table {
+  const schema = new Schema([new Field(name, vector.type, true)]);
+  return new Table(
+    schema,
+    vector.data.map((data) => makeBatch(schema, data.length, [data])),
+  );
+}
+
+/** The positions of the named columns, in the order asked for. A name stands for every column that has it. */
+export function columnIndexes(schema: Pick<Schema, 'fields'>, names: readonly string[] | undefined): number[] {
+  if (names === undefined) return schema.fields.map((_, index) => index);
+  if (!Array.isArray(names)) throw invalid('columns must be an array of names');
+  const byName = new Map<string, number[]>();
+  for (const [index, { name }] of schema.fields.entries()) {
+    const indexes = byName.get(name) ?? [];
+    byName.set(name, indexes);
+    indexes.push(index);
+  }
+  return [...new Set(names)].flatMap((name) => {
+    const indexes = byName.get(name);
+    if (indexes) return indexes;
+    const shown = [...byName.keys()].slice(0, 20).map((known) => JSON.stringify(known));
+    throw invalid(
+      `there is no column ${JSON.stringify(name)}; there are ${shown.join(', ')}${byName.size > shown.length ? ', ...' : ''}`,
+    );
+  });
+}

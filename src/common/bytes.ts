@@ -1,0 +1,194 @@
+// Little-endian reading and writing of headers and footers. Bulk data never passes through here.
+import { corrupt, invalid } from './errors.js';
+
+const textEncoder = new TextEncoder();
+const textDecoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+const LONE_SURROGATE = /\p{Surrogate}/u;
+
+export function bytesOf(array: ArrayBufferView): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+}
+
+export function dataViewOf(array: ArrayBufferView): DataView {
+  return new DataView(array.buffer, array.byteOffset, array.byteLength);
+}
+
+export function sum<Item>(items: Iterable<Item>, amountOf: (item: Item) => number): number {
+  let total = 0;
+  for (const item of items) total += amountOf(item);
+  return total;
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const joined = new Uint8Array(sum(parts, (part) => part.length));
+  let position = 0;
+  for (const part of parts) {
+    joined.set(part, position);
+    position += part.length;
+  }
+  return joined;
+}
+
+/** Orders byte strings as `memcmp` does, with a prefix first. */
+export function compareBytes(left: Uint8Array, right: Uint8Array): number {
+  const shorter = Math.min(left.length, right.length);
+  for (let index = 0; index < shorter; index++) if (left[index] !== right[index]) return left[index] - right[index];
+  return left.length - right.length;
+}
+
+export class ByteWriter {
+  private buffer: Uint8Array = new Uint8Array(64);
+  length: number = 0;
+
+  private reserve(byteLength: number): void {
+    if (this.length + byteLength <= this.buffer.length) return;
+    const larger = new Uint8Array(2 * (this.length + byteLength));
+    larger.set(this.buffer);
+    this.buffer = larger;
+  }
+
+  u8(value: number): this {
+    this.reserve(1);
+    this.buffer[this.length++] = value;
+    return this;
+  }
+
+  u16(value: number): this {
+    return this.u8(value).u8(value >>> 8);
+  }
+
+  u32(value: number): this {
+    return this.u16(value).u16(value >>> 16);
+  }
+
+  /** Unsigned LEB128, up to 2^53. */
+  varint(value: number): this {
+    let rest = value;
+    for (; rest >= 0x80; rest = Math.floor(rest / 0x80)) this.u8((rest % 0x80) | 0x80);
+    return this.u8(rest);
+  }
+
+  signedVarint(value: number): this {
+    return this.varint(value < 0 ? -2 * value - 1 : 2 * value);
+  }
+
+  bytes(bytes: Uint8Array): this {
+    this.reserve(bytes.length);
+    this.buffer.set(bytes, this.length);
+    this.length += bytes.length;
+    return this;
+  }
+
+  sizedBytes(bytes: Uint8Array): this {
+    return this.varint(bytes.length).bytes(bytes);
+  }
+
+  text(text: string): this {
+    if (LONE_SURROGATE.test(text))
+      throw invalid(`${JSON.stringify(text)} is not valid Unicode, so UTF-8 cannot hold it`);
+    return this.sizedBytes(textEncoder.encode(text));
+  }
+
+  list<Item>(items: readonly Item[], writeItem: (item: Item) => unknown): this {
+    this.varint(items.length);
+    for (const item of items) writeItem(item);
+    return this;
+  }
+
+  textMap(map: ReadonlyMap<string, string>): this {
+    return this.list([...map], ([key, value]) => this.text(key).text(value));
+  }
+
+  finish(): Uint8Array {
+    return this.buffer.subarray(0, this.length);
+  }
+}
+
+export class ByteReader {
+  position: number = 0;
+  private readonly byteLength: number;
+
+  /** `subject` names the structure in errors. */
+  constructor(
+    private readonly source: Uint8Array,
+    private readonly subject: string,
+  ) {
+    this.byteLength = source.length;
+  }
+
+  get remaining(): number {
+    return this.byteLength - this.position;
+  }
+
+  /** Steps over bytes, and returns where they began. */
+  skip(byteLength: number): number {
+    if (byteLength > this.remaining) throw corrupt(`${this.subject} ends too early`);
+    this.position += byteLength;
+    return this.position - byteLength;
+  }
+
+  u8(): number {
+    return this.source[this.skip(1)];
+  }
+
+  u16(): number {
+    return this.u8() + this.u8() * 2 ** 8;
+  }
+
+  u32(): number {
+    return this.u16() + this.u16() * 2 ** 16;
+  }
+
+  varint(maximum: number = Number.MAX_SAFE_INTEGER): number {
+    let value = 0;
+    for (let scale = 1; scale <= 2 ** 49; scale *= 0x80) {
+      const byte = this.u8();
+      value += (byte & 0x7f) * scale;
+      if (value > maximum) break;
+      if (byte < 0x80) return value;
+    }
+    throw corrupt(`${this.subject} holds a number out of range`);
+  }
+
+  signedVarint(): number {
+    const folded = this.varint();
+    return folded % 2 === 1 ? -(folded + 1) / 2 : folded / 2;
+  }
+
+  /** Reads an index into `choices`. */
+  choice<Choice>(choices: readonly Choice[]): Choice {
+    return choices[this.varint(choices.length - 1)];
+  }
+
+  bytes(byteLength: number): Uint8Array {
+    return this.source.subarray(this.skip(byteLength), this.position);
+  }
+
+  sizedBytes(): Uint8Array {
+    return this.bytes(this.varint());
+  }
+
+  text(): string {
+    const bytes = this.sizedBytes();
+    try {
+      return textDecoder.decode(new Uint8Array(bytes));
+    } catch {
+      throw corrupt(`${this.subject} holds text that is not UTF-8`);
+    }
+  }
+
+  /** Every item takes a byte at least, which bounds the count before anything is allocated. */
+  list<Item>(readItem: (index: number) => Item): Item[] {
+    const items: Item[] = [];
+    for (let count = this.varint(this.remaining); items.length < count; ) items.push(readItem(items.length));
+    return items;
+  }
+
+  textMap(): Map<string, string> {
+    return new Map(this.list((): [string, string] => [this.text(), this.text()]));
+  }
+
+  expectEnd(): void {
+    if (this.remaining > 0) throw corrupt(`${this.subject} has ${this.remaining} bytes too many`);
+  }
+}

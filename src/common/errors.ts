@@ -1,0 +1,54 @@
+/** Why a call failed. Later releases may add codes. */
+export type ErrorCode = 'CORRUPT' | 'TRUNCATED' | 'UNSUPPORTED' | 'LIMIT' | 'INVALID_ARGUMENT' | 'IO' | 'LOCKED';
+
+/** Where a fault lies, as far as that is known. */
+export interface ErrorPlace {
+  /** The column's name, or the dotted path of a nested leaf. */
+  readonly column?: string;
+  /** The unit's number among those of its column, from 0. */
+  readonly unit?: number;
+  /** The page's number in a page store. */
+  readonly page?: number;
+  /** The line of a text file, from 1. */
+  readonly line?: number;
+}
+
+/** The error that colpress throws for every kind of bad input. */
+export class ColpressError extends Error implements ErrorPlace {
+  override readonly name: string = 'ColpressError';
+  readonly code: ErrorCode;
+  declare readonly column?: string;
+  declare readonly unit?: number;
+  declare readonly page?: number;
+  declare readonly line?: number;
+
+  constructor(code: ErrorCode, message: string, details: ErrorPlace & { cause?: unknown } = {}) {
+    const { cause, ...place } = details;
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    Object.assign(this, place);
+  }
+}
+
+export function corrupt(message: string): ColpressError {
+  return new ColpressError('CORRUPT', message);
+}
+
+export function invalid(message: string): ColpressError {
+  return new ColpressError('INVALID_ARGUMENT', message);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Runs `work`, and adds `place` to any `ColpressError` that comes out of it. */
+export function located<Result>(place: ErrorPlace, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof ColpressError) || Object.keys(place).some((key) => key in error)) throw error;
+    const where = Object.entries(place).map(([key, value]) => `${key} ${JSON.stringify(value)}`);
+    throw new ColpressError(error.code, `${where.join(', ')}: ${error.message}`, { ...place, cause: error.cause });
+  }
+}

@@ -1,0 +1,9 @@
+export { type DecodeCuOptions, decodeCu, type EncodeCuOptions, encodeCu } from '../file/bare-unit.js';
+export {
+  type CodedValues,
+  type CoderOptions,
+  IntegerCoder,
+  SequenceCodec,
+  StringCoder,
+  type Strings,
+} from '../opengauss/coders.js';

@@ -1,0 +1,133 @@
+// Each kernel writes two u32s to `result`: the index of a smallest value and of a largest. `count` is at least 1.
+import { commonLength, element, offsetAt } from './memory';
+
+// @inline
+function report(result: usize, smallest: usize, largest: usize): void {
+  store<u32>(result, smallest);
+  store<u32>(result, largest, 4);
+}
+
+/** For any width from 1 to 8: values are compared at the top of a 64-bit word. */
+export function integerExtremes(values: usize, count: usize, width: usize, signed: bool, result: usize): void {
+  const shift = 64 - (i64(width) << 3);
+  const flip: i64 = signed ? 0 : i64.MIN_VALUE;
+  let low = (load<i64>(values) << shift) ^ flip;
+  let high = low;
+  let smallest = values;
+  let largest = values;
+  const end = values + count * width;
+  for (let at = values; at < end; at += width) {
+    const key = (load<i64>(at) << shift) ^ flip;
+    if (u64(key - low) <= u64(high - low)) continue;
+    if (key < low) {
+      low = key;
+      smallest = at;
+    } else {
+      high = key;
+      largest = at;
+    }
+  }
+  report(result, (smallest - values) / width, (largest - values) / width);
+}
+
+function floatExtremesOf<T>(values: usize, count: usize, result: usize): void {
+  let smallest: usize = 0;
+  let largest: usize = 0;
+  let low = Infinity as T;
+  let high = -Infinity as T;
+  let notANumber = count;
+  for (let index: usize = 0; index < count; index++) {
+    const value = element<T>(values, index);
+    if (value > low && value < high) continue;
+    if (isNaN(value)) notANumber = index;
+    if (value <= low) {
+      low = value;
+      smallest = index;
+    }
+    if (value >= high) {
+      high = value;
+      largest = index;
+    }
+  }
+  report(result, smallest, notANumber < count ? notANumber : largest);
+}
+
+/** NaN counts as larger than every number. */
+export function floatExtremes(values: usize, count: usize, width: usize, result: usize): void {
+  if (width === 4) floatExtremesOf<f32>(values, count, result);
+  else floatExtremesOf<f64>(values, count, result);
+}
+
+/** Orders two's-complement integers of several 64-bit limbs. */
+// @inline
+export function compareWide(left: usize, right: usize, width: usize): i32 {
+  let at = width - 8;
+  let flip = u64(i64.MIN_VALUE);
+  while (at > 0 && load<u64>(left + at) === load<u64>(right + at)) {
+    at -= 8;
+    flip = 0;
+  }
+  const leftLimb = load<u64>(left + at) ^ flip;
+  const rightLimb = load<u64>(right + at) ^ flip;
+  return i32(leftLimb > rightLimb) - i32(leftLimb < rightLimb);
+}
+
+export function wideExtremes(values: usize, count: usize, width: usize, result: usize): void {
+  let smallest: usize = 0;
+  let largest: usize = 0;
+  for (let index: usize = 1; index < count; index++) {
+    const value = values + index * width;
+    if (compareWide(value, values + smallest * width, width) < 0) smallest = index;
+    else if (compareWide(value, values + largest * width, width) > 0) largest = index;
+  }
+  report(result, smallest, largest);
+}
+
+// @inline
+export function compareStrings(left: usize, leftLength: usize, right: usize, rightLength: usize): i32 {
+  const shorter = min(leftLength, rightLength);
+  const common = commonLength(left, right, shorter);
+  if (common === shorter) return i32(leftLength) - i32(rightLength);
+  return i32(load<u8>(left + common)) - i32(load<u8>(right + common));
+}
+
+/** The first byte plus one, or 0 for the empty string: enough to settle most comparisons. */
+// @inline
+function initialOf(text: usize, length: usize): u32 {
+  return select<u32>(u32(load<u8>(text)) + 1, 0, length > 0);
+}
+
+export function stringExtremes(offsets: usize, bytes: usize, count: usize, result: usize): void {
+  let smallest: usize = 0;
+  let largest: usize = 0;
+  let low = bytes;
+  let high = bytes;
+  let lowLength = offsetAt(offsets, 1);
+  let highLength = lowLength;
+  let lowInitial = initialOf(low, lowLength);
+  let highInitial = lowInitial;
+  for (let index: usize = 1; index < count; index++) {
+    const start = offsetAt(offsets, index);
+    const length = offsetAt(offsets, index + 1) - start;
+    const text = bytes + start;
+    const initial = initialOf(text, length);
+    if (initial <= lowInitial && compareStrings(text, length, low, lowLength) < 0) {
+      smallest = index;
+      low = text;
+      lowLength = length;
+      lowInitial = initial;
+    } else if (initial >= highInitial && compareStrings(text, length, high, highLength) > 0) {
+      largest = index;
+      high = text;
+      highLength = length;
+      highInitial = initial;
+    }
+  }
+  report(result, smallest, largest);
+}
+
+/** Whether every value has the bits of the first. */
+export function isConstant(values: usize, count: usize, width: usize): bool {
+  const compared = (count - 1) * width;
+  return commonLength(values, values + width, compared) === compared;
+}

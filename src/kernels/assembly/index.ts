@@ -1,0 +1,21 @@
+// The kernels that the module exports. The build derives their TypeScript signatures from this list.
+export { crc32c } from './checksum';
+export { lz4Decode } from './codecs/lz4-block';
+export { lz4EncodeFast } from './codecs/lz4-fast';
+export { lz4EncodeHigh } from './codecs/lz4-high';
+export * from './digits';
+export { floatExtremes, integerExtremes, isConstant, stringExtremes, wideExtremes } from './extremes';
+export * from './fill';
+export * from './opengauss/delta2';
+export * from './opengauss/numeric';
+export * from './opengauss/rle';
+export * from './opengauss/varlena';
+export * from './opengauss/xor';
+export { gatherStrings, numberStrings } from './string-dictionary';
+export * from './validity';
+export * from './widths';
+
+/** The first address past the static tables. Everything from here on belongs to the loader. */
+export function heapBase(): usize {
+  return __heap_base;
+}

@@ -1,0 +1,81 @@
+// Conventions of every kernel. The loader leaves 64 spare bytes after each allocation, so a kernel
+// may read, or scribble, that far past the end of a buffer; what it reads there must not affect its result.
+// A line that holds only `// @inline` becomes AssemblyScript's decorator at build time, which keeps
+// these files valid TypeScript for the linter.
+
+/** What a kernel returns when its input is malformed, or when it declines the job. */
+export const FAILED: i32 = -1;
+
+export const VECTOR_BYTES: usize = 16;
+
+/** Copies in whole vectors, so it writes up to 16 bytes too many. Beats `memory.copy` on short runs. */
+// @inline
+export function copyLoosely(target: usize, source: usize, byteLength: usize): void {
+  v128.store(target, v128.load(source));
+  for (let done: usize = VECTOR_BYTES; done < byteLength; done += VECTOR_BYTES) {
+    v128.store(target + done, v128.load(source + done));
+  }
+}
+
+/** Repeats earlier output, as every LZ77 decoder must: the source may overlap the target. */
+// @inline
+export function copyMatch(target: usize, distance: usize, byteLength: usize): void {
+  if (distance >= VECTOR_BYTES) {
+    copyLoosely(target, target - distance, byteLength);
+  } else {
+    const pattern = i8x16.swizzle(v128.load(target - distance), v128.load(PATTERN_LANES + (distance << 4)));
+    const step = usize(load<u8>(PATTERN_STEPS + distance));
+    for (let done: usize = 0; done < byteLength; done += step) v128.store(target + done, pattern);
+  }
+}
+
+/** For each distance under 16: lane i holds `i mod distance`, and the largest multiple that fits a vector. */
+const PATTERN_LANES = memory.data(256, 16);
+const PATTERN_STEPS = memory.data(16);
+for (let distance: usize = 1; distance < VECTOR_BYTES; distance++) {
+  for (let lane: usize = 0; lane < VECTOR_BYTES; lane++) {
+    store<u8>(PATTERN_LANES + (distance << 4) + lane, lane % distance);
+  }
+  store<u8>(PATTERN_STEPS + distance, VECTOR_BYTES - (VECTOR_BYTES % distance));
+}
+
+/** How many leading bytes agree, at most `limit`. */
+// @inline
+export function commonLength(left: usize, right: usize, limit: usize): usize {
+  let length: usize = 0;
+  while (length < limit) {
+    const difference = load<u64>(left + length) ^ load<u64>(right + length);
+    if (difference !== 0) {
+      length += usize(ctz(difference) >> 3);
+      break;
+    }
+    length += 8;
+  }
+  return min(length, limit);
+}
+
+/** A mask of the low `byteCount` bytes, for 1 to 8. */
+// @inline
+export function byteMask(byteCount: usize): u64 {
+  return u64.MAX_VALUE >> (64 - (u64(byteCount) << 3));
+}
+
+/** Element `index` of an array of `T`. */
+// @inline
+export function element<T>(array: usize, index: usize): T {
+  return load<T>(array + index * sizeof<T>());
+}
+
+// @inline
+export function setElement<T>(array: usize, index: usize, value: T): void {
+  store<T>(array + index * sizeof<T>(), value);
+}
+
+/** Where string `index` starts; `index + 1` gives where it ends. */
+// @inline
+export function offsetAt(offsets: usize, index: usize): usize {
+  return usize(load<u32>(offsets + (index << 2)));
+}
+
+/** 2^64 divided by the golden ratio: multiplying by it spreads any input over the high bits. */
+export const HASH_MULTIPLIER: u64 = 0x9e3779b97f4a7c15;

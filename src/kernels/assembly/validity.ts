@@ -1,0 +1,121 @@
+// Moves between Arrow's layout, with a slot for every row, and the non-null values alone.
+import { byteMask, copyLoosely, FAILED, offsetAt, setElement } from './memory';
+
+// @inline
+function bitAt(bitmap: usize, index: usize): usize {
+  return usize((load<u8>(bitmap + (index >> 3)) >> u8(index & 7)) & 1);
+}
+
+/** The bits of up to 64 rows from `row`, a multiple of 64; those past the last row are cleared. */
+// @inline
+function wordAt(bitmap: usize, row: usize, rowCount: usize): u64 {
+  const word = load<u64>(bitmap + (row >> 3));
+  return rowCount - row >= 64 ? word : word & ((u64(1) << u64(rowCount - row)) - 1);
+}
+
+export function countSetBits(bitmap: usize, bitCount: usize): i32 {
+  let count: u64 = 0;
+  for (let row: usize = 0; row < bitCount; row += 64) count += popcnt(wordAt(bitmap, row, bitCount));
+  return i32(count);
+}
+
+/** Inverts a bitmap, leaving the unused bits of its last byte clear. */
+export function invertBits(bitmap: usize, bitCount: usize, output: usize): void {
+  for (let row: usize = 0; row < bitCount; row += 64) {
+    store<u64>(output + (row >> 3), ~load<u64>(bitmap + (row >> 3)));
+    store<u64>(output + (row >> 3), wordAt(output, row, bitCount));
+  }
+}
+
+export function bitsToBytes(bitmap: usize, bitCount: usize, output: usize): void {
+  const lanes = i64x2.splat(0x8040201008040201);
+  const owners = i64x2(0, 0x0101010101010101);
+  for (let row: usize = 0; row < bitCount; row += 16) {
+    const spread = i8x16.swizzle(v128.load16_splat(bitmap + (row >> 3)), owners);
+    v128.store(output + row, i8x16.min_u(v128.and(spread, lanes), i8x16.splat(1)));
+  }
+}
+
+export function bytesToBits(bytes: usize, count: usize, output: usize): void {
+  memory.fill(bytes + count, 0, 16);
+  for (let row: usize = 0; row < count; row += 16) {
+    store<u16>(output + (row >> 3), i8x16.bitmask(i8x16.ne(v128.load(bytes + row), i8x16.splat(0))));
+  }
+}
+
+/** Gathers the values of the valid rows. */
+export function dropNulls(values: usize, width: usize, validity: usize, rowCount: usize, output: usize): void {
+  for (let row: usize = 0; row < rowCount; row += 64) {
+    for (let word = wordAt(validity, row, rowCount); word !== 0; word &= word - 1) {
+      copyLoosely(output, values + (row + usize(ctz(word))) * width, width);
+      output += width;
+    }
+  }
+}
+
+/** Spreads values over the valid rows; null rows become zeros. */
+export function insertNulls(values: usize, width: usize, validity: usize, rowCount: usize, output: usize): void {
+  const mask = byteMask(min<usize>(width, 8));
+  for (let row: usize = 0; row < rowCount; row += 64) {
+    let word = wordAt(validity, row, rowCount);
+    const target = output + row * width;
+    const stretch = min<usize>(64, rowCount - row) * width;
+    if (word === u64.MAX_VALUE) {
+      copyLoosely(target, values, stretch);
+      values += stretch;
+      continue;
+    }
+    for (let at: usize = 0; at < stretch; at += 16) v128.store(target + at, i64x2.splat(0));
+    for (; word !== 0; word &= word - 1) {
+      const slot = target + usize(ctz(word)) * width;
+      if (width <= 8) store<u64>(slot, load<u64>(values) & mask);
+      else memory.copy(slot, values, width);
+      values += width;
+    }
+  }
+}
+
+/** Makes offsets start at 0. Fails if they ever fall. */
+export function rebaseOffsets(offsets: usize, count: usize): i32 {
+  const base = load<i32>(offsets);
+  let previous = 0;
+  for (let index: usize = 0; index <= count; index++) {
+    const offset = load<i32>(offsets + (index << 2)) - base;
+    if (offset < previous) return FAILED;
+    setElement<i32>(offsets, index, offset);
+    previous = offset;
+  }
+  return 0;
+}
+
+/** Gathers the strings of the valid rows, since a null may own bytes. Returns their size. */
+export function dropNullStrings(
+  offsets: usize,
+  bytes: usize,
+  validity: usize,
+  rowCount: usize,
+  outputOffsets: usize,
+  output: usize,
+): i32 {
+  let size: usize = 0;
+  store<u32>(outputOffsets, 0);
+  for (let row: usize = 0; row < rowCount; row++) {
+    if (bitAt(validity, row) === 0) continue;
+    const start = offsetAt(offsets, row);
+    const length = offsetAt(offsets, row + 1) - start;
+    copyLoosely(output + size, bytes + start, length);
+    size += length;
+    outputOffsets += 4;
+    store<u32>(outputOffsets, size);
+  }
+  return i32(size);
+}
+
+/** Gives every null row an empty string. */
+export function insertNullOffsets(offsets: usize, validity: usize, rowCount: usize, output: usize): void {
+  store<u32>(output, 0);
+  for (let row: usize = 0; row < rowCount; row++) {
+    offsets += bitAt(validity, row) << 2;
+    store<u32>(output + (row << 2), load<u32>(offsets), 4);
+  }
+}

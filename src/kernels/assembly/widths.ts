@@ -1,0 +1,74 @@
+// Changes the width of integers.
+import { byteMask, element, setElement } from './memory';
+
+/** Zero-extends values of 1 or 2 bytes to 4, or sign-extends them. */
+export function widenTo32(values: usize, count: usize, width: usize, signed: bool, output: usize): void {
+  for (let index: usize = 0; index < count; index += 4) {
+    let lanes = v128.load64_zero(values + index * width);
+    if (width === 1) lanes = signed ? i16x8.extend_low_i8x16_s(lanes) : i16x8.extend_low_i8x16_u(lanes);
+    v128.store(output + (index << 2), signed ? i32x4.extend_low_i16x8_s(lanes) : i32x4.extend_low_i16x8_u(lanes));
+  }
+}
+
+/** Keeps the low 1 or 2 bytes of 4-byte values. May work in place. */
+export function narrowFrom32(values: usize, count: usize, width: usize, output: usize): void {
+  const lanes = width === 1 ? i64x2(0x0c080400, 0) : i64x2(0x0d0c090805040100, 0);
+  for (let index: usize = 0; index < count; index += 4) {
+    v128.store64_lane(output + index * width, i8x16.swizzle(v128.load(values + (index << 2)), lanes), 0);
+  }
+}
+
+/** Turns signed integers of 4, 8, 16 or 32 bytes into 8. Returns whether all of them fit. */
+export function resizeTo64(values: usize, count: usize, width: usize, output: usize): bool {
+  for (let index: usize = 0; index < count; index++) {
+    const value = width === 4 ? i64(load<i32>(values)) : load<i64>(values);
+    for (let limb: usize = 8; limb < width; limb += 8) if (load<i64>(values + limb) !== value >> 63) return false;
+    setElement<i64>(output, index, value);
+    values += width;
+  }
+  return true;
+}
+
+/** The reverse of `resizeTo64`. */
+export function resizeFrom64(values: usize, count: usize, width: usize, output: usize): void {
+  for (let index: usize = 0; index < count; index++) {
+    const value = element<i64>(values, index);
+    store<i64>(output, value);
+    store<i64>(output, value >> 63, 8);
+    if (width > 16) v128.store(output, i64x2.splat(value >> 63), 16);
+    output += width;
+  }
+}
+
+/** Subtracts the value at `base` from each value, and keeps `outputWidth` bytes. Widths are 1 to 8. */
+export function subtractBase(
+  values: usize,
+  count: usize,
+  width: usize,
+  base: usize,
+  outputWidth: usize,
+  output: usize,
+): void {
+  const subtrahend = load<u64>(base);
+  for (const end = values + count * width; values < end; values += width) {
+    store<u64>(output, load<u64>(values) - subtrahend);
+    output += outputWidth;
+  }
+}
+
+/** The reverse of `subtractBase`. */
+export function addBase(
+  values: usize,
+  count: usize,
+  width: usize,
+  base: usize,
+  outputWidth: usize,
+  output: usize,
+): void {
+  const addend = load<u64>(base);
+  const mask = byteMask(width);
+  for (const end = values + count * width; values < end; values += width) {
+    store<u64>(output, (load<u64>(values) & mask) + addend);
+    output += outputWidth;
+  }
+}

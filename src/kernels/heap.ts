@@ -1,0 +1,145 @@
+// The kernels' loader, and the owner of their memory: a stack that `scoped` unwinds.
+import { sum } from '../common/bytes.js';
+import { ColpressError, corrupt } from '../common/errors.js';
+import { embeddedModule, RETAINED_MEMORY_BYTES, WASM_PAGE_BYTES } from './embedded.js';
+import { KERNELS_BASE64, type Kernels } from './generated/kernels.js';
+
+/** Bytes in kernel memory. They last until the enclosing `scoped` returns, and start out arbitrary. */
+export interface Span {
+  readonly pointer: number;
+  readonly byteLength: number;
+}
+
+/** The spare bytes after every allocation, which the kernels count on. */
+const SLACK_BYTES = 64;
+const ALIGNMENT = 16;
+/** Pointers stay positive as 32-bit integers. */
+const MAX_MEMORY_BYTES = 2 ** 31 - WASM_PAGE_BYTES;
+const GROWTH_BYTES = 4 * 2 ** 20;
+
+const compiledKernels = embeddedModule(KERNELS_BASE64);
+let instance: Kernels | undefined;
+let memory = new Uint8Array(0);
+let top = 0;
+let depth = 0;
+
+/** The kernels. Call them only inside `scoped`. */
+export function kernels(): Kernels {
+  return instance as Kernels;
+}
+
+/** Runs `work`, then frees all that it allocated. */
+export function scoped<Result>(work: () => Result): Result {
+  if (!instance) {
+    instance = new WebAssembly.Instance(compiledKernels()).exports as unknown as Kernels;
+    memory = new Uint8Array(instance.memory.buffer);
+    top = padded(instance.heapBase());
+  }
+  const mark = top;
+  depth++;
+  try {
+    return work();
+  } finally {
+    top = mark;
+    if (--depth === 0 && memory.length > RETAINED_MEMORY_BYTES) {
+      instance = undefined;
+      memory = new Uint8Array(0);
+    }
+  }
+}
+
+function padded(byteLength: number): number {
+  return Math.ceil((byteLength + SLACK_BYTES) / ALIGNMENT) * ALIGNMENT;
+}
+
+function growTo(byteLength: number): void {
+  const exhausted = (cause?: unknown): ColpressError =>
+    new ColpressError('LIMIT', `${byteLength} bytes of working memory are needed, and cannot be had`, { cause });
+  if (byteLength > MAX_MEMORY_BYTES) throw exhausted();
+  const target = Math.min(byteLength + GROWTH_BYTES, MAX_MEMORY_BYTES);
+  try {
+    kernels().memory.grow(Math.ceil((target - memory.length) / WASM_PAGE_BYTES));
+  } catch (cause) {
+    throw exhausted(cause);
+  }
+  memory = new Uint8Array(kernels().memory.buffer);
+}
+
+/** Returns a pointer. Any earlier `view` may be dead afterwards. */
+export function allocate(byteLength: number): number {
+  const pointer = top;
+  const end = pointer + padded(byteLength);
+  if (end > memory.length) growTo(end);
+  top = end;
+  return pointer;
+}
+
+export function allocateZeroed(byteLength: number): number {
+  const pointer = allocate(byteLength);
+  memory.fill(0, pointer, pointer + byteLength);
+  return pointer;
+}
+
+export function span(pointer: number, byteLength: number): Span {
+  return { pointer, byteLength };
+}
+
+export const EMPTY_SPAN: Span = span(0, 0);
+
+/** A window on kernel memory, good until the next allocation. */
+export function view({ pointer, byteLength }: Span): Uint8Array {
+  return memory.subarray(pointer, pointer + byteLength);
+}
+
+export function readU32(pointer: number, index: number = 0): number {
+  const at = pointer + 4 * index;
+  return (memory[at] | (memory[at + 1] << 8) | (memory[at + 2] << 16) | (memory[at + 3] << 24)) >>> 0;
+}
+
+export function copyIn(bytes: Uint8Array): Span {
+  const pointer = allocate(bytes.length);
+  memory.set(bytes, pointer);
+  return span(pointer, bytes.length);
+}
+
+export function copyOut(source: Span): Uint8Array {
+  // Unlike `slice`, this constructor does not zero the new buffer first.
+  return new Uint8Array(view(source));
+}
+
+/** Copies the parts into one new span. */
+export function join(parts: readonly (Span | Uint8Array)[]): Span {
+  const byteLength = sum(parts, (part) => part.byteLength);
+  const pointer = allocate(byteLength);
+  let at = pointer;
+  for (const part of parts) {
+    if ('pointer' in part) memory.copyWithin(at, part.pointer, part.pointer + part.byteLength);
+    else memory.set(part, at);
+    at += part.byteLength;
+  }
+  return span(pointer, byteLength);
+}
+
+/** The part of `source` after its first `byteCount` bytes. */
+export function after(source: Span, byteCount: number, subject: string): Span {
+  if (byteCount > source.byteLength) throw corrupt(`${subject} ends too early`);
+  return span(source.pointer + byteCount, source.byteLength - byteCount);
+}
+
+/** Passes on a kernel's result, unless it is the negative one that stands for malformed input. */
+export function checked(result: number, subject: string): number {
+  if (result < 0) throw corrupt(`${subject} is malformed`);
+  return result;
+}
+
+export function expectSize(actual: number, expected: number, subject: string): void {
+  if (actual !== expected) throw corrupt(`${subject} gives ${actual} bytes where ${expected} are expected`);
+}
+
+export function checksum(source: Span): number {
+  return kernels().crc32c(source.pointer, source.byteLength) >>> 0;
+}
+
+export function crc32c(bytes: Uint8Array): number {
+  return scoped(() => checksum(copyIn(bytes)));
+}

@@ -1,0 +1,42 @@
+import { CODEC_NAMES, type CodecName } from '../codecs/registry.js';
+import { checkBoolean, checkChoice, checkInteger } from '../common/arguments.js';
+import { MAX_SUBLEVEL, OPENGAUSS_LEVELS, OPENGAUSS_UNIT_ROWS } from '../opengauss/job.js';
+
+/** Files record a level by its place in this list. */
+export const LEVELS = [...OPENGAUSS_LEVELS] as const;
+export type Level = (typeof LEVELS)[number];
+
+/** How to compress a column. */
+export interface ColumnOptions {
+  level?: Level;
+  /** 0 to 3: how hard an openGauss level's lz4 or zlib stage works. Default 0. */
+  sublevel?: number;
+  /** Whether openGauss levels code timestamps with Delta2 and floats with XOR. Default true. */
+  tsdb?: boolean;
+  /** Takes the place of an openGauss level's lz4 or zlib stage. */
+  codec?: CodecName;
+}
+
+export const COLUMN_OPTION_KEYS: readonly string[] = ['level', 'sublevel', 'tsdb', 'codec'];
+
+export type Settings = Required<Omit<ColumnOptions, 'codec'>> & Pick<ColumnOptions, 'codec'>;
+
+const DEFAULT_SETTINGS: Settings = { level: 'low', sublevel: 0, tsdb: true };
+
+export function resolveSettings(options: ColumnOptions, inherited: Settings = DEFAULT_SETTINGS): Settings {
+  const codec = options.codec ?? inherited.codec;
+  return {
+    level: checkChoice('level', options.level ?? inherited.level, LEVELS),
+    sublevel: checkInteger('sublevel', options.sublevel ?? inherited.sublevel, 0, MAX_SUBLEVEL),
+    tsdb: checkBoolean('tsdb', options.tsdb ?? inherited.tsdb),
+    codec: codec === undefined ? undefined : checkChoice('codec', codec, CODEC_NAMES),
+  };
+}
+
+export function defaultUnitRows(_level: Level): number {
+  return OPENGAUSS_UNIT_ROWS;
+}
+
+export function maxUnitRows(_level: Level): number {
+  return OPENGAUSS_UNIT_ROWS;
+}

@@ -1,0 +1,81 @@
+// A unit's one way into kernel memory, and its one way out.
+import { bitmapBytes } from '../common/bitmap.js';
+import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
+import { allocate, copyIn, copyOut, kernels, type Span, span, view } from '../kernels/heap.js';
+import {
+  allocateOffsets,
+  allocateValues,
+  copyInStrings,
+  fixedValues,
+  stringValues,
+  type Values,
+} from '../kernels/values.js';
+
+/** Rows in kernel memory: their non-null values, a byte each for booleans, and which rows have one. */
+export interface Staged {
+  readonly rowCount: number;
+  /** Present exactly when some row is null. */
+  readonly validity?: Span;
+  readonly values: Values;
+}
+
+function stageValidity({ validity, rowCount }: Leaf): Span | undefined {
+  if (!validity) return undefined;
+  const staged = copyIn(validity.subarray(0, bitmapBytes(rowCount)));
+  if (rowCount % 8 !== 0) view(staged)[staged.byteLength - 1] &= (1 << (rowCount % 8)) - 1;
+  return kernels().countSetBits(staged.pointer, rowCount) < rowCount ? staged : undefined;
+}
+
+function stageSlots({ type, rowCount, values, offsets }: Leaf): Values {
+  if (offsets) return copyInStrings(values, offsets);
+  const { pointer } = copyIn(values);
+  if (type.kind !== 'bool') return fixedValues(pointer, rowCount, type.width);
+  const bytes = allocateValues(rowCount, 1);
+  kernels().bitsToBytes(pointer, rowCount, bytes.pointer);
+  return bytes;
+}
+
+export function stage(leaf: Leaf): Staged {
+  const { rowCount } = leaf;
+  const validity = stageValidity(leaf);
+  const slots = stageSlots(leaf);
+  if (!validity) return { rowCount, values: slots };
+
+  const count = kernels().countSetBits(validity.pointer, rowCount);
+  if (slots.width !== VARIABLE_WIDTH) {
+    const values = allocateValues(count, slots.width);
+    kernels().dropNulls(slots.pointer, slots.width, validity.pointer, rowCount, values.pointer);
+    return { rowCount, validity, values };
+  }
+  const offsets = allocateOffsets(count);
+  const output = allocate(slots.byteLength);
+  const size = kernels().dropNullStrings(slots.offsets, slots.pointer, validity.pointer, rowCount, offsets, output);
+  return { rowCount, validity, values: stringValues(output, size, count, offsets) };
+}
+
+/** The values with a slot for every row: zeros, or the empty string, where it is null. */
+export function withNullSlots({ rowCount, validity, values }: Staged): Values {
+  if (!validity) return values;
+  if (values.width === VARIABLE_WIDTH) {
+    const offsets = allocateOffsets(rowCount);
+    kernels().insertNullOffsets(values.offsets, validity.pointer, rowCount, offsets);
+    return stringValues(values.pointer, values.byteLength, rowCount, offsets);
+  }
+  const slots = allocateValues(rowCount, values.width);
+  kernels().insertNulls(values.pointer, values.width, validity.pointer, rowCount, slots.pointer);
+  return slots;
+}
+
+export function unstage(staged: Staged, type: LeafType): Leaf {
+  const { rowCount } = staged;
+  const validity = staged.validity && copyOut(staged.validity);
+  const slots = withNullSlots(staged);
+  if (slots.width === VARIABLE_WIDTH) {
+    const offsets = new Int32Array(copyOut(span(slots.offsets, 4 * (rowCount + 1))).buffer);
+    return { type, rowCount, validity, values: copyOut(slots), offsets };
+  }
+  if (type.kind !== 'bool') return { type, rowCount, validity, values: copyOut(slots) };
+  const bitmap = span(allocate(bitmapBytes(rowCount)), bitmapBytes(rowCount));
+  kernels().bytesToBits(slots.pointer, rowCount, bitmap.pointer);
+  return { type, rowCount, validity, values: copyOut(bitmap) };
+}

@@ -1,0 +1,17 @@
+import { resolve } from 'node:path';
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  // Tests name the package as users do, but run its source, so that they share modules with tests of internals.
+  resolve: {
+    alias: [
+      { find: /^colpress$/, replacement: resolve('src/entries/index.ts') },
+      { find: /^colpress\/(\w+)$/, replacement: resolve('src/entries/$1.ts') },
+    ],
+  },
+  test: {
+    include: [process.env.COLPRESS_BROWSER ? 'test/browser/*.test.ts' : 'test/*.test.ts'],
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
+});
