@@ -2,7 +2,7 @@ import { allocate, checked, kernels, type Span, span } from '../kernels/heap.js'
 import type { SpanCodec } from './codec.js';
 
 /** How far each high-compression level follows a hash chain. Level 0 is the fast encoder. */
-const ATTEMPTS_BY_LEVEL: readonly number[] = [0, 1, 2, 3, 4, 5, 6, 8, 16, 32, 64, 128, 512];
+const ATTEMPTS_BY_LEVEL: readonly number[] = [0, 1, 2, 3, 4, 6, 10, 20, 32, 48, 64, 128, 512];
 
 export function lz4Bound(byteLength: number): number {
   return byteLength + Math.ceil(byteLength / 255) + 16;

@@ -48,6 +48,12 @@ export function scoped<Result>(work: () => Result): Result {
   }
 }
 
+/** Runs `work` inside a `scoped`, and frees what it allocated unless it returns true. */
+export function retainIf(work: () => boolean): void {
+  const mark = top;
+  if (!work()) top = mark;
+}
+
 function padded(byteLength: number): number {
   return Math.ceil((byteLength + SLACK_BYTES) / ALIGNMENT) * ALIGNMENT;
 }
@@ -94,6 +100,10 @@ export function view({ pointer, byteLength }: Span): Uint8Array {
 export function readU32(pointer: number, index: number = 0): number {
   const at = pointer + 4 * index;
   return (memory[at] | (memory[at + 1] << 8) | (memory[at + 2] << 16) | (memory[at + 3] << 24)) >>> 0;
+}
+
+export function readI64(pointer: number, index: number = 0): bigint {
+  return new DataView(memory.buffer).getBigInt64(pointer + 8 * index, true);
 }
 
 export function copyIn(bytes: Uint8Array): Span {

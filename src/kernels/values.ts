@@ -45,6 +45,16 @@ export function valueAt(values: Values, index: number): Span {
   return span(values.pointer + start, readU32(values.offsets, index + 1) - start);
 }
 
+/** Values `start` up to `end`, in the same memory. The offsets of strings are changed in place. */
+export function sliceValues(values: Values, start: number, end: number): Values {
+  const { pointer, width } = values;
+  if (width !== VARIABLE_WIDTH) return fixedValues(pointer + start * width, end - start, width);
+  const offsets = values.offsets + 4 * start;
+  const base = readU32(offsets);
+  if (base > 0) kernels().rebaseOffsets(offsets, end - start);
+  return stringValues(pointer + base, readU32(offsets, end - start), end - start, offsets);
+}
+
 export type Order = 'signed' | 'unsigned' | 'float';
 
 /** The smallest and the largest of at least one value. Strings are ordered by their bytes. */
@@ -143,4 +153,12 @@ export function printDigits(numbers: Values, offsets: number): Values {
   const output = allocate(frontMargin + byteLength) + frontMargin;
   kernels().printDigits(numbers.pointer, numbers.count, offsets, output);
   return stringValues(output, byteLength, numbers.count, offsets);
+}
+
+/** Up to `most` values of 4 or 8 bytes, from all over the array. */
+export function sampleOf(values: Values, most: number): Values {
+  if (values.count <= most) return values;
+  const sample = allocateValues(most, values.width);
+  kernels().sampleValues(values.pointer, values.count, values.width, most, sample.pointer);
+  return sample;
 }

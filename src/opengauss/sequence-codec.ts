@@ -11,6 +11,7 @@ export type SequenceMethod = 'delta2' | 'xor';
 
 /** XOR takes up to 77 bits a value, and Delta2 up to 72. */
 const MAX_BYTES_PER_VALUE = 10;
+const XOR_MARGIN_BYTES = 48;
 
 /** Gives nothing unless the method shrinks the values. */
 export function encodeSequence(
@@ -42,6 +43,10 @@ export function decodeSequence(payload: Span, modes: number, count: number, widt
   const output = allocateValues(count, width);
   const { pointer, byteLength } = undoByteStage(payload, modes, output.byteLength, codec);
   if (isDelta2) checked(kernels().delta2Decode(pointer, byteLength, output.pointer, count), 'the Delta2 stream');
-  else checked(kernels().xorDecode(pointer, byteLength, output.pointer, count, width), 'the XOR stream');
+  else
+    checked(
+      kernels().xorDecode(pointer, byteLength, allocate(byteLength + XOR_MARGIN_BYTES), output.pointer, count, width),
+      'the XOR stream',
+    );
   return output;
 }

@@ -1,10 +1,12 @@
+import { describeTree, namesInTree } from '../adaptive/tree.js';
 import { bitmapBytes } from '../common/bitmap.js';
 import { dataViewOf } from '../common/bytes.js';
 import { ColpressError, corrupt } from '../common/errors.js';
 import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 import { allocateZeroed, copyIn, expectSize, kernels, scoped, span } from '../kernels/heap.js';
 import { allocateOffsets, allocateValues, fixedValues, stringValues } from '../kernels/values.js';
-import { methodNames } from '../opengauss/modes.js';
+import { Mode, methodNames } from '../opengauss/modes.js';
+import { decodeValidity, decodeValues, readAdaptiveUnit } from './adaptive-unit.js';
 import type { UnitDescriptor } from './descriptor.js';
 import { type Frame, readFrame } from './frame.js';
 import { decodeOpenGaussUnit } from './opengauss-unit.js';
@@ -54,7 +56,12 @@ function stageDescribed({ storage, bounds }: UnitDescriptor, type: LeafType, row
 function stageUnit(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType): Staged {
   const { rowCount, nullCount } = descriptor;
   if (descriptor.storage !== 'stored') return stageDescribed(descriptor, type, rowCount);
-  const staged = decodeOpenGaussUnit(openFrame(bytes, descriptor, type), type, rowCount, descriptor.codec);
+  const frame = openFrame(bytes, descriptor, type);
+  if (frame.modes === Mode.ADAPTIVE) {
+    const unit = readAdaptiveUnit(frame, descriptor, type);
+    return { rowCount, validity: decodeValidity(unit), values: decodeValues(unit, 0, unit.valueCount) };
+  }
+  const staged = decodeOpenGaussUnit(frame, type, rowCount, descriptor.codec);
   if (staged.values.count !== rowCount - nullCount) throw corrupt('the unit and the footer count different nulls');
   if (type.width === VARIABLE_WIDTH) expectSize(staged.values.byteLength, descriptor.valueBytes, 'the unit');
   return staged;
@@ -73,6 +80,11 @@ export function describeUnit(
   if (descriptor.storage !== 'stored') return { methods: [descriptor.storage], tree: descriptor.storage };
   return scoped(() => {
     const frame = openFrame(bytes, descriptor, type);
+    if (frame.modes === Mode.ADAPTIVE) {
+      const { values, validity } = readAdaptiveUnit(frame, descriptor, type);
+      const tree = describeTree(values) + (validity ? `; validity: ${describeTree(validity)}` : '');
+      return { methods: [...new Set(namesInTree(values))], tree };
+    }
     const methods = methodNames(frame.modes, descriptor.codec);
     return { methods, tree: methods.join(' > ') };
   });

@@ -1,13 +1,15 @@
+import { ADAPTIVE_LEVELS, type AdaptiveLevel } from '../adaptive/input.js';
 import { CODEC_NAMES, type CodecName } from '../codecs/registry.js';
 import { checkBoolean, checkChoice, checkInteger } from '../common/arguments.js';
 import { MAX_SUBLEVEL, OPENGAUSS_LEVELS, OPENGAUSS_UNIT_ROWS } from '../opengauss/job.js';
 
 /** Files record a level by its place in this list. */
-export const LEVELS = [...OPENGAUSS_LEVELS] as const;
+export const LEVELS = [...OPENGAUSS_LEVELS, ...ADAPTIVE_LEVELS] as const;
 export type Level = (typeof LEVELS)[number];
 
 /** How to compress a column. */
 export interface ColumnOptions {
+  /** Default `small`. */
   level?: Level;
   /** 0 to 3: how hard an openGauss level's lz4 or zlib stage works. Default 0. */
   sublevel?: number;
@@ -21,7 +23,7 @@ export const COLUMN_OPTION_KEYS: readonly string[] = ['level', 'sublevel', 'tsdb
 
 export type Settings = Required<Omit<ColumnOptions, 'codec'>> & Pick<ColumnOptions, 'codec'>;
 
-const DEFAULT_SETTINGS: Settings = { level: 'low', sublevel: 0, tsdb: true };
+const DEFAULT_SETTINGS: Settings = { level: 'small', sublevel: 0, tsdb: true };
 
 export function resolveSettings(options: ColumnOptions, inherited: Settings = DEFAULT_SETTINGS): Settings {
   const codec = options.codec ?? inherited.codec;
@@ -33,10 +35,18 @@ export function resolveSettings(options: ColumnOptions, inherited: Settings = DE
   };
 }
 
-export function defaultUnitRows(_level: Level): number {
-  return OPENGAUSS_UNIT_ROWS;
+export function isAdaptive(level: Level): level is AdaptiveLevel {
+  return level === 'fast' || level === 'small';
 }
 
-export function maxUnitRows(_level: Level): number {
-  return OPENGAUSS_UNIT_ROWS;
+const ADAPTIVE_UNIT_ROWS = 2 ** 17;
+/** The frame's 16-bit length holds a null bitmap of this many rows, and the selector's memory stays modest. */
+const MAX_ADAPTIVE_UNIT_ROWS = 2 ** 18;
+
+export function defaultUnitRows(level: Level): number {
+  return isAdaptive(level) ? ADAPTIVE_UNIT_ROWS : OPENGAUSS_UNIT_ROWS;
+}
+
+export function maxUnitRows(level: Level): number {
+  return isAdaptive(level) ? MAX_ADAPTIVE_UNIT_ROWS : OPENGAUSS_UNIT_ROWS;
 }

@@ -1,4 +1,17 @@
 // The kernels that the module exports. The build derives their TypeScript signatures from this list.
+export * from './adaptive/arithmetic';
+export * from './adaptive/binning';
+export * from './adaptive/bitpack';
+export * from './adaptive/dictionary';
+export * from './adaptive/floats';
+export * from './adaptive/fsst';
+export * from './adaptive/hex';
+export { meanDifferenceBits, repetitiveness, sampleValues, scoreLags, signedRange } from './adaptive/profile';
+export * from './adaptive/regimes';
+export * from './adaptive/runs';
+export * from './adaptive/sort';
+export * from './adaptive/strings';
+export * from './adaptive/tans';
 export { crc32c } from './checksum';
 export { lz4Decode } from './codecs/lz4-block';
 export { lz4EncodeFast } from './codecs/lz4-fast';

@@ -79,3 +79,15 @@ export function offsetAt(offsets: usize, index: usize): usize {
 
 /** 2^64 divided by the golden ratio: multiplying by it spreads any input over the high bits. */
 export const HASH_MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
+
+/** Element `index` of an array of 4-byte or 8-byte integers. */
+// @inline
+export function signedAt(array: usize, index: usize, width: usize): i64 {
+  return width === 4 ? i64(element<i32>(array, index)) : element<i64>(array, index);
+}
+
+/** A vector full of the 4-byte or 8-byte value at `pointer`. */
+// @inline
+export function splatOf(pointer: usize, width: usize): v128 {
+  return width === 4 ? v128.load32_splat(pointer) : v128.load64_splat(pointer);
+}

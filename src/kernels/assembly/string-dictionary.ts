@@ -71,6 +71,40 @@ export function numberStrings(
   return i32(entryCount);
 }
 
+const MAX_SHORT_ENTRIES: usize = 4096;
+/** Each entry in one vector: up to 15 bytes, and its length in the last. */
+const SHORT_ENTRIES = memory.data(16 * 4096, 16);
+
+function loadShortEntries(offsets: usize, bytes: usize, entryCount: usize): bool {
+  for (let code: usize = 0; code < entryCount; code++) {
+    const length = offsetAt(offsets, code + 1) - offsetAt(offsets, code);
+    if (length > 15) return false;
+    v128.store(SHORT_ENTRIES + (code << 4), v128.load(bytes + offsetAt(offsets, code)));
+    store<u8>(SHORT_ENTRIES + (code << 4), length, 15);
+  }
+  return true;
+}
+
+function gatherShortStrings(
+  entryCount: usize,
+  codes: usize,
+  count: usize,
+  outputOffsets: usize,
+  output: usize,
+  capacity: usize,
+): i32 {
+  let size: usize = 0;
+  for (const end = codes + (count << 2); codes < end; codes += 4) {
+    const code = usize(load<u32>(codes));
+    if (code >= entryCount || size > capacity) return FAILED;
+    v128.store(output + size, v128.load(code << 4, SHORT_ENTRIES));
+    size += load<u8>(code << 4, SHORT_ENTRIES + 15);
+    outputOffsets += 4;
+    store<u32>(outputOffsets, size);
+  }
+  return size > capacity ? FAILED : i32(size);
+}
+
 /** Copies the strings that `codes` name, and returns their size. Fails on a bad code or past `capacity`. */
 export function gatherStrings(
   offsets: usize,
@@ -84,6 +118,9 @@ export function gatherStrings(
 ): i32 {
   let size: usize = 0;
   store<u32>(outputOffsets, 0);
+  if (entryCount <= min(MAX_SHORT_ENTRIES, count >> 2) && loadShortEntries(offsets, bytes, entryCount)) {
+    return gatherShortStrings(entryCount, codes, count, outputOffsets, output, capacity);
+  }
   for (let at: usize = 0; at < count << 2; at += 4) {
     const code = usize(load<u32>(codes + at));
     if (code >= entryCount) return FAILED;

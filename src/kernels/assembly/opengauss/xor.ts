@@ -67,38 +67,48 @@ export function xorEncode(values: usize, count: usize, width: usize, output: usi
   return i32(target - output) + i32((pendingBits + 7) >> 3);
 }
 
-/** At least 57 bits from `position`, at the top of the word. */
+/** At least 57 bits from `position`, at the top of the word. `first` is the word that holds the stream's first byte. */
 // @inline
-function peek(input: usize, position: u64): u64 {
-  return reverseBytes(load<u64>(input + usize(position >> 3))) << (position & 7);
+function peek(first: usize, position: usize): u64 {
+  return load<u64>(first - (position >> 3)) << u64(position & 7);
 }
 
-export function xorDecode(input: usize, byteLength: usize, output: usize, count: usize, width: usize): i32 {
-  const bitLength = u64(byteLength) << 3;
-  let position: u64 = 0;
+/** `scratch` needs `byteLength + 48` bytes. The stream is reversed into it, so that plain loads read it in order. */
+export function xorDecode(
+  input: usize,
+  byteLength: usize,
+  scratch: usize,
+  output: usize,
+  count: usize,
+  width: usize,
+): i32 {
+  const first = scratch + byteLength + 40;
+  for (let at: usize = 0; at < byteLength; at += 16) {
+    const lanes = v128.load(input + at);
+    v128.store(first - 8 - at, i8x16.shuffle(lanes, lanes, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0));
+  }
+  const bitLength = byteLength << 3;
+  let position: usize = 0;
   let value: u64 = 0;
-  let changeBits: u64 = 64;
-  let trailing: u64 = 0;
+  // The window, as the stream states it: 5 bits of leading zeros, then 6 of its length less 1.
+  let window: usize = 63;
   for (const end = output + count * width; output < end; output += width) {
     if (position >= bitLength) return FAILED;
-    const control = peek(input, position);
-    if (i64(control) >= 0) {
-      position++;
-    } else {
-      position += 2;
-      if (control >> 62 === NEW_WINDOW) {
-        const leading = (control >> 57) & 31;
-        changeBits = ((control >> 51) & 63) + 1;
-        if (leading + changeBits > 64) return FAILED;
-        trailing = 64 - leading - changeBits;
-        position += WINDOW_BITS;
-      }
-      let field = peek(input, position);
-      if (changeBits > 57) field |= peek(input, position + 32) >> 32;
-      value ^= (field >> (64 - changeBits)) << trailing;
-      position += changeBits;
+    const control = usize(peek(first, position) >> (62 - WINDOW_BITS));
+    position++;
+    if (control >= usize(NEW_WINDOW << WINDOW_BITS)) {
+      // Whether a window is new is a coin toss, so it is handled by a mask and not a branch.
+      const isNew = (control >> usize(WINDOW_BITS)) - usize(REUSE_WINDOW);
+      window ^= (window ^ control) & isNew & 0x7ff;
+      position += 1 + (usize(WINDOW_BITS) & isNew);
+      const lastBit = window & 63;
+      if ((window >> 6) + lastBit > 63) return FAILED;
+      let field = peek(first, position);
+      if (lastBit >= 57) field |= peek(first, position + 32) >> 32;
+      value ^= (field & u64(i64.MIN_VALUE >> i64(lastBit))) >> u64(window >> 6);
+      position += lastBit + 1;
     }
     store<u64>(output, value);
   }
-  return (position + 7) >> 3 === u64(byteLength) ? 0 : FAILED;
+  return (position + 7) >> 3 === byteLength ? 0 : FAILED;
 }

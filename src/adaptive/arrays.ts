@@ -1,0 +1,67 @@
+// Steps that several encodings share.
+import { VARIABLE_WIDTH } from '../common/leaf.js';
+import { allocate, checked, kernels, readU32, type Span, scoped } from '../kernels/heap.js';
+import { allocateValues, fixedValues, type Values } from '../kernels/values.js';
+import { rangeOf } from './input.js';
+
+export function repeated(value: Span, count: number): Values {
+  const output = allocateValues(count, value.byteLength);
+  kernels().repeatBytes(value.pointer, value.byteLength, output.pointer, output.byteLength);
+  return output;
+}
+
+export function gather(entries: Values, codes: Values): Values {
+  const output = allocateValues(codes.count, entries.width);
+  const result = kernels().gatherValues(
+    entries.pointer,
+    entries.count,
+    entries.width,
+    codes.pointer,
+    codes.count,
+    output.pointer,
+  );
+  checked(result, 'the list of dictionary codes');
+  return output;
+}
+
+/** The u32 indexes of at least one signed value, in ascending order of the values. */
+export function sortOrder(values: Values): Values {
+  const { pointer, count, width } = values;
+  const order = allocateValues(count, 4);
+  scoped(() =>
+    kernels().sortOrder(pointer, count, width, rangeOf(values).minimum, allocate(24 * count), order.pointer),
+  );
+  return order;
+}
+
+/** Every `step`-th item of `width` bytes, starting at `pointer`. */
+export function strided(pointer: number, step: number, count: number, width: number): Values {
+  const output = allocateValues(count, width);
+  kernels().copyStrided(pointer, step * width, output.pointer, width, count, width);
+  return output;
+}
+
+export function lengthsOf({ offsets, count }: Values): Values {
+  const lengths = allocateValues(count, 4);
+  kernels().subtract(offsets + 4, offsets, count, 4, lengths.pointer);
+  return lengths;
+}
+
+export function asBytes({ pointer, byteLength }: Span): Values {
+  return fixedValues(pointer, byteLength, 1);
+}
+
+export function isVariable(width: number): boolean {
+  return width === VARIABLE_WIDTH;
+}
+
+/** How many of `count` ascending u32s are at most `value`. */
+export function countAtMost(pointer: number, count: number, value: number): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (readU32(pointer, middle) <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,50 @@
+// Bytes coded in blocks that can be decoded alone: the size of every coded block, then the blocks.
+import { type ByteReader, ByteWriter } from '../common/bytes.js';
+import { allocate, checked, expectSize, join, type Span, span } from '../kernels/heap.js';
+import { fixedValues, type Values } from '../kernels/values.js';
+import type { Body, Node } from './encoding.js';
+
+/** `pieceCount` stretches from all over the bytes, or all the bytes if those would be most of them. */
+export function sampleBytes(bytes: Span, pieceCount: number, pieceBytes: number): Span {
+  if (bytes.byteLength <= pieceCount * pieceBytes) return bytes;
+  const gap = (bytes.byteLength - pieceCount * pieceBytes) / pieceCount;
+  const startOf = (index: number): number => index * pieceBytes + Math.floor((index + 0.5) * gap);
+  return join(Array.from({ length: pieceCount }, (_, index) => span(bytes.pointer + startOf(index), pieceBytes)));
+}
+
+export function encodeBlocks({ pointer, byteLength }: Span, blockBytes: number, encode: (block: Span) => Span): Body {
+  const sizes = new ByteWriter();
+  const blocks: Span[] = [];
+  for (let start = 0; start < byteLength; start += blockBytes) {
+    const coded = encode(span(pointer + start, Math.min(blockBytes, byteLength - start)));
+    sizes.varint(coded.byteLength);
+    blocks.push(coded);
+  }
+  return [sizes.finish(), ...blocks];
+}
+
+/** `reader` stands at the sizes, in the node's body. */
+export function readBlocks(reader: ByteReader, node: Node, blockBytes: number): Span[] {
+  const sizes: number[] = [];
+  while (sizes.length * blockBytes < node.count) sizes.push(reader.varint());
+  const blocks = sizes.map((size) => span(node.body.pointer + reader.skip(size), size));
+  reader.expectEnd();
+  return blocks;
+}
+
+/** `decode` returns the size that it wrote, or a negative number. */
+export function decodeBlocks(
+  { count }: Node,
+  blocks: readonly Span[],
+  blockBytes: number,
+  [start, end]: readonly [number, number],
+  decode: (block: Span, output: number, capacity: number) => number,
+): Values {
+  const [first, stop] = [Math.floor(start / blockBytes), Math.ceil(end / blockBytes)];
+  const output = allocate(Math.min(stop * blockBytes, count) - first * blockBytes);
+  for (let index = first; index < stop; index++) {
+    const size = Math.min(blockBytes, count - index * blockBytes);
+    expectSize(checked(decode(blocks[index], output + (index - first) * blockBytes, size), 'a block'), size, 'a block');
+  }
+  return fixedValues(output + start - first * blockBytes, end - start, 1);
+}

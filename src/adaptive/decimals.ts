@@ -1,0 +1,63 @@
+// Finds the decimal digits that floats began as.
+import { kernels, scoped } from '../kernels/heap.js';
+import { allocateValues, sampleOf, type Values } from '../kernels/values.js';
+
+/** 10^22 is the last power of ten that a double holds exactly. */
+export const MAX_EXPONENT = 22;
+/** Parsed, because `10 ** n` may differ between engines. */
+export const POWERS_OF_TEN: readonly number[] = Array.from({ length: MAX_EXPONENT + 1 }, (_, exponent) =>
+  Number(`1e${exponent}`),
+);
+
+const SAMPLE_COUNT = 256;
+/** What it costs to say which rows have a correction, and how large it is. */
+const CORRECTION_BITS = 8;
+
+export interface Decimals {
+  readonly digits: Values;
+  /** What to add to the bits of `digits / 10^exponent` to get the value's. */
+  readonly corrections: Values;
+  readonly inexactCount: number;
+}
+
+export function toDecimals({ pointer, count, width }: Values, exponent: number): Decimals {
+  const [digits, corrections] = [allocateValues(count, width), allocateValues(count, width)];
+  const inexactCount = kernels().alpEncode(
+    pointer,
+    count,
+    width,
+    POWERS_OF_TEN[exponent],
+    digits.pointer,
+    corrections.pointer,
+  );
+  return { digits, corrections, inexactCount };
+}
+
+/** How an exponent fares on a sample. */
+export interface Trial {
+  readonly exponent: number;
+  readonly inexactShare: number;
+  readonly digitBits: number;
+  /** For digits and corrections together. */
+  readonly bits: number;
+}
+
+/** Tries the exponents from 0 up, until one leaves nothing to correct. */
+export function tryExponents(values: Values): Trial[] {
+  return scoped(() => {
+    const sample = sampleOf(values, SAMPLE_COUNT);
+    const meanBits = ({ pointer, count, width }: Values): number => kernels().meanMagnitudeBits(pointer, count, width);
+    const trials: Trial[] = [];
+    for (let exponent = 0; exponent <= MAX_EXPONENT && trials.at(-1)?.inexactShare !== 0; exponent++) {
+      const { digits, corrections, inexactCount } = toDecimals(sample, exponent);
+      const [inexactShare, digitBits] = [inexactCount / sample.count, meanBits(digits)];
+      trials.push({
+        exponent,
+        inexactShare,
+        digitBits,
+        bits: digitBits + meanBits(corrections) + CORRECTION_BITS * inexactShare,
+      });
+    }
+    return trials;
+  });
+}

@@ -1,0 +1,44 @@
+// What encodings call to decode their children.
+import { ByteReader } from '../common/bytes.js';
+import { corrupt } from '../common/errors.js';
+import { allocateZeroed, checked, expectSize, kernels, view } from '../kernels/heap.js';
+import { allocateOffsets, fixedValues, sliceValues, type Values } from '../kernels/values.js';
+import type { Mapping, Node } from './encoding.js';
+
+export function decodeRows(node: Node, start: number, end: number): Values {
+  const { encoding, count, width } = node;
+  if (start > end || end > count) throw corrupt('an encoding asks for more values than its child has');
+  if (start === end) return { ...fixedValues(allocateZeroed(0), 0, width), offsets: allocateZeroed(4) };
+  const isWhole = end - start === count;
+  if (!isWhole && encoding.isSequential) return sliceValues(decodeAll(node), start, end);
+  const values = encoding.decode(node, start, end);
+  if (isWhole) expectSize(values.byteLength, node.byteLength, 'an encoding');
+  return values;
+}
+
+export function decodeAll(node: Node): Values {
+  return decodeRows(node, 0, node.count);
+}
+
+/** `mapping` of every row. Dictionaries and runs apply it to their distinct values alone. */
+export function mapRows(node: Node, mapping: Mapping): Values {
+  return node.count > 0 && node.encoding.map ? node.encoding.map(node, mapping) : mapping(decodeAll(node));
+}
+
+/** Points to the running totals of 4-byte lengths, from 0. The last is at most `limit`. */
+export function toOffsets(lengths: Values, limit: number): number {
+  const offsets = allocateOffsets(lengths.count);
+  checked(kernels().lengthsToOffsets(lengths.pointer, lengths.count, limit, offsets), 'a list of lengths');
+  return offsets;
+}
+
+/** Good until the next allocation. */
+export function bodyReader(node: Node): ByteReader {
+  return new ByteReader(view(node.body), "an encoding's body");
+}
+
+/** Points to the body, which must have this size. */
+export function bodyOfSize(node: Node, byteLength: number): number {
+  expectSize(node.body.byteLength, byteLength, "an encoding's body");
+  return node.body.pointer;
+}

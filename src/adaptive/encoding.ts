@@ -1,0 +1,92 @@
+// The one interface behind which every encoding of the adaptive levels stands.
+import type { Span } from '../kernels/heap.js';
+import type { Values } from '../kernels/values.js';
+import type { Input, Kind } from './input.js';
+
+/** Files record an encoding by its place in this list, so it only ever grows at the end. */
+// biome-ignore format: one name a line would hide the families.
+export const ENCODING_NAMES = [
+  'plain', 'constant', 'sequence', 'runs', 'sparse', 'dictionary',
+  'bitpack', 'bins', 'frame', 'delta', 'lag', 'recency', 'halves', 'resize', 'limbs', 'bytes', 'regimes',
+  'alp', 'alp-rd', 'widened', 'float-bits', 'partition',
+  'strings', 'terminated', 'prefix', 'digits', 'hex', 'fixed-strings',
+  'lz4', 'fsst', 'zstd',
+] as const;
+export type EncodingName = (typeof ENCODING_NAMES)[number];
+
+/** The encodings that take longest to try. Side arrays, where little is to be won, go without them. */
+export const COSTLY: readonly EncodingName[] = ['dictionary', 'lag', 'bytes', 'regimes'];
+
+/** The size of an array. A reader derives each child's from its parent's, so no stored count has to be trusted. */
+export type Shape = Pick<Values, 'count' | 'width' | 'byteLength'>;
+
+/** A stored array, ready to decode. */
+export interface Node extends Shape {
+  readonly encoding: Encoding;
+  readonly parameters: readonly number[];
+  readonly body: Span;
+  readonly children: readonly Node[];
+}
+
+/** An array that an encoding hands back to the selector. */
+export interface Child {
+  readonly values: Values;
+  readonly kind: Kind;
+  /** Encodings that cannot help this array, or any that is made from it. */
+  readonly without?: readonly EncodingName[];
+  /** Encodings that cannot help this array, but may help further down. */
+  readonly skip?: readonly EncodingName[];
+}
+
+export type Body = readonly (Span | Uint8Array)[];
+
+/** One way to store an array. */
+export interface Draft {
+  readonly parameters?: readonly number[];
+  /** A costly body is only estimated, from a sample, and written if the draft wins. */
+  readonly body?: Body | { readonly estimate: number; write(): Body };
+  readonly children?: readonly Child[];
+  /** The later candidates that need not be tried, now that this draft exists. */
+  readonly supersedes?: 'all' | readonly EncodingName[];
+}
+
+/** Maps values, one by one, to 4-byte results. */
+export type Mapping = (values: Values) => Values;
+
+export interface Encoding {
+  /** The widths of the arrays that it can hold. */
+  fits(width: number): boolean;
+  /** About how many nanoseconds it adds to decoding a value. */
+  readonly effort: number;
+  /** Set where any value needs the whole array decoded. `fast` never uses such an encoding. */
+  readonly isSequential?: true;
+  /** Yields the drafts that are worth weighing: often one, or none. */
+  propose(input: Input): Iterable<Draft>;
+  /** The highest value of each parameter. */
+  limits?(shape: Shape): readonly number[];
+  /** The children's names and shapes, in order. */
+  children?(shape: Shape, parameters: readonly number[]): Readonly<Record<string, Shape>>;
+  /** Decodes at least one row, from `start` up to `end`. Values of 4 or 8 bytes are the caller's to overwrite. */
+  decode(node: Node, start: number, end: number): Values;
+  /** Gives `mapping` of all rows, where that can be had without decoding each of them. */
+  map?(node: Node, mapping: Mapping): Values;
+}
+
+/** In `fast`, an encoding whose values depend on earlier ones starts afresh this often. */
+export const SEEK_ROWS = 1024;
+
+export function isWord(width: number): boolean {
+  return width === 4 || width === 8;
+}
+
+export function fixedShape(count: number, width: number): Shape {
+  return { count, width, byteLength: count * width };
+}
+
+export function stringShape(count: number, byteLength: number): Shape {
+  return { count, width: 0, byteLength };
+}
+
+export function roundDown(value: number, step: number): number {
+  return value - (value % step);
+}

@@ -1,0 +1,163 @@
+// Each value as a tANS-coded bin, and a raw offset from that bin's lowest value.
+import { ByteWriter, sum } from '../../common/bytes.js';
+import { corrupt } from '../../common/errors.js';
+import { after, allocate, checked, copyIn, kernels, readU32, scoped, span } from '../../kernels/heap.js';
+import { allocateValues, sampleOf, type Values } from '../../kernels/values.js';
+import { gather, sortOrder } from '../arrays.js';
+import { bodyReader } from '../decode.js';
+import type { Body, Encoding } from '../encoding.js';
+import type { Input } from '../input.js';
+
+/** The kernels' groups and bins are three 4-byte fields each. */
+const FIELDS = 3;
+const MAX_BINS = 1023;
+const MAX_TABLE_BITS = 12;
+/** About what describing a bin costs. */
+const BIN_BITS = 28;
+/** On a sample a bin costs less, but never so little that noise would look like structure. */
+const LEAST_SAMPLE_BIN_BITS = 5;
+const STATE_BYTES = 8;
+const MAX_BYTES_PER_VALUE = 6;
+
+interface Bin {
+  readonly weight: number;
+  readonly lowest: number;
+  readonly offsetBits: number;
+}
+
+interface Groups {
+  readonly pointer: number;
+  readonly count: number;
+}
+
+function groupSample(sample: Values, wanted: number): Groups {
+  const sorted = gather(sample, sortOrder(sample));
+  const pointer = allocate(4 * FIELDS * (2 * wanted + 1));
+  return { pointer, count: kernels().groupSorted(sorted.pointer, sorted.count, wanted, pointer) };
+}
+
+function merge(groups: Groups, total: number, binBits: number): Groups & { binOfGroup: number } {
+  const [pointer, binOfGroup] = [allocate(4 * FIELDS * groups.count), allocate(2 * groups.count)];
+  return {
+    pointer,
+    binOfGroup,
+    count: kernels().mergeGroups(groups.pointer, groups.count, total, binBits, pointer, binOfGroup),
+  };
+}
+
+function estimateBytes(values: Values): number {
+  const sample = sampleOf(values, 1024);
+  const share = sample.count / values.count;
+  merge(groupSample(sample, 40), sample.count, Math.max(LEAST_SAMPLE_BIN_BITS, BIN_BITS * share));
+  return STATE_BYTES + kernels().lastMergedBits() / share / 8;
+}
+
+/** Whole weights of at least 1 that total `size`, as near to the counts' shares as that allows. */
+function weightsFor(counts: readonly number[], size: number): number[] {
+  const total = sum(counts, (count) => count);
+  const weights = counts.map((count) => Math.max(1, Math.round((count * size) / total)));
+  for (let excess = sum(weights, (weight) => weight) - size; excess !== 0; ) {
+    const step = -Math.sign(excess);
+    // A step changes a bin's cost by about its count over its weight.
+    let [chosen, bestGain] = [0, Number.NEGATIVE_INFINITY];
+    for (let bin = 0; bin < weights.length; bin++) {
+      const gain = (step * counts[bin]) / (weights[bin] + step / 2);
+      if (weights[bin] + step > 0 && gain > bestGain) [chosen, bestGain] = [bin, gain];
+    }
+    weights[chosen] += step;
+    excess += step;
+  }
+  return weights;
+}
+
+function loadBins(bins: readonly Bin[]): number {
+  const fields = new Int32Array(FIELDS * bins.length);
+  for (const [index, bin] of bins.entries()) fields.set([bin.weight, bin.lowest, bin.offsetBits], FIELDS * index);
+  return copyIn(new Uint8Array(fields.buffer)).pointer;
+}
+
+function encode({ values, range }: Input): Body {
+  const { pointer, count } = values;
+  const sampled = groupSample(sampleOf(values, 8192), Math.min(200, 8 + (count >> 7)));
+  const [slots, groups] = [allocate(2 * count), allocate(4 * FIELDS * (MAX_BINS + 1))];
+  const groupCount = kernels().regroup(
+    pointer,
+    count,
+    Number(range.minimum),
+    Number(range.maximum),
+    sampled.pointer,
+    sampled.count,
+    slots,
+    groups,
+  );
+  const merged = merge({ pointer: groups, count: groupCount }, count, BIN_BITS);
+
+  const field = (bin: number, index: number): number => readU32(merged.pointer, FIELDS * bin + index) | 0;
+  const counts = Array.from({ length: merged.count }, (_, bin) => field(bin, 0));
+  const tableBits = Math.min(
+    MAX_TABLE_BITS,
+    Math.max(Math.ceil(Math.log2(4 * merged.count)), Math.ceil(Math.log2(count)) - 4),
+  );
+  const bins = weightsFor(counts, 2 ** tableBits).map((weight, bin) => ({
+    weight,
+    lowest: field(bin, 1),
+    offsetBits: 32 - Math.clz32(field(bin, 2) - field(bin, 1)),
+  }));
+
+  const header = new ByteWriter().u8(tableBits).varint(bins.length);
+  for (const [index, { weight, lowest, offsetBits }] of bins.entries()) {
+    header
+      .varint(weight - 1)
+      .u8(offsetBits)
+      .signedVarint((bins[index - 1]?.lowest ?? 0) - lowest);
+  }
+  const capacity = MAX_BYTES_PER_VALUE * count + 3 * STATE_BYTES;
+  const outputEnd = allocate(capacity) + capacity;
+  const size = kernels().tansEncode(
+    pointer,
+    count,
+    slots,
+    merged.binOfGroup,
+    loadBins(bins),
+    bins.length,
+    tableBits,
+    outputEnd,
+  );
+  return [header.finish(), span(outputEnd - size, size)];
+}
+
+export const bins: Encoding = {
+  fits: (width) => width === 4,
+  effort: 1.5,
+  isSequential: true,
+
+  propose: (input) => [{ body: { estimate: scoped(() => estimateBytes(input.values)), write: () => encode(input) } }],
+
+  decode(node) {
+    const reader = bodyReader(node);
+    const tableBits = reader.varint(MAX_TABLE_BITS);
+    let lowest = 0;
+    const list = Array.from({ length: reader.varint(MAX_BINS) }, (): Bin => {
+      const [weight, offsetBits] = [reader.varint() + 1, reader.varint(32)];
+      lowest -= reader.signedVarint();
+      return { weight, offsetBits, lowest };
+    });
+    if (sum(list, (bin) => bin.weight) !== 2 ** tableBits)
+      throw corrupt('the weights of the bins do not fill their table');
+    const stream = after(node.body, reader.position, 'the list of bins');
+    const output = allocateValues(node.count, 4);
+    checked(
+      kernels().tansDecode(
+        stream.pointer,
+        stream.byteLength,
+        loadBins(list),
+        list.length,
+        tableBits,
+        output.pointer,
+        node.count,
+      ),
+      'the tANS stream',
+    );
+    return output;
+  },
+};

@@ -1,0 +1,58 @@
+// Each integer less the one before, with a whole value at intervals. Applied twice, it is the second delta.
+
+import { corrupt } from '../../common/errors.js';
+import { kernels, view } from '../../kernels/heap.js';
+import { allocateValues, sliceValues } from '../../kernels/values.js';
+import { strided } from '../arrays.js';
+import { decodeRows } from '../decode.js';
+import { COSTLY, type Encoding, fixedShape, isWord, roundDown, SEEK_ROWS } from '../encoding.js';
+
+const MAX_INTERVAL_BITS = 30;
+/** Neighbours must be this many bits closer than strangers are. */
+const LEAST_GAIN_BITS = 0.25;
+const FLAT_BITS = 0.05;
+
+export const delta: Encoding = {
+  fits: isWord,
+  effort: 0.25,
+
+  *propose(input) {
+    const { pointer, count, width } = input.values;
+    const [near, far] = [input.differenceBits(1), input.differenceBits(Math.ceil(count / 3))];
+    if (far < FLAT_BITS || near > far - LEAST_GAIN_BITS) return;
+    const intervalBits = input.level === 'fast' ? Math.log2(SEEK_ROWS) : MAX_INTERVAL_BITS;
+    const interval = 2 ** intervalBits;
+    const differences = allocateValues(count, width);
+    kernels().subtract(pointer + width, pointer, count - 1, width, differences.pointer + width);
+    // The first difference is never read. A copy of the second disturbs no statistic.
+    view(differences).copyWithin(0, width, 2 * width);
+    const starts = strided(pointer, count > interval ? interval : 1, Math.ceil(count / interval), width);
+    yield {
+      parameters: [intervalBits],
+      children: [
+        { values: starts, kind: 'integers', without: ['delta', ...COSTLY] },
+        { values: differences, kind: 'differences', without: input.kind === 'differences' ? ['delta'] : [] },
+      ],
+    };
+  },
+
+  limits: () => [MAX_INTERVAL_BITS],
+  children({ count, width }, [intervalBits]) {
+    if (intervalBits < 2) throw corrupt('deltas restart too often');
+    return { starts: fixedShape(Math.ceil(count / 2 ** intervalBits), width), differences: fixedShape(count, width) };
+  },
+
+  decode({ children: [starts, differences], parameters: [intervalBits], width }, start, end) {
+    const interval = 2 ** intervalBits;
+    const first = roundDown(start, interval);
+    const values = decodeRows(differences, first, end);
+    kernels().runningSum(
+      values.pointer,
+      values.count,
+      width,
+      decodeRows(starts, first / interval, Math.ceil(end / interval)).pointer,
+      interval,
+    );
+    return sliceValues(values, start - first, values.count);
+  },
+};

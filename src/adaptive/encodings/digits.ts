@@ -1,0 +1,35 @@
+// Strings of 1 to 19 decimal digits as numbers. Lengths are kept where there are leading zeros to restore.
+
+import { checked, kernels } from '../../kernels/heap.js';
+import { allocateOffsets, parseDigits, printDigits } from '../../kernels/values.js';
+import { isVariable, lengthsOf } from '../arrays.js';
+import { decodeRows, toOffsets } from '../decode.js';
+import { type Child, type Encoding, fixedShape } from '../encoding.js';
+
+export const digits: Encoding = {
+  fits: isVariable,
+  effort: 4,
+
+  *propose({ values }) {
+    const unpadded = parseDigits(values, false);
+    const numbers = unpadded ?? parseDigits(values, true);
+    if (!numbers) return;
+    const children: Child[] = [{ values: numbers, kind: 'integers' }];
+    if (!unpadded) children.push({ values: lengthsOf(values), kind: 'integers' });
+    yield { parameters: [Number(!unpadded)], children, supersedes: ['hex', 'terminated', 'prefix'] };
+  },
+
+  limits: () => [1],
+  children: ({ count }, [isPadded]) => ({
+    numbers: fixedShape(count, 8),
+    ...(isPadded ? { lengths: fixedShape(count, 4) } : {}),
+  }),
+
+  decode({ children: [stored, lengths], byteLength }, start, end) {
+    const numbers = decodeRows(stored, start, end);
+    if (lengths) return printDigits(numbers, toOffsets(decodeRows(lengths, start, end), byteLength));
+    const offsets = allocateOffsets(numbers.count);
+    checked(kernels().measureDigits(numbers.pointer, numbers.count, offsets), 'a number');
+    return printDigits(numbers, offsets);
+  },
+};

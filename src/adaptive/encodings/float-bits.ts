@@ -1,0 +1,25 @@
+// Floats as integers in the same order, so that a smooth series has small deltas.
+
+import { kernels } from '../../kernels/heap.js';
+import { allocateValues } from '../../kernels/values.js';
+import { decodeRows } from '../decode.js';
+import { type Encoding, fixedShape, isWord } from '../encoding.js';
+
+export const floatBits: Encoding = {
+  fits: isWord,
+  effort: 0.1,
+
+  *propose({ values: { pointer, count, width } }) {
+    const ordered = allocateValues(count, width);
+    kernels().orderFloatBits(pointer, count, width, ordered.pointer);
+    yield { children: [{ values: ordered, kind: 'integers', without: ['dictionary'], skip: ['runs', 'sparse'] }] };
+  },
+
+  children: ({ count, width }) => ({ bits: fixedShape(count, width) }),
+
+  decode({ children: [bits] }, start, end) {
+    const values = decodeRows(bits, start, end);
+    kernels().orderFloatBits(values.pointer, values.count, values.width, values.pointer);
+    return values;
+  },
+};

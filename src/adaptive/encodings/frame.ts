@@ -1,0 +1,55 @@
+// Integers as a base plus a multiple of their common divisor, narrowed to 4 bytes where they then fit.
+
+import { kernels, readI64 } from '../../kernels/heap.js';
+import { allocateValues, type Values } from '../../kernels/values.js';
+import { bodyOfSize, decodeRows, mapRows } from '../decode.js';
+import { type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
+
+const HALF_RANGE = 2n ** 31n;
+const BODY_BYTES = 16;
+
+function restore(node: Node, quotients: Values): Values {
+  const body = bodyOfSize(node, BODY_BYTES);
+  const output = allocateValues(quotients.count, node.width);
+  kernels().fromQuotients(
+    quotients.pointer,
+    quotients.count,
+    quotients.width,
+    readI64(body),
+    readI64(body, 1),
+    node.width,
+    output.pointer,
+  );
+  return output;
+}
+
+export const frame: Encoding = {
+  fits: isWord,
+  effort: 0.05,
+
+  *propose({ values: { pointer, count, width }, range: { minimum, maximum }, kind }) {
+    const divisor = BigInt.asUintN(64, kernels().commonDivisor(pointer, count, width, minimum)) || 1n;
+    const spread = (maximum - minimum) / divisor;
+    const quotientWidth = spread < 2n * HALF_RANGE ? 4 : 8;
+    if (divisor === 1n && quotientWidth === width) return;
+    // Quotients keep the values' signs where they can, since differences gather around 0.
+    let lowest = minimum / divisor;
+    if (quotientWidth === 4 && (lowest < -HALF_RANGE || lowest + spread >= HALF_RANGE))
+      lowest = spread < HALF_RANGE ? 0n : -HALF_RANGE;
+    const quotients = allocateValues(count, quotientWidth);
+    kernels().toQuotients(pointer, count, width, minimum, divisor, lowest, quotientWidth, quotients.pointer);
+    yield {
+      parameters: [Number(quotientWidth === 8)],
+      body: [new Uint8Array(BigInt64Array.of(minimum - lowest * divisor, divisor).buffer)],
+      children: [{ values: quotients, kind, skip: ['frame', 'runs', 'sparse'] }],
+      supersedes: 'all',
+    };
+  },
+
+  limits: ({ width }) => [Number(width === 8)],
+  children: ({ count }, [isWide]) => ({ quotients: fixedShape(count, isWide ? 8 : 4) }),
+
+  decode: (node, start, end) => restore(node, decodeRows(node.children[0], start, end)),
+
+  map: (node, mapping) => mapRows(node.children[0], (quotients) => mapping(restore(node, quotients))),
+};

@@ -1,0 +1,31 @@
+// 8-byte integers that no frame can narrow, as a high and a low half.
+
+import { kernels } from '../../kernels/heap.js';
+import { allocateValues } from '../../kernels/values.js';
+import { decodeRows } from '../decode.js';
+import { COSTLY, type Encoding, fixedShape } from '../encoding.js';
+
+export const halves: Encoding = {
+  fits: (width) => width === 8,
+  effort: 0.15,
+
+  *propose({ values: { pointer, count }, kind }) {
+    const [high, low] = [allocateValues(count, 4), allocateValues(count, 4)];
+    kernels().splitHalves(pointer, count, high.pointer, low.pointer);
+    yield {
+      children: [
+        { values: low, kind: 'integers', without: ['delta', ...COSTLY] },
+        { values: high, kind, without: ['dictionary', 'bytes'] },
+      ],
+    };
+  },
+
+  children: ({ count }) => ({ low: fixedShape(count, 4), high: fixedShape(count, 4) }),
+
+  decode({ children }, start, end) {
+    const [low, high] = children.map((child) => decodeRows(child, start, end));
+    const output = allocateValues(end - start, 8);
+    kernels().joinHalves(high.pointer, low.pointer, output.count, output.pointer);
+    return output;
+  },
+};

@@ -1,0 +1,42 @@
+// Values of 16 or 32 bytes as two or four arrays of 8-byte integers.
+
+import { kernels } from '../../kernels/heap.js';
+import { allocateValues } from '../../kernels/values.js';
+import { strided } from '../arrays.js';
+import { decodeRows } from '../decode.js';
+import { type Child, type Encoding, fixedShape } from '../encoding.js';
+
+function eachLimb<Result>(width: number, work: (limb: number) => Result): Result[] {
+  return Array.from({ length: width / 8 }, (_, limb) => work(limb));
+}
+
+export const limbs: Encoding = {
+  fits: (width) => width === 16 || width === 32,
+  effort: 1,
+
+  propose: ({ values: { pointer, count, width } }) => [
+    {
+      children: eachLimb(
+        width,
+        (limb): Child => ({ values: strided(pointer + 8 * limb, width / 8, count, 8), kind: 'integers' }),
+      ),
+    },
+  ],
+
+  children: ({ count, width }) => Object.fromEntries(eachLimb(width, (limb) => [`limb${limb}`, fixedShape(count, 8)])),
+
+  decode({ children, width }, start, end) {
+    const output = allocateValues(end - start, width);
+    for (const [limb, child] of children.entries()) {
+      kernels().copyStrided(
+        decodeRows(child, start, end).pointer,
+        8,
+        output.pointer + 8 * limb,
+        width,
+        output.count,
+        8,
+      );
+    }
+    return output;
+  },
+};

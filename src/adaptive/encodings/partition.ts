@@ -1,0 +1,78 @@
+// Floats of mixed precision in two arrays, the short decimals and the rest, and which one each row is in.
+
+import { corrupt } from '../../common/errors.js';
+import { allocate, allocateZeroed, kernels } from '../../kernels/heap.js';
+import { allocateValues, fixedValues } from '../../kernels/values.js';
+import { toDecimals } from '../decimals.js';
+import { decodeAll } from '../decode.js';
+import { COSTLY, type Encoding, fixedShape, isWord } from '../encoding.js';
+import type { Input } from '../input.js';
+
+/** A value this many steps from a short decimal is one, with rounding error. */
+const TOLERANCE = 4;
+const LEAST_GAIN_BITS = 0.8;
+const LEAST_COUNT = 256;
+
+function entropy(share: number): number {
+  return -share * Math.log2(share) - (1 - share) * Math.log2(1 - share);
+}
+
+/** The exponent whose exact values save the most by being kept apart, if any do. */
+function bestExponent({ exponentTrials }: Input): number | undefined {
+  const jointBits = Math.min(...exponentTrials.map((trial) => trial.bits));
+  let [best, mostGain]: [number | undefined, number] = [undefined, LEAST_GAIN_BITS];
+  for (const { exponent, inexactShare, digitBits } of exponentTrials) {
+    const gain = (1 - inexactShare) * (jointBits - digitBits) - entropy(inexactShare);
+    if (gain > mostGain) [best, mostGain] = [exponent, gain];
+  }
+  return best;
+}
+
+export const partition: Encoding = {
+  fits: isWord,
+  effort: 1,
+  isSequential: true,
+
+  *propose(input) {
+    const { pointer, count, width } = input.values;
+    const exponent = count < LEAST_COUNT ? undefined : bestExponent(input);
+    if (exponent === undefined) return;
+    const { corrections } = toDecimals(input.values, exponent);
+    const [sides, first, second] = [allocateValues(count, 4), allocate(count * width), allocate(count * width)];
+    const secondCount = kernels().partitionValues(
+      pointer,
+      corrections.pointer,
+      count,
+      width,
+      TOLERANCE,
+      sides.pointer,
+      first,
+      second,
+    );
+    if (secondCount === 0 || secondCount === count) return;
+    yield {
+      parameters: [secondCount],
+      children: [
+        { values: sides, kind: 'integers', without: ['delta', ...COSTLY] },
+        { values: fixedValues(first, count - secondCount, width), kind: 'floats', without: ['partition', 'lag'] },
+        { values: fixedValues(second, secondCount, width), kind: 'floats', without: ['partition', 'lag'] },
+      ],
+    };
+  },
+
+  limits: ({ count }) => [count],
+  children: ({ count, width }, [secondCount]) => ({
+    sides: fixedShape(count, 4),
+    short: fixedShape(count - secondCount, width),
+    rest: fixedShape(secondCount, width),
+  }),
+
+  decode({ children, count, width }) {
+    const [sides, first, second] = children.map(decodeAll);
+    if (kernels().countValue(sides.pointer, count, 4, allocateZeroed(4)) !== first.count)
+      throw corrupt('the sides do not match their arrays');
+    const output = allocateValues(count, width);
+    kernels().mergeValues(sides.pointer, count, width, first.pointer, second.pointer, output.pointer);
+    return output;
+  },
+};

@@ -1,0 +1,54 @@
+// Each string as the length that it shares with the one before, and the rest. Every 1024th shares nothing.
+
+import { allocate, checked, kernels } from '../../kernels/heap.js';
+import { allocateOffsets, allocateValues, sliceValues, stringValues } from '../../kernels/values.js';
+import { isVariable } from '../arrays.js';
+import { decodeRows } from '../decode.js';
+import { type Encoding, fixedShape, roundDown, SEEK_ROWS, stringShape } from '../encoding.js';
+
+/** The share of all bytes that prefixes must make up. */
+const LEAST_SHARE = 0.2;
+
+export const prefix: Encoding = {
+  fits: isVariable,
+  effort: 2.5,
+
+  *propose({ values: { pointer, byteLength, count, offsets } }) {
+    const prefixes = allocateValues(count, 4);
+    const sharedBytes = kernels().measurePrefixes(offsets, pointer, count, SEEK_ROWS, prefixes.pointer);
+    if (sharedBytes <= LEAST_SHARE * byteLength) return;
+    const restBytes = byteLength - sharedBytes;
+    const rests = stringValues(allocate(restBytes), restBytes, count, allocateOffsets(count));
+    kernels().dropPrefixes(offsets, pointer, count, prefixes.pointer, rests.offsets, rests.pointer);
+    yield {
+      parameters: [restBytes],
+      children: [
+        { values: prefixes, kind: 'integers', without: ['lag', 'dictionary'] },
+        { values: rests, kind: 'strings', without: ['prefix'] },
+      ],
+    };
+  },
+
+  limits: ({ byteLength }) => [byteLength],
+  children: ({ count }, [restBytes]) => ({ prefixes: fixedShape(count, 4), rests: stringShape(count, restBytes) }),
+
+  decode({ children, byteLength }, start, end) {
+    const first = roundDown(start, SEEK_ROWS);
+    const [prefixes, rests] = children.map((child) => decodeRows(child, first, end));
+    const [offsets, output] = [allocateOffsets(rests.count), allocate(byteLength)];
+    const size = kernels().restorePrefixes(
+      rests.offsets,
+      rests.pointer,
+      rests.count,
+      prefixes.pointer,
+      offsets,
+      output,
+      byteLength,
+    );
+    return sliceValues(
+      stringValues(output, checked(size, 'the list of prefixes'), rests.count, offsets),
+      start - first,
+      rests.count,
+    );
+  },
+};

@@ -1,0 +1,111 @@
+// Calm and lively stretches of integers in separate arrays, so that each gets bins that suit it.
+
+import { bytesOf, sum } from '../../common/bytes.js';
+import { corrupt } from '../../common/errors.js';
+import { checked, copyIn, copyOut, kernels, view } from '../../kernels/heap.js';
+import { allocateValues, fixedValues, sampleOf, type Values } from '../../kernels/values.js';
+import { decodeAll } from '../decode.js';
+import { type Child, COSTLY, type Encoding, fixedShape } from '../encoding.js';
+
+const BLOCK_VALUES = 32;
+const REGIME_COUNT = 4;
+const LEAST_COUNT = 8192;
+/** Scores are sixteenths of a bit. The calmest and the liveliest regime must lie this far apart. */
+const LEAST_SPREAD = 20;
+
+function sortedSample(values: Values, most: number): Int32Array {
+  return new Int32Array(copyOut(sampleOf(values, most)).buffer).sort();
+}
+
+/** Rounds of k-means in one dimension. Gives nothing where the scores are much alike. */
+function thresholdsFor(scores: Int32Array): number[] | undefined {
+  let centers = Array.from(
+    { length: REGIME_COUNT },
+    (_, regime) => scores[Math.floor(((regime + 0.5) * scores.length) / REGIME_COUNT)],
+  );
+  const between = (): number[] => centers.slice(1).map((center, index) => (center + centers[index]) / 2);
+  for (let round = 0; round < 4; round++) {
+    const thresholds = between();
+    let end = 0;
+    centers = centers.map((center, regime) => {
+      const start = end;
+      while (end < scores.length && scores[end] <= (thresholds[regime] ?? Number.POSITIVE_INFINITY)) end++;
+      return end > start ? sum(scores.subarray(start, end), (score) => score) / (end - start) : center;
+    });
+  }
+  return centers[REGIME_COUNT - 1] - centers[0] < LEAST_SPREAD ? undefined : between();
+}
+
+function moveBlocks(values: Values, regimes: Values, arrays: readonly Values[], toValues: boolean): void {
+  const cursors = copyIn(
+    bytesOf(Uint32Array.from(arrays.flatMap(({ pointer, byteLength }) => [pointer, pointer + byteLength]))),
+  );
+  checked(
+    kernels().moveBlocks(
+      values.pointer,
+      regimes.pointer,
+      regimes.count,
+      cursors.pointer,
+      REGIME_COUNT,
+      Number(toValues),
+    ),
+    'the list of regimes',
+  );
+}
+
+/** The values after the last whole block. */
+function tailOf({ pointer, count }: Values): Values {
+  return fixedValues(pointer + 4 * (count - (count % BLOCK_VALUES)), count % BLOCK_VALUES, 4);
+}
+
+export const regimes: Encoding = {
+  fits: (width) => width === 4,
+  effort: 0.3,
+  isSequential: true,
+
+  *propose({ values }) {
+    if (values.count < LEAST_COUNT) return;
+    const labels = allocateValues(Math.floor(values.count / BLOCK_VALUES), 4);
+    kernels().scoreBlocks(values.pointer, labels.count, sortedSample(values, 64)[32], labels.pointer);
+    const thresholds = thresholdsFor(sortedSample(labels, 256));
+    if (!thresholds) return;
+    kernels().classifyBlocks(
+      labels.pointer,
+      labels.count,
+      copyIn(bytesOf(Int32Array.from(thresholds))).pointer,
+      thresholds.length,
+    );
+    const blockCounts = Array.from({ length: REGIME_COUNT }, (_, regime) =>
+      kernels().countValue(labels.pointer, labels.count, 4, copyIn(bytesOf(Int32Array.of(regime))).pointer),
+    );
+    const arrays = blockCounts.map((blockCount) => allocateValues(blockCount * BLOCK_VALUES, 4));
+    moveBlocks(values, labels, arrays, false);
+    yield {
+      parameters: blockCounts,
+      children: [labels, tailOf(values), ...arrays].map(
+        (array): Child => ({ values: array, kind: 'integers', without: ['delta', ...COSTLY] }),
+      ),
+    };
+  },
+
+  limits: ({ count }) => Array(REGIME_COUNT).fill(count / BLOCK_VALUES),
+  children({ count }, blockCounts) {
+    const blockCount = Math.floor(count / BLOCK_VALUES);
+    if (sum(blockCounts, (blocks) => blocks) !== blockCount) throw corrupt('the regimes do not cover their rows');
+    return {
+      labels: fixedShape(blockCount, 4),
+      tail: fixedShape(count % BLOCK_VALUES, 4),
+      ...Object.fromEntries(
+        blockCounts.map((blocks, regime) => [`regime${regime}`, fixedShape(blocks * BLOCK_VALUES, 4)]),
+      ),
+    };
+  },
+
+  decode({ children, count }) {
+    const [labels, tail, ...arrays] = children.map(decodeAll);
+    const output = allocateValues(count, 4);
+    moveBlocks(output, labels, arrays, true);
+    view(tailOf(output)).set(view(tail));
+    return output;
+  },
+};

@@ -1,0 +1,35 @@
+// Integers of 1 or 2 bytes as 4-byte ones, and of 16 or 32 bytes as 8-byte ones where they all fit.
+
+import { kernels } from '../../kernels/heap.js';
+import { allocateValues, fixedValues, resizeFrom64, resizeTo64, type Values } from '../../kernels/values.js';
+import { decodeRows, mapRows } from '../decode.js';
+import { type Encoding, fixedShape, type Node } from '../encoding.js';
+
+function restore({ width }: Node, words: Values): Values {
+  if (width > 8) return resizeFrom64(words, width);
+  kernels().narrowFrom32(words.pointer, words.count, width, words.pointer);
+  return fixedValues(words.pointer, words.count, width);
+}
+
+function toWords(values: Values): Values | undefined {
+  if (values.width > 8) return resizeTo64(values);
+  const words = allocateValues(values.count, 4);
+  kernels().widenTo32(values.pointer, values.count, values.width, 1, words.pointer);
+  return words;
+}
+
+export const resize: Encoding = {
+  fits: (width) => [1, 2, 16, 32].includes(width),
+  effort: 0.1,
+
+  *propose({ values }) {
+    const words = toWords(values);
+    if (words) yield { children: [{ values: words, kind: 'integers' }], supersedes: 'all' };
+  },
+
+  children: ({ count, width }) => ({ words: fixedShape(count, width > 8 ? 8 : 4) }),
+
+  decode: (node, start, end) => restore(node, decodeRows(node.children[0], start, end)),
+
+  map: (node, mapping) => mapRows(node.children[0], (words) => mapping(restore(node, words))),
+};

@@ -1,0 +1,63 @@
+// Runs of equal values: the value of each, and its length.
+import { dataViewOf } from '../../common/bytes.js';
+import { corrupt } from '../../common/errors.js';
+import { kernels, readU32, span, view } from '../../kernels/heap.js';
+import { allocateValues, type Values } from '../../kernels/values.js';
+import { countAtMost } from '../arrays.js';
+import { decodeAll, decodeRows, mapRows, toOffsets } from '../decode.js';
+import { COSTLY, type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
+
+/** Mean run lengths: from the first, runs are tried; from the second, nothing else is. */
+const LEAST_MEAN_RUN = 1.8;
+const DECISIVE_MEAN_RUN = 8;
+
+/** Points to where each run starts, and then where the last one ends. */
+function runStarts({ count, children: [, lengths] }: Node): number {
+  const starts = toOffsets(decodeAll(lengths), count);
+  if (readU32(starts, lengths.count) !== count) throw corrupt('the runs do not cover their rows');
+  return starts;
+}
+
+function expand(runValues: Values, starts: number, rowCount: number): Values {
+  const output = allocateValues(rowCount, runValues.width);
+  kernels().expandRuns(runValues.pointer, starts, runValues.count, runValues.width, output.pointer);
+  return output;
+}
+
+export const runs: Encoding = {
+  fits: isWord,
+  effort: 0.2,
+
+  *propose({ values: { pointer, count, width }, kind, runCount }) {
+    if (count < LEAST_MEAN_RUN * runCount) return;
+    const [runValues, lengths] = [allocateValues(runCount, width), allocateValues(runCount, 4)];
+    kernels().splitRuns(pointer, count, width, runValues.pointer, lengths.pointer);
+    yield {
+      parameters: [runCount],
+      children: [
+        { values: runValues, kind, skip: ['runs', 'sparse'] },
+        { values: lengths, kind: 'integers', without: ['delta', ...COSTLY] },
+      ],
+      supersedes: count >= DECISIVE_MEAN_RUN * runCount ? 'all' : [],
+    };
+  },
+
+  limits: ({ count }) => [count],
+  children: ({ width }, [runCount]) => ({ values: fixedShape(runCount, width), lengths: fixedShape(runCount, 4) }),
+
+  decode(node, start, end) {
+    const [runValues] = node.children;
+    const starts = runStarts(node);
+    const [first, stop] = [
+      countAtMost(starts, runValues.count, start) - 1,
+      countAtMost(starts, runValues.count, end - 1),
+    ];
+    // Trimming the outer runs leaves exactly the rows that are wanted.
+    const bounds = dataViewOf(view(span(starts, 4 * (stop + 1))));
+    bounds.setUint32(4 * first, start, true);
+    bounds.setUint32(4 * stop, end, true);
+    return expand(decodeRows(runValues, first, stop), starts + 4 * first, end - start);
+  },
+
+  map: (node, mapping) => expand(mapRows(node.children[0], mapping), runStarts(node), node.count),
+};

@@ -1,0 +1,82 @@
+// One usual value, and the others with the gaps between their rows.
+
+import { corrupt } from '../../common/errors.js';
+import { kernels, readU32, type Span, span } from '../../kernels/heap.js';
+import { allocateValues, sampleOf, type Values, valueAt } from '../../kernels/values.js';
+import { countAtMost, repeated } from '../arrays.js';
+import { bodyOfSize, decodeAll, decodeRows, mapRows, toOffsets } from '../decode.js';
+import { COSTLY, type Encoding, type EncodingName, fixedShape, isWord, type Node } from '../encoding.js';
+
+const SAMPLE_COUNT = 256;
+/** Shares of the usual value: from the first, this is tried; from the second, only runs are tried beside it. */
+const LEAST_SHARE = 0.7;
+const DECISIVE_SHARE = 0.95;
+const SUPERSEDED: readonly EncodingName[] = [
+  'frame',
+  'halves',
+  'delta',
+  'lag',
+  'recency',
+  'dictionary',
+  'alp',
+  'widened',
+  'partition',
+  'float-bits',
+  'alp-rd',
+];
+
+/** `othersIn` gives a stretch of the other values, in the form of `usual`. */
+function expand(
+  node: Node,
+  usual: Span,
+  start: number,
+  end: number,
+  othersIn: (first: number, stop: number) => Values,
+): Values {
+  const [, gaps] = node.children;
+  // The running totals of the gaps are the rows, counted from 1.
+  const rows = toOffsets(decodeAll(gaps), node.count) + 4;
+  if (gaps.count > 0 && readU32(rows) === 0) throw corrupt('a sparse value lies before the first row');
+  const [first, stop] = [countAtMost(rows, gaps.count, start), countAtMost(rows, gaps.count, end)];
+  const others = othersIn(first, stop);
+  const output = repeated(usual, end - start);
+  kernels().scatter(others.pointer, rows + 4 * first, others.count, others.width, start + 1, output.pointer);
+  return output;
+}
+
+export const sparse: Encoding = {
+  fits: isWord,
+  effort: 0.1,
+
+  *propose({ values, kind }) {
+    const { pointer, count, width } = values;
+    const sample = sampleOf(values, SAMPLE_COUNT);
+    const usual = valueAt(sample, kernels().majorityIndex(sample.pointer, sample.count, width));
+    if (kernels().countValue(sample.pointer, sample.count, width, usual.pointer) < LEAST_SHARE * sample.count) return;
+    const otherCount = count - kernels().countValue(pointer, count, width, usual.pointer);
+    const [others, gaps] = [allocateValues(otherCount, width), allocateValues(otherCount, 4)];
+    kernels().splitSparse(pointer, count, width, usual.pointer, others.pointer, gaps.pointer);
+    yield {
+      parameters: [otherCount],
+      body: [usual],
+      children: [
+        { values: others, kind: kind === 'codes' ? 'integers' : kind },
+        { values: gaps, kind: 'integers', without: ['delta', ...COSTLY] },
+      ],
+      supersedes: otherCount <= (1 - DECISIVE_SHARE) * count ? SUPERSEDED : [],
+    };
+  },
+
+  limits: ({ count }) => [count],
+  children: ({ width }, [otherCount]) => ({ values: fixedShape(otherCount, width), gaps: fixedShape(otherCount, 4) }),
+
+  decode(node, start, end) {
+    const usual = span(bodyOfSize(node, node.width), node.width);
+    return expand(node, usual, start, end, (first, stop) => decodeRows(node.children[0], first, stop));
+  },
+
+  map(node, mapping) {
+    const usual = mapping(repeated(span(bodyOfSize(node, node.width), node.width), 1));
+    return expand(node, usual, 0, node.count, () => mapRows(node.children[0], mapping));
+  },
+};

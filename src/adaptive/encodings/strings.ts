@@ -1,0 +1,38 @@
+// Strings as their lengths and their joined bytes. The body may say where every 1024th begins.
+
+import { kernels, readU32 } from '../../kernels/heap.js';
+import { stringValues } from '../../kernels/values.js';
+import { asBytes, isVariable, lengthsOf, strided } from '../arrays.js';
+import { bodyOfSize, decodeRows, toOffsets } from '../decode.js';
+import { COSTLY, type Encoding, fixedShape, roundDown, SEEK_ROWS } from '../encoding.js';
+
+function indexCount(rowCount: number): number {
+  return Math.max(0, Math.ceil(rowCount / SEEK_ROWS) - 1);
+}
+
+export const strings: Encoding = {
+  fits: isVariable,
+  effort: 0.8,
+
+  propose: ({ values, level }) => [
+    {
+      body: level === 'fast' ? [strided(values.offsets + 4 * SEEK_ROWS, SEEK_ROWS, indexCount(values.count), 4)] : [],
+      children: [
+        { values: lengthsOf(values), kind: 'integers', without: COSTLY },
+        { values: asBytes(values), kind: 'bytes' },
+      ],
+    },
+  ],
+
+  children: ({ count, byteLength }) => ({ lengths: fixedShape(count, 4), bytes: fixedShape(byteLength, 1) }),
+
+  decode(node, start, end) {
+    const [lengths, bytes] = node.children;
+    const first = node.body.byteLength > 0 ? roundDown(start, SEEK_ROWS) : 0;
+    const base = first > 0 ? readU32(bodyOfSize(node, 4 * indexCount(node.count)), first / SEEK_ROWS - 1) : 0;
+    const offsets = toOffsets(decodeRows(lengths, first, end), node.byteLength) + 4 * (start - first);
+    const text = decodeRows(bytes, base + readU32(offsets), base + readU32(offsets, end - start));
+    if (start > first) kernels().rebaseOffsets(offsets, end - start);
+    return stringValues(text.pointer, text.byteLength, end - start, offsets);
+  },
+};

@@ -1,0 +1,68 @@
+// An array as the selector shows it to the encodings, with the statistics that several of them want.
+import { allocate, kernels, readI64 } from '../kernels/heap.js';
+import type { Values } from '../kernels/values.js';
+import { type Trial, tryExponents } from './decimals.js';
+
+export const ADAPTIVE_LEVELS = ['fast', 'small'] as const;
+export type AdaptiveLevel = (typeof ADAPTIVE_LEVELS)[number];
+
+/**
+ * What an array means, which decides the encodings to try. `codes` are integers that were handed out in order of
+ * first appearance; `differences` gather around 0;
+ * `sized` are integers of a width other than 4 or 8; `blobs` are other values of a fixed width.
+ */
+export type Kind = 'integers' | 'differences' | 'codes' | 'floats' | 'sized' | 'blobs' | 'strings' | 'bytes';
+
+export interface Range {
+  readonly minimum: bigint;
+  readonly maximum: bigint;
+}
+
+export function rangeOf({ pointer, count, width }: Values): Range {
+  const result = allocate(16);
+  kernels().signedRange(pointer, count, width, result);
+  return { minimum: readI64(result), maximum: readI64(result, 1) };
+}
+
+export class Input {
+  /** The cost, in bytes, of the best draft so far. */
+  costToBeat: number = Number.POSITIVE_INFINITY;
+  private knownRange?: Range;
+  private knownRunCount?: number;
+  private knownTrials?: readonly Trial[];
+
+  constructor(
+    readonly values: Values,
+    readonly kind: Kind,
+    readonly level: AdaptiveLevel,
+  ) {}
+
+  /** Of values of 4 or 8 bytes, read as signed integers. */
+  get range(): Range {
+    this.knownRange ??= rangeOf(this.values);
+    return this.knownRange;
+  }
+
+  get runCount(): number {
+    const { pointer, count, width } = this.values;
+    this.knownRunCount ??= kernels().countRuns(pointer, count, width);
+    return this.knownRunCount;
+  }
+
+  /** Of floats. */
+  get exponentTrials(): readonly Trial[] {
+    this.knownTrials ??= tryExponents(this.values);
+    return this.knownTrials;
+  }
+
+  /** The bits a value that a draft has to stay under. */
+  get bitsToBeat(): number {
+    return (8 * this.costToBeat) / this.values.count;
+  }
+
+  /** The mean size in bits of the difference between values `lag` apart. */
+  differenceBits(lag: number): number {
+    const { pointer, count, width } = this.values;
+    return kernels().meanDifferenceBits(pointer, count, width, lag, lag, Math.min(512, count - lag));
+  }
+}

@@ -1,0 +1,105 @@
+// Dictionaries of 4-byte or 8-byte values, and work on their u32 codes.
+import { element, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from '../memory';
+import { PROBE_BUDGET } from '../string-dictionary';
+
+function numberValuesOf<T>(
+  values: usize,
+  count: usize,
+  maxEntries: usize,
+  headStart: usize,
+  slots: usize,
+  slotBits: u32,
+  entries: usize,
+  codes: usize,
+): i32 {
+  const slotMask = (usize(1) << slotBits) - 1;
+  let probesLeft = count * PROBE_BUDGET;
+  let entryCount: usize = 0;
+  for (let index: usize = 0; index < count; index++) {
+    const value = element<T>(values, index);
+    let slot = usize(((u64(value) ^ (u64(value) >> 32)) * HASH_MULTIPLIER) >> (64 - slotBits));
+    let occupant = offsetAt(slots, slot);
+    while (occupant !== 0 && element<T>(entries, occupant - 1) !== value) {
+      if (probesLeft-- === 0) return FAILED;
+      slot = (slot + 1) & slotMask;
+      occupant = offsetAt(slots, slot);
+    }
+    if (occupant === 0) {
+      if (entryCount === maxEntries || entryCount > headStart + index - (index >> 2)) return FAILED;
+      setElement<T>(entries, entryCount, value);
+      occupant = ++entryCount;
+      setElement<u32>(slots, slot, occupant);
+    }
+    setElement<u32>(codes, index, occupant - 1);
+  }
+  return i32(entryCount);
+}
+
+/**
+ * Numbers the distinct values in order of first appearance. `slots` has 2^slotBits zeroed u32s. Fails above
+ * `maxEntries`, or as soon as the entries pass `headStart` plus three for every four values so far.
+ */
+export function numberValues(
+  values: usize,
+  count: usize,
+  width: usize,
+  maxEntries: usize,
+  headStart: usize,
+  slots: usize,
+  slotBits: u32,
+  entries: usize,
+  codes: usize,
+): i32 {
+  if (width === 4) return numberValuesOf<u32>(values, count, maxEntries, headStart, slots, slotBits, entries, codes);
+  return numberValuesOf<u64>(values, count, maxEntries, headStart, slots, slotBits, entries, codes);
+}
+
+function gatherOf<T>(entries: usize, entryCount: usize, codes: usize, count: usize, output: usize): i32 {
+  let largest = i32x4.splat(0);
+  v128.store(codes + (count << 2), largest);
+  for (let at: usize = 0; at < count << 2; at += 16) largest = i32x4.max_u(largest, v128.load(codes + at));
+  if (count > 0 && v128.any_true(i32x4.ge_u(largest, i32x4.splat(i32(entryCount))))) return FAILED;
+  for (const end = codes + (count << 2); codes < end; codes += 16) {
+    store<T>(output, element<T>(entries, load<u32>(codes)));
+    store<T>(output + sizeof<T>(), element<T>(entries, load<u32>(codes, 4)));
+    store<T>(output + 2 * sizeof<T>(), element<T>(entries, load<u32>(codes, 8)));
+    store<T>(output + 3 * sizeof<T>(), element<T>(entries, load<u32>(codes, 12)));
+    output += 4 * sizeof<T>();
+  }
+  return 0;
+}
+
+/** Copies the entries that `codes` name. Fails on a bad code. Writes into the spare bytes after `codes`. */
+export function gatherValues(
+  entries: usize,
+  entryCount: usize,
+  width: usize,
+  codes: usize,
+  count: usize,
+  output: usize,
+): i32 {
+  if (width === 4) return gatherOf<u32>(entries, entryCount, codes, count, output);
+  return gatherOf<u64>(entries, entryCount, codes, count, output);
+}
+
+/** Subtracts 1 from a zeroed tally for each use of a code, so that ascending order is commonest first. */
+export function tallyCodes(codes: usize, count: usize, tallies: usize): void {
+  for (let index: usize = 0; index < count; index++) {
+    const code = offsetAt(codes, index);
+    setElement<i32>(tallies, code, element<i32>(tallies, code) - 1);
+  }
+}
+
+export function invertOrder(order: usize, count: usize, ranks: usize): void {
+  for (let rank: usize = 0; rank < count; rank++) setElement<u32>(ranks, offsetAt(order, rank), rank);
+}
+
+/** Turns codes in order of first appearance into how far each lies behind the next unused one; or the reverse. */
+export function mirrorRecency(values: usize, count: usize, areAges: bool, output: usize): void {
+  let unused: u32 = 0;
+  for (let index: usize = 0; index < count; index++) {
+    const value = element<u32>(values, index);
+    setElement<u32>(output, index, unused - value);
+    unused += u32(value === select<u32>(0, unused, areAges));
+  }
+}

@@ -1,0 +1,177 @@
+// Floats of 4 or 8 bytes as integers: decimal digits, ordered bit patterns, and high and low parts.
+import { element, setElement, signedAt } from '../memory';
+
+/** Adding and subtracting 2^52 + 2^51 rounds any double under 2^51 to a whole number. */
+const ROUNDER: f64 = 6755399441055744.0;
+const MAX_DOUBLE_DIGITS: f64 = 2251799813685247.0;
+const MAX_SINGLE_DIGITS: f64 = 2147483647.0;
+
+// @inline
+function floatAt(values: usize, index: usize, width: usize): f64 {
+  return width === 4 ? f64(element<f32>(values, index)) : element<f64>(values, index);
+}
+
+/** The bits of the float that the decoder makes of `digits`. Division rounds as parsing the decimal text did. */
+// @inline
+function decodedBits(digits: f64, scale: f64, width: usize): i64 {
+  return width === 4 ? i64(reinterpret<i32>(f32(digits / scale))) : reinterpret<i64>(digits / scale);
+}
+
+/**
+ * Writes each value times `scale`, rounded, as an integer of the same width, and what must be added to
+ * the bits of its decoded form. Returns how many of those corrections are not 0.
+ */
+export function alpEncode(
+  values: usize,
+  count: usize,
+  width: usize,
+  scale: f64,
+  digitsOutput: usize,
+  corrections: usize,
+): i32 {
+  const limit = width === 4 ? MAX_SINGLE_DIGITS : MAX_DOUBLE_DIGITS;
+  let shifted = ROUNDER;
+  let inexact = 0;
+  for (let index: usize = 0; index < count; index++) {
+    const scaled = floatAt(values, index, width) * scale;
+    // NaN and values out of range repeat the digits before them, which widens no range.
+    if (abs(scaled) < limit) shifted = scaled + ROUNDER;
+    const correction = signedAt(values, index, width) - decodedBits(shifted - ROUNDER, scale, width);
+    store<i64>(digitsOutput + index * width, reinterpret<i64>(shifted) - reinterpret<i64>(ROUNDER));
+    store<i64>(corrections + index * width, correction);
+    inexact += i32(correction !== 0);
+  }
+  return inexact;
+}
+
+/** Divides signed digits of `digitWidth` bytes by `scale`. */
+export function alpDecode(
+  digits: usize,
+  count: usize,
+  digitWidth: usize,
+  scale: f64,
+  width: usize,
+  output: usize,
+): void {
+  if (digitWidth === 8) {
+    for (let index: usize = 0; index < count; index++)
+      setElement<f64>(output, index, f64(element<i64>(digits, index)) / scale);
+    return;
+  }
+  const scales = f64x2.splat(scale);
+  for (const end = digits + (count << 2); digits < end; digits += 8) {
+    const pair = f64x2.div(f64x2.convert_low_i32x4_s(v128.load64_zero(digits)), scales);
+    v128.store(output, width === 4 ? f32x4.demote_f64x2_zero(pair) : pair);
+    output += width << 1;
+  }
+}
+
+/** The mean bit length of the magnitudes of signed integers. */
+export function meanMagnitudeBits(values: usize, count: usize, width: usize): f64 {
+  let total: i64 = 0;
+  for (let index: usize = 0; index < count; index++) total += 64 - clz(abs(signedAt(values, index, width)));
+  return f64(total) / f64(count);
+}
+
+/** Returns whether every double is exactly a float. NaN is not, since converting it may change its payload. */
+export function narrowDoubles(values: usize, count: usize, output: usize): bool {
+  for (let index: usize = 0; index < count; index++) {
+    const value = element<f64>(values, index);
+    if (f64(f32(value)) !== value) return false;
+    setElement<f32>(output, index, f32(value));
+  }
+  return true;
+}
+
+export function widenSingles(values: usize, count: usize, output: usize): void {
+  for (let at: usize = 0; at < count << 2; at += 8) {
+    v128.store(output + (at << 1), f64x2.promote_low_f32x4(v128.load64_zero(values + at)));
+  }
+}
+
+/** Flips all but the sign of negative floats, so that their bits order as signed integers. It is its own inverse. */
+export function orderFloatBits(values: usize, count: usize, width: usize, output: usize): void {
+  for (let at: usize = 0; at < count * width; at += 16) {
+    const lanes = v128.load(values + at);
+    const flips = width === 4 ? i32x4.shr_u(i32x4.shr_s(lanes, 31), 1) : i64x2.shr_u(i64x2.shr_s(lanes, 63), 1);
+    v128.store(output + at, v128.xor(lanes, flips));
+  }
+}
+
+/** Takes the top `highBits` of each value into `highs`. The rest goes to `lows`, and for doubles on into `bottoms`. */
+export function splitTop(
+  values: usize,
+  count: usize,
+  width: usize,
+  highBits: u32,
+  highs: usize,
+  lows: usize,
+  bottoms: usize,
+): void {
+  for (let index: usize = 0; index < count; index++) {
+    const top = load<u32>(values + (index + 1) * width - 4);
+    setElement<u32>(highs, index, top >> (32 - highBits));
+    setElement<u32>(lows, index, top & (u32.MAX_VALUE >> highBits));
+    if (width === 8) setElement<u32>(bottoms, index, load<u32>(values + (index << 3)));
+  }
+}
+
+export function joinTop(
+  highs: usize,
+  lows: usize,
+  bottoms: usize,
+  count: usize,
+  width: usize,
+  highBits: u32,
+  output: usize,
+): void {
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const top = v128.or(i32x4.shl(v128.load(highs + at), 32 - highBits), v128.load(lows + at));
+    if (width === 4) {
+      v128.store(output + at, top);
+    } else {
+      v128.store(output + (at << 1), v128.shuffle<u32>(v128.load(bottoms + at), top, 0, 4, 1, 5));
+      v128.store(output + (at << 1), v128.shuffle<u32>(v128.load(bottoms + at), top, 2, 6, 3, 7), 16);
+    }
+  }
+}
+
+/** Values whose correction is beyond `tolerance` go to `second`, with side 1; the others to `first`, with side 0. Returns the count in `second`. */
+export function partitionValues(
+  values: usize,
+  corrections: usize,
+  count: usize,
+  width: usize,
+  tolerance: i32,
+  sides: usize,
+  first: usize,
+  second: usize,
+): i32 {
+  let secondCount: usize = 0;
+  for (let index: usize = 0; index < count; index++) {
+    const side = usize(u64(signedAt(corrections, index, width) + tolerance) > u64(2 * tolerance));
+    const value = load<u64>(values + index * width);
+    setElement<u32>(sides, index, side);
+    store<u64>(first + (index - secondCount) * width, value);
+    store<u64>(second + secondCount * width, value);
+    secondCount += side;
+  }
+  return i32(secondCount);
+}
+
+/** The reverse of `partitionValues`. The caller has counted the sides. */
+export function mergeValues(
+  sides: usize,
+  count: usize,
+  width: usize,
+  first: usize,
+  second: usize,
+  output: usize,
+): void {
+  for (let index: usize = 0; index < count; index++) {
+    const isSecond = 0 - usize(element<u32>(sides, index) !== 0);
+    store<u64>(output + index * width, load<u64>((first & ~isSecond) | (second & isSecond)));
+    first += width & ~isSecond;
+    second += width & isSecond;
+  }
+}

@@ -1,0 +1,86 @@
+// Fields of up to eight hexadecimal digits within strings. `letterA` is the code of 'a' or of 'A'.
+import { element, offsetAt, setElement } from '../memory';
+
+const ZERO: u32 = 0x30;
+const NOT_A_DIGIT: u32 = 0x10;
+const DIGIT_VALUES = memory.data(256, 16);
+const CHARACTERS = memory.data(16, 16);
+
+function useAlphabet(letterA: u32): void {
+  memory.fill(DIGIT_VALUES, u8(NOT_A_DIGIT), 256);
+  for (let digit: u32 = 0; digit < 16; digit++) {
+    const character = digit < 10 ? ZERO + digit : letterA + digit - 10;
+    store<u8>(DIGIT_VALUES + character, digit);
+    store<u8>(CHARACTERS + digit, character);
+  }
+}
+
+/** Reads up to `length` digits from `position` of each string. Returns whether they all are digits. */
+export function parseHexField(
+  offsets: usize,
+  bytes: usize,
+  count: usize,
+  position: usize,
+  length: usize,
+  letterA: u32,
+  output: usize,
+): bool {
+  useAlphabet(letterA);
+  for (let index: usize = 0; index < count; index++) {
+    const start = offsetAt(offsets, index) + position;
+    const end = min(start + length, offsetAt(offsets, index + 1));
+    let value: u32 = 0;
+    for (let at = start; at < end; at++) {
+      const digit = u32(load<u8>(DIGIT_VALUES + load<u8>(bytes + at)));
+      if (digit === NOT_A_DIGIT) return false;
+      value = (value << 4) | digit;
+    }
+    setElement<u32>(output, index, value);
+  }
+  return true;
+}
+
+/** Whether every string that reaches `position` has `byte` there. */
+export function hasByteAt(offsets: usize, bytes: usize, count: usize, position: usize, byte: u32): bool {
+  for (let index: usize = 0; index < count; index++) {
+    const at = offsetAt(offsets, index) + position;
+    if (at < offsetAt(offsets, index + 1) && load<u8>(bytes + at) !== byte) return false;
+  }
+  return true;
+}
+
+/** The reverse of `parseHexField`. Leaves the rest of each string as it is. */
+export function printHexField(
+  values: usize,
+  offsets: usize,
+  count: usize,
+  position: usize,
+  length: usize,
+  letterA: u32,
+  output: usize,
+): void {
+  useAlphabet(letterA);
+  const characters = v128.load(CHARACTERS);
+  for (let index: usize = 0; index < count; index++) {
+    const start = offsetAt(offsets, index) + position;
+    const end = min(start + length, offsetAt(offsets, index + 1));
+    if (end <= start) continue;
+    const unusedDigits = u32(8 - (end - start));
+    const lanes = i32x4.splat(element<u32>(values, index) << (unusedDigits << 2));
+    const nibbles = i8x16.shuffle(i16x8.shr_u(lanes, 4), lanes, 3, 19, 2, 18, 1, 17, 0, 16, 0, 0, 0, 0, 0, 0, 0, 0);
+    const text = i64x2.extract_lane(i8x16.swizzle(characters, v128.and(nibbles, i8x16.splat(15))), 0);
+    const mask = u64.MAX_VALUE >> u64(unusedDigits << 3);
+    store<u64>(output + start, (text & mask) | (load<u64>(output + start) & ~mask));
+  }
+}
+
+/** Starts each string as a copy of the pattern. Fails if one is longer than that. */
+export function fillPattern(pattern: usize, patternLength: usize, offsets: usize, count: usize, output: usize): bool {
+  for (let index: usize = 0; index < count; index++) {
+    const start = offsetAt(offsets, index);
+    const length = offsetAt(offsets, index + 1) - start;
+    if (length > patternLength) return false;
+    for (let at: usize = 0; at < length; at += 16) v128.store(output + start + at, v128.load(pattern + at));
+  }
+  return true;
+}

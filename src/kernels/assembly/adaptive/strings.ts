@@ -1,0 +1,111 @@
+// Other layouts of strings: ended by a terminator, or less the prefix that they share with the one before.
+import { commonLength, copyLoosely, FAILED, offsetAt, setElement } from '../memory';
+
+export function containsByte(bytes: usize, byteLength: usize, byte: u32): bool {
+  for (let at: usize = 0; at < byteLength; at += 16) {
+    const found = i8x16.bitmask(i8x16.eq(v128.load(bytes + at), i8x16.splat(i8(byte))));
+    if (found !== 0) return at + usize(ctz(found)) < byteLength;
+  }
+  return false;
+}
+
+export function terminateStrings(offsets: usize, bytes: usize, count: usize, terminator: u32, output: usize): void {
+  for (let index: usize = 0; index < count; index++) {
+    const start = offsetAt(offsets, index);
+    const length = offsetAt(offsets, index + 1) - start;
+    copyLoosely(output, bytes + start, length);
+    store<u8>(output + length, terminator);
+    output += length + 1;
+  }
+}
+
+/** The reverse of `terminateStrings`. Fails unless the input is exactly `count` strings. `output` needs its size. */
+export function splitTerminated(
+  input: usize,
+  byteLength: usize,
+  count: usize,
+  terminator: u32,
+  offsets: usize,
+  output: usize,
+): i32 {
+  const end = input + byteLength;
+  const terminators = i8x16.splat(i8(terminator));
+  let size: usize = 0;
+  store<u32>(offsets, 0);
+  for (let index: usize = 1; index <= count; index++) {
+    let found = 0;
+    while (found === 0) {
+      if (input >= end) return FAILED;
+      const lanes = v128.load(input);
+      v128.store(output + size, lanes);
+      found = i8x16.bitmask(i8x16.eq(lanes, terminators));
+      const length = usize(ctz(found | 0x10000));
+      size += length;
+      input += length;
+    }
+    input++;
+    setElement<u32>(offsets, index, size);
+  }
+  return input === end ? i32(size) : FAILED;
+}
+
+/** Writes how much each string shares with the one before, 0 at every `interval`, a power of two. Returns the total. */
+export function measurePrefixes(offsets: usize, bytes: usize, count: usize, interval: usize, prefixes: usize): i32 {
+  let total: usize = 0;
+  let previous: usize = 0;
+  for (let index: usize = 0; index < count; index++) {
+    const start = offsetAt(offsets, index);
+    const limit = (index & (interval - 1)) === 0 ? 0 : min(start - previous, offsetAt(offsets, index + 1) - start);
+    const shared = commonLength(bytes + previous, bytes + start, limit);
+    setElement<u32>(prefixes, index, shared);
+    total += shared;
+    previous = start;
+  }
+  return i32(total);
+}
+
+export function dropPrefixes(
+  offsets: usize,
+  bytes: usize,
+  count: usize,
+  prefixes: usize,
+  outputOffsets: usize,
+  output: usize,
+): void {
+  let size: usize = 0;
+  store<u32>(outputOffsets, 0);
+  for (let index: usize = 0; index < count; index++) {
+    const start = offsetAt(offsets, index) + offsetAt(prefixes, index);
+    const length = offsetAt(offsets, index + 1) - start;
+    copyLoosely(output + size, bytes + start, length);
+    size += length;
+    setElement<u32>(outputOffsets, index + 1, size);
+  }
+}
+
+/** The reverse of `dropPrefixes`. Returns the size, at most `capacity`. */
+export function restorePrefixes(
+  offsets: usize,
+  bytes: usize,
+  count: usize,
+  prefixes: usize,
+  outputOffsets: usize,
+  output: usize,
+  capacity: usize,
+): i32 {
+  let size: usize = 0;
+  let previous: usize = 0;
+  store<u32>(outputOffsets, 0);
+  for (let index: usize = 0; index < count; index++) {
+    const start = offsetAt(offsets, index);
+    const length = offsetAt(offsets, index + 1) - start;
+    const shared = offsetAt(prefixes, index);
+    if (shared > size - previous || size + shared + length > capacity) return FAILED;
+    copyLoosely(output + size, output + previous, shared);
+    copyLoosely(output + size + shared, bytes + start, length);
+    previous = size;
+    size += shared + length;
+    setElement<u32>(outputOffsets, index + 1, size);
+  }
+  return i32(size);
+}
