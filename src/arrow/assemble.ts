@@ -14,7 +14,7 @@ import {
   VIEW_BYTES,
 } from './layout.js';
 
-/** Hands out a column's leaves and dictionaries in the order of `layoutOf`. Leaves own their buffers. */
+/** Hands out a column's leaves and dictionaries in the order of `layoutOf`. The data takes over their buffers. */
 export interface LeafSource {
   nextLeaf(): Leaf;
   nextDictionary(): Vector;
@@ -78,7 +78,9 @@ interface Parts {
 }
 
 function partsOf(type: DataType, leaf: Leaf): Parts {
-  const { values, offsets, rowCount } = leaf;
+  const { values, rowCount } = leaf;
+  const base = leaf.offsets?.[0] ?? 0;
+  const offsets = base === 0 ? leaf.offsets : leaf.offsets?.map((offset) => offset - base);
   if (type.typeId === Type.FixedSizeList) return { childRows: [rowCount * (type as FixedSizeList).listSize] };
   if (isValueless(type)) return type.typeId === Type.FixedSizeBinary ? { values: new Uint8Array(0) } : {};
   if (type.typeId === Type.Union) {

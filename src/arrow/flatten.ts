@@ -1,5 +1,5 @@
 // Arrow data to leaves, in the order of `layoutOf`.
-import { type Data, type DataType, Type } from 'apache-arrow';
+import { type Data, type DataType, Type, type Vector } from 'apache-arrow';
 import { bitAt, filledBitmap } from '../common/bitmap.js';
 import { bytesOf, dataViewOf, sum } from '../common/bytes.js';
 import { invalid } from '../common/errors.js';
@@ -82,4 +82,9 @@ export function flatten(type: DataType, pieces: readonly Piece[], leaves: Leaf[]
 export function dictionariesOf(type: DataType, data: Data | undefined): (readonly Data[])[] {
   if (isDictionary(type)) return [data?.dictionary?.data ?? []];
   return childFields(type).flatMap((field, index) => dictionariesOf(field.type, data?.children[index]));
+}
+
+/** The same dictionaries as vectors, for data that has all of them. */
+export function dictionaryVectorsOf(data: Data): Vector[] {
+  return data.dictionary ? [data.dictionary] : data.children.flatMap(dictionaryVectorsOf);
 }

@@ -56,7 +56,7 @@ export function offsetsOf({ data, start, length }: Piece): Int32Array {
 }
 
 /** Adds a range to a list of pieces, joining it to the last one where they touch. */
-function append(pieces: Piece[], data: Data | undefined, start: number, length: number): void {
+export function appendPiece(pieces: Piece[], data: Data | undefined, start: number, length: number): void {
   if (length === 0) return;
   if (!data || !(start >= 0 && length > 0 && start + length <= data.length))
     throw invalid('a child is shorter than its parent needs');
@@ -76,11 +76,11 @@ function appendElements(pieces: Piece[], piece: Piece): void {
     const offsets = offsetsOf(piece);
     for (let row = 0; row < length; row++) {
       if (bitAt(validity, row) || offsets[row] === offsets[row + 1]) continue;
-      append(pieces, data.children[0], from, base + offsets[row] - offsets[0] - from);
+      appendPiece(pieces, data.children[0], from, base + offsets[row] - offsets[0] - from);
       from = base + offsets[row + 1] - offsets[0];
     }
   }
-  append(pieces, data.children[0], from, offsetAt(data, start + length) - from);
+  appendPiece(pieces, data.children[0], from, offsetAt(data, start + length) - from);
 }
 
 /** For each of the type's `childCount` children, the rows that the pieces reach, in order. */
@@ -96,12 +96,12 @@ export function childPieces(pieces: readonly Piece[], childCount: number): Piece
       for (let row = start; row < start + length; row++) {
         const child = union.typeIdToChildIndex[data.typeIds[row]];
         if (child === undefined) throw invalid(`${data.typeIds[row]} is not a type id of its union`);
-        append(children[child], data.children[child], offsetAt(data, row), 1);
+        appendPiece(children[child], data.children[child], offsetAt(data, row), 1);
       }
     } else {
       const stride = data.typeId === Type.FixedSizeList ? (data.type as FixedSizeList).listSize : 1;
       for (const [index, child] of children.entries())
-        append(child, data.children[index], start * stride, length * stride);
+        appendPiece(child, data.children[index], start * stride, length * stride);
     }
   }
   return children;

@@ -1,5 +1,9 @@
-import { corrupt } from '../common/errors.js';
-import type { Span } from '../kernels/heap.js';
+import { ColpressError, corrupt } from '../common/errors.js';
+import { enforceLimit } from '../common/limits.js';
+import { copyIn, copyOut, type Span, scoped } from '../kernels/heap.js';
+
+/** Input and output must fit the kernels' 2 GiB together. */
+export const MAX_CODEC_BYTES: number = 2 ** 29;
 
 /** A bytes-to-bytes codec that works in kernel memory. */
 export interface SpanCodec {
@@ -17,7 +21,20 @@ export function decompressExactly(codec: SpanCodec, input: Span, rawSize: number
   if (rawSize > input.byteLength * codec.maxExpansion) {
     throw corrupt(`${input.byteLength} compressed bytes cannot hold ${rawSize}`);
   }
+  enforceLimit('the decoded size', rawSize, 'one call of a codec', MAX_CODEC_BYTES);
   const output = codec.decompress(input, rawSize);
   if (output.byteLength !== rawSize) throw corrupt(`the stream holds ${output.byteLength} bytes, not ${rawSize}`);
   return output;
+}
+
+/** Decodes a stream whose size is not known, by giving it more and more room. */
+export function decompressUnsized(codec: SpanCodec, bytes: Uint8Array): Uint8Array {
+  const most = Math.min(bytes.length * codec.maxExpansion, MAX_CODEC_BYTES);
+  for (let capacity = 8 * bytes.length; ; capacity *= 8) {
+    try {
+      return scoped(() => copyOut(codec.decompress(copyIn(bytes), Math.min(capacity, most))));
+    } catch (error) {
+      if (capacity >= most || !(error instanceof ColpressError)) throw error;
+    }
+  }
 }

@@ -1,12 +1,10 @@
 // Decodes chunks from bytes that are already at hand. Fetching them is the caller's business.
 import { type Data, Vector } from 'apache-arrow';
 import { assemble } from '../arrow/assemble.js';
-import { sum } from '../common/bytes.js';
 import { located } from '../common/errors.js';
 import { concatLeaves, type Leaf, plainSize } from '../common/leaf.js';
-import { enforceLimit } from '../common/limits.js';
 import { decodeUnit } from '../unit/decode.js';
-import type { Chunk, Segment, Unit } from './footer.js';
+import { type Chunk, chainOf, type Segment, type Unit } from './footer.js';
 
 export type UnitBytes = (unit: Unit) => Uint8Array;
 
@@ -21,10 +19,6 @@ export function inUnit<Result>(unit: Unit, work: () => Result): Result {
 
 export function plainSizeOf(unit: Unit): number {
   return plainSize(unit.leaf.type, unit.rowCount, unit.nullCount, unit.valueBytes);
-}
-
-export function enforceOutputLimit(units: readonly Unit[], maxOutputBytes: number): void {
-  enforceLimit('the decoded size', sum(units, plainSizeOf), 'maxOutputBytes', maxOutputBytes);
 }
 
 interface DecodedDictionary {
@@ -66,10 +60,8 @@ export class ChunkDecoder {
   dictionary(last: Segment, bytesOf: UnitBytes): Vector {
     const known = this.dictionaries.get(last.id);
     if (known?.last === last) return known.vector;
-    const chain: Segment[] = [];
-    for (let segment: Segment | undefined = last; segment; segment = segment.previous) chain.push(segment);
     const chunks = new Map(
-      chain.reverse().map((segment) => [segment, known?.chunks.get(segment) ?? this.decode(segment.chunk, bytesOf)]),
+      chainOf(last).map((segment) => [segment, known?.chunks.get(segment) ?? this.decode(segment.chunk, bytesOf)]),
     );
     const vector = new Vector([...chunks.values()]).memoize();
     this.dictionaries.set(last.id, { last, chunks, vector });

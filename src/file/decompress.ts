@@ -1,10 +1,12 @@
-import { makeData, Schema, Table, Vector } from 'apache-arrow';
-import { columnIndexes, makeBatch } from '../arrow/tables.js';
+import { makeData, Table, Vector } from 'apache-arrow';
 import { checkBytes, checkKeys } from '../common/arguments.js';
 import { invalid } from '../common/errors.js';
 import { type Limits, resolveLimits, resolveMaxOutputBytes } from '../common/limits.js';
-import { bytesInFile, ChunkDecoder, enforceOutputLimit } from './chunk-decoder.js';
-import { footerOf, unitsOf } from './footer.js';
+import { bytesInFile } from './chunk-decoder.js';
+import type { Filter } from './filter.js';
+import { footerOf } from './footer.js';
+import { Projection } from './projection.js';
+import { runNow } from './steps.js';
 
 export interface ReadOptions {
   /** The most that one call may decode, counted as the size of Arrow's buffers. Default 16 GiB. */
@@ -15,32 +17,19 @@ export interface ReadOptions {
 export interface DecompressOptions extends ReadOptions {
   /** The columns to decode, in this order. Default all. */
   columns?: readonly string[];
+  /** Keeps only the rows that meet all its conditions. */
+  filter?: Filter;
 }
 
 /** Restores the table that `compress` was given, with one batch for each row group. */
 export function decompress(bytes: Uint8Array, options: DecompressOptions = {}): Table {
-  checkKeys('options', options, ['columns', 'maxOutputBytes', 'limits']);
+  checkKeys('options', options, ['columns', 'filter', 'maxOutputBytes', 'limits']);
   const footer = footerOf(checkBytes('the input', bytes), resolveLimits(options.limits));
-  const indexes = columnIndexes(footer.schema, options.columns);
-  const schema = new Schema(
-    indexes.map((index) => footer.schema.fields[index]),
-    footer.schema.metadata,
-  );
-  enforceOutputLimit(
-    unitsOf(footer.groups.flatMap((group) => indexes.map((index) => group.chunks[index]))),
-    resolveMaxOutputBytes(options.maxOutputBytes),
-  );
-  const decoder = new ChunkDecoder();
+  const projection = Projection.byName(footer, options, resolveMaxOutputBytes(options.maxOutputBytes));
+  projection.admit(footer.groups);
   return new Table(
-    schema,
-    footer.groups.map((group) =>
-      makeBatch(
-        schema,
-        group.rowCount,
-        indexes.map((index) => decoder.decode(group.chunks[index], bytesInFile(bytes))),
-        group.metadata,
-      ),
-    ),
+    projection.schema,
+    footer.groups.flatMap((group) => runNow(projection.readGroup(group), bytesInFile(bytes)) ?? []),
   );
 }
 

@@ -184,3 +184,10 @@ export function unitsOf(chunks: readonly Chunk[], skip: (segment: Segment) => bo
   }
   return pending.flatMap((chunk) => chunk.leaves.flat());
 }
+
+/** All segments of a dictionary, from the first. */
+export function chainOf(last: Segment): Segment[] {
+  const chain: Segment[] = [];
+  for (let segment: Segment | undefined = last; segment; segment = segment.previous) chain.push(segment);
+  return chain.reverse();
+}

@@ -1,7 +1,7 @@
 import { checkBytes, checkKeys } from '../common/arguments.js';
 import { sum } from '../common/bytes.js';
 import { type Limits, resolveLimits } from '../common/limits.js';
-import { describeUnit } from '../unit/decode.js';
+import { describeUnit } from '../unit/describe.js';
 import type { Level } from '../unit/settings.js';
 import { bytesInFile, inUnit, plainSizeOf, type UnitBytes } from './chunk-decoder.js';
 import { type Footer, footerOf, type Unit, unitsOf } from './footer.js';

@@ -74,12 +74,14 @@ export class Planner {
   }
 
   /** Yields the blocks that the batch completes. */
-  *add({ data, metadata = new Map() }: RecordBatch): Generator<PlannedBlock> {
+  *add({ data, schema, metadata = new Map() }: RecordBatch): Generator<PlannedBlock> {
     if (data.length === 0) return;
     if (data.children.length !== this.columns.length) {
       throw invalid(`a batch has ${data.children.length} columns, but the schema has ${this.columns.length}`);
     }
-    const dictionaries = this.eachColumn(({ type }, index) => {
+    const dictionaries = this.eachColumn(({ name, type }, index) => {
+      if (schema.fields[index] && (schema.fields[index].name ?? '') !== name)
+        throw invalid(`a batch has "${schema.fields[index].name}" in its place`);
       checkDataType(type, data.children[index]);
       if (data.children[index].length < data.length) throw invalid('it has fewer rows than its batch');
       return dictionariesOf(type, data.children[index]);

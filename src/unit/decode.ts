@@ -1,91 +1,63 @@
-import { describeTree, namesInTree } from '../adaptive/tree.js';
+// A unit's rows, all or some of them, as a leaf.
 import { bitmapBytes } from '../common/bitmap.js';
-import { dataViewOf } from '../common/bytes.js';
-import { ColpressError, corrupt } from '../common/errors.js';
+import { bytesOf, concatBytes } from '../common/bytes.js';
 import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
-import { allocateZeroed, copyIn, expectSize, kernels, scoped, span } from '../kernels/heap.js';
-import { allocateOffsets, allocateValues, fixedValues, stringValues } from '../kernels/values.js';
-import { Mode, methodNames } from '../opengauss/modes.js';
-import { decodeValidity, decodeValues, readAdaptiveUnit } from './adaptive-unit.js';
+import { allocateZeroed, copyIn, copyOut, kernels, readU32, scoped, span } from '../kernels/heap.js';
+import { allocateValues, copyInStrings, fixedValues, gatherStrings, type Values, valueAt } from '../kernels/values.js';
 import type { UnitDescriptor } from './descriptor.js';
-import { type Frame, readFrame } from './frame.js';
-import { decodeOpenGaussUnit } from './opengauss-unit.js';
-import { type Staged, unstage } from './staging.js';
+import { type OpenUnit, openUnit } from './open-unit.js';
+import { unstage } from './staging.js';
 
-/** No form of raw data adds more than this to a value: a digit string becomes 8 bytes, a long string gains 4. */
-const MAX_RAW_BYTES_PER_ROW = 9;
-const MAX_RAW_HEADER_BYTES = 64;
-
-/** Checks a stored unit against its checksum and its descriptor. */
-export function openFrame(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType): Frame {
-  let frame: Frame;
-  try {
-    frame = readFrame(bytes);
-  } catch (error) {
-    // The footer vouches for the unit's length and form, so a unit that seems short or foreign is damaged.
-    throw error instanceof ColpressError && error.code !== 'LIMIT' ? corrupt(error.message) : error;
-  }
-  if (dataViewOf(bytes).getUint32(0, true) !== descriptor.checksum)
-    throw corrupt('this is not the unit that the footer describes');
-  const maxRawSize =
-    descriptor.valueBytes + descriptor.rowCount * (type.width + MAX_RAW_BYTES_PER_ROW) + MAX_RAW_HEADER_BYTES;
-  if (frame.rawSize > maxRawSize) throw corrupt(`a raw size of ${frame.rawSize} is too large for these rows`);
-  return frame;
-}
-
-/** The rows of a unit that lives in its descriptor. */
-function stageDescribed({ storage, bounds }: UnitDescriptor, type: LeafType, rowCount: number): Staged {
-  const isVariable = type.width === VARIABLE_WIDTH;
-  if (storage === 'all-null' || !bounds) {
-    const validity = span(allocateZeroed(bitmapBytes(rowCount)), bitmapBytes(rowCount));
-    return {
-      rowCount,
-      validity,
-      values: isVariable ? stringValues(0, 0, 0, allocateZeroed(4)) : fixedValues(0, 0, type.width),
-    };
-  }
-  const value = copyIn(bounds.minimum);
-  const values = allocateValues(rowCount, value.byteLength);
-  kernels().repeatBytes(value.pointer, value.byteLength, values.pointer, values.byteLength);
-  if (!isVariable) return { rowCount, values };
-  const offsets = allocateOffsets(rowCount);
-  kernels().evenOffsets(rowCount, value.byteLength, offsets);
-  return { rowCount, values: stringValues(values.pointer, values.byteLength, rowCount, offsets) };
-}
-
-function stageUnit(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType): Staged {
-  const { rowCount, nullCount } = descriptor;
-  if (descriptor.storage !== 'stored') return stageDescribed(descriptor, type, rowCount);
-  const frame = openFrame(bytes, descriptor, type);
-  if (frame.modes === Mode.ADAPTIVE) {
-    const unit = readAdaptiveUnit(frame, descriptor, type);
-    return { rowCount, validity: decodeValidity(unit), values: decodeValues(unit, 0, unit.valueCount) };
-  }
-  const staged = decodeOpenGaussUnit(frame, type, rowCount, descriptor.codec);
-  if (staged.values.count !== rowCount - nullCount) throw corrupt('the unit and the footer count different nulls');
-  if (type.width === VARIABLE_WIDTH) expectSize(staged.values.byteLength, descriptor.valueBytes, 'the unit');
-  return staged;
-}
+/** Up to this many scattered values are decoded one by one. Beyond it, decoding all between them is faster. */
+const MAX_SINGLE_READS = 12;
 
 export function decodeUnit(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType): Leaf {
-  return scoped(() => unstage(stageUnit(bytes, descriptor, type), type));
+  const { rowCount, nullCount } = descriptor;
+  return scoped(() => {
+    const unit = openUnit(bytes, descriptor, type);
+    return unstage({ rowCount, validity: unit.validity, values: unit.values(0, rowCount - nullCount) }, type);
+  });
 }
 
-/** The methods that a unit used, in the order that they were applied. */
-export function describeUnit(
-  bytes: Uint8Array,
-  descriptor: UnitDescriptor,
-  type: LeafType,
-): { methods: string[]; tree: string } {
-  if (descriptor.storage !== 'stored') return { methods: [descriptor.storage], tree: descriptor.storage };
+function readSingly(unit: OpenUnit, places: Values, width: number): Values {
+  const offsets = new Int32Array(places.count + 1);
+  const parts = Array.from({ length: places.count }, (_, index) => {
+    const place = readU32(places.pointer, index);
+    const part = scoped(() => copyOut(unit.values(place, place + 1)));
+    offsets[index + 1] = offsets[index] + part.length;
+    return part;
+  });
+  if (width === VARIABLE_WIDTH) return copyInStrings(concatBytes(parts), offsets);
+  return fixedValues(copyIn(concatBytes(parts)).pointer, places.count, width);
+}
+
+/** The values at ascending, distinct `places`. */
+function readPlaces(unit: OpenUnit, places: Values, width: number): Values {
+  const { pointer, count } = places;
+  if (count === 0) return unit.values(0, 0);
+  const [start, end] = [readU32(pointer), readU32(pointer, count - 1) + 1];
+  if (end - start === count) return unit.values(start, end);
+  if (unit.isSeekable && count <= MAX_SINGLE_READS) return readSingly(unit, places, width);
+  const stretch = unit.values(start, end);
+  const relative = allocateValues(count, 4);
+  kernels().subtractBase(pointer, count, 4, valueAt(places, 0).pointer, 4, relative.pointer);
+  if (width === VARIABLE_WIDTH) return gatherStrings(stretch, relative, stretch.byteLength);
+  const picked = allocateValues(count, width);
+  kernels().pickValues(stretch.pointer, width, relative.pointer, count, picked.pointer);
+  return picked;
+}
+
+/** `rows` are ascending, distinct and within the unit. */
+export function decodeUnitRows(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType, rows: Uint32Array): Leaf {
+  const rowCount = rows.length;
   return scoped(() => {
-    const frame = openFrame(bytes, descriptor, type);
-    if (frame.modes === Mode.ADAPTIVE) {
-      const { values, validity } = readAdaptiveUnit(frame, descriptor, type);
-      const tree = describeTree(values) + (validity ? `; validity: ${describeTree(validity)}` : '');
-      return { methods: [...new Set(namesInTree(values))], tree };
-    }
-    const methods = methodNames(frame.modes, descriptor.codec);
-    return { methods, tree: methods.join(' > ') };
+    const unit = openUnit(bytes, descriptor, type);
+    const { pointer } = copyIn(bytesOf(rows));
+    const validity = span(allocateZeroed(bitmapBytes(rowCount)), bitmapBytes(rowCount));
+    const count = unit.validity
+      ? kernels().locateRows(unit.validity.pointer, pointer, rowCount, validity.pointer, pointer)
+      : rowCount;
+    const values = readPlaces(unit, fixedValues(pointer, count, 4), type.width);
+    return unstage({ rowCount, validity: count < rowCount ? validity : undefined, values }, type);
   });
 }

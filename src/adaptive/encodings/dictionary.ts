@@ -42,6 +42,7 @@ function buildNumberDictionary(
       count,
       width,
       maxEntries,
+      headStart,
       allocateZeroed(4 << slotBits),
       slotBits,
       entries,

@@ -1,0 +1,140 @@
+// The codecs for bytes outside kernel memory, with their arguments checked.
+import { checkBoolean, checkBytes, checkChoice, checkInteger, checkKeys } from '../common/arguments.js';
+import { ByteWriter } from '../common/bytes.js';
+import { corrupt } from '../common/errors.js';
+import { enforceLimit } from '../common/limits.js';
+import { after, copyIn, copyOut, join, readU32, type Span, scoped } from '../kernels/heap.js';
+import { decompressExactly, MAX_CODEC_BYTES, type SpanCodec } from './codec.js';
+import { lz4Codec } from './lz4.js';
+import { lzfCodec } from './lzf.js';
+import { LzfDecoder, type LzfStreamOptions, lzfDecompressStream } from './lzf-stream.js';
+import { INT32_MAX, PGLZ_STRATEGIES, type PglzStrategy, pglzCodec, pglzDecode, pglzEncode } from './pglz.js';
+import { zlibCodec } from './zlib.js';
+import { zstdCodec } from './zstd.js';
+
+export interface Codec<Options = { level?: number }, Compressed = Uint8Array> {
+  compress(bytes: Uint8Array, options?: Options): Compressed;
+  /** Gives exactly `rawSize` bytes, or throws. */
+  decompress(bytes: Uint8Array, rawSize: number): Uint8Array;
+}
+
+function load(bytes: Uint8Array): Span {
+  enforceLimit('the size of the input', checkBytes('the input', bytes).length, 'one call of a codec', MAX_CODEC_BYTES);
+  return copyIn(bytes);
+}
+
+function checkRawSize(rawSize: number): number {
+  return checkInteger('rawSize', rawSize, 0, Number.MAX_SAFE_INTEGER);
+}
+
+function standalone(codec: SpanCodec & { compress(input: Span, level: number): Span }): Codec {
+  const { lowest, highest, usual } = codec.levels;
+  return {
+    compress(bytes, options = {}) {
+      checkKeys('options', options, ['level']);
+      const level = checkInteger('level', options.level ?? usual, lowest, highest);
+      return scoped(() => copyOut(codec.compress(load(bytes), level) as Span));
+    },
+    decompress: (bytes, rawSize) => scoped(() => copyOut(decompressExactly(codec, load(bytes), checkRawSize(rawSize)))),
+  };
+}
+
+/** A bare LZ4 block. Level 0, the default, is the fast encoder; 1 to 12 are high compression. */
+export const lz4: Codec = standalone(lz4Codec);
+/** An RFC 1950 stream, at levels 0 to 9. */
+export const zlib: Codec = standalone(zlibCodec);
+/** A zstd frame, at levels -7 to 22. */
+export const zstd: Codec = standalone(zstdCodec);
+
+export interface Lzf extends Codec {
+  /** An incremental decoder that is pushed chunks. */
+  createDecoder(options?: LzfStreamOptions): LzfDecoder;
+  decompressStream(options?: LzfStreamOptions): TransformStream<Uint8Array, Uint8Array>;
+}
+
+/** A bare LZF stream, as liblzf writes it. */
+export const lzf: Lzf = {
+  ...standalone(lzfCodec),
+  createDecoder: (options) => new LzfDecoder(options),
+  decompressStream: lzfDecompressStream,
+};
+
+/** openGauss's variant has another hash, and an 8-byte header with both sizes. */
+type PglzVariant = 'postgresql' | 'opengauss';
+
+export interface PglzOptions {
+  /** A custom strategy takes from `default` what it leaves out. */
+  strategy?: 'default' | 'always' | Partial<PglzStrategy>;
+  variant?: PglzVariant;
+}
+
+export interface Pglz extends Codec<PglzOptions, Uint8Array | null> {
+  /** With `complete: false`, gives up to `rawSize` bytes from the start, and the input may be cut after them. */
+  decompress(bytes: Uint8Array, rawSize: number, options?: { complete?: boolean; variant?: PglzVariant }): Uint8Array;
+  /** How many compressed bytes the first `rawSize` raw ones can need. */
+  maxCompressedSize(rawSize: number, totalCompressedSize?: number): number;
+}
+
+const OPENGAUSS_HEADER_BYTES = 8;
+/** The low bits of a varlena length word that mark it as compressed. */
+const COMPRESSED_VARLENA = 2;
+
+function isOpenGauss(variant: PglzVariant = 'postgresql'): boolean {
+  return checkChoice('variant', variant, ['postgresql', 'opengauss']) === 'opengauss';
+}
+
+function resolveStrategy(given: PglzOptions['strategy'] = 'default'): PglzStrategy {
+  if (typeof given !== 'object') return PGLZ_STRATEGIES[checkChoice('strategy', given, ['default', 'always'])];
+  const strategy = { ...PGLZ_STRATEGIES.default };
+  const names = Object.keys(strategy) as (keyof PglzStrategy)[];
+  checkKeys('strategy', given, names);
+  for (const name of names)
+    strategy[name] = checkInteger(name, given[name] ?? strategy[name], -INT32_MAX - 1, INT32_MAX);
+  return strategy;
+}
+
+function afterOpenGaussHeader(input: Span, rawSize: number, isComplete: boolean): Span {
+  const stream = after(input, OPENGAUSS_HEADER_BYTES, 'the pglz header');
+  if (
+    isComplete &&
+    (readU32(input.pointer) !== 4 * input.byteLength + COMPRESSED_VARLENA || readU32(input.pointer, 1) !== rawSize)
+  ) {
+    throw corrupt('the pglz header states other sizes');
+  }
+  return stream;
+}
+
+/** PostgreSQL's compressor, byte for byte. `compress` gives null where that refuses. */
+export const pglz: Pglz = {
+  compress(bytes, options = {}) {
+    checkKeys('options', options, ['strategy', 'variant']);
+    const [strategy, hasHeader] = [resolveStrategy(options.strategy), isOpenGauss(options.variant)];
+    return scoped(() => {
+      const stream = pglzEncode(load(bytes), strategy, hasHeader);
+      if (!stream || !hasHeader) return stream ? copyOut(stream) : null;
+      const header = new ByteWriter()
+        .u32(4 * (OPENGAUSS_HEADER_BYTES + stream.byteLength) + COMPRESSED_VARLENA)
+        .u32(bytes.length);
+      return copyOut(join([header.finish(), stream]));
+    });
+  },
+
+  decompress(bytes, rawSize, options = {}) {
+    checkRawSize(rawSize);
+    checkKeys('options', options, ['complete', 'variant']);
+    const isComplete = checkBoolean('complete', options.complete ?? true);
+    return scoped(() => {
+      const input = isOpenGauss(options.variant) ? afterOpenGaussHeader(load(bytes), rawSize, isComplete) : load(bytes);
+      // Unlike a unit's stage, this accepts a last match that is cut to fit, because PostgreSQL does.
+      const decompress = (stream: Span, capacity: number): Span => pglzDecode(stream, capacity, isComplete);
+      if (isComplete) return copyOut(decompressExactly({ ...pglzCodec, decompress }, input, rawSize));
+      const capacity = Math.min(rawSize, input.byteLength * pglzCodec.maxExpansion);
+      enforceLimit('the decoded size', capacity, 'one call of a codec', MAX_CODEC_BYTES);
+      return copyOut(decompress(input, capacity));
+    });
+  },
+
+  // Every byte may be a literal, with a control bit; and the last may begin a match of three bytes.
+  maxCompressedSize: (rawSize, totalCompressedSize = Number.POSITIVE_INFINITY) =>
+    Math.min(Math.ceil((9 * checkRawSize(rawSize)) / 8) + 2, totalCompressedSize),
+};

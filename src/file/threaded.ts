@@ -1,0 +1,95 @@
+// Spreads the row groups of one file over a pool. Work that is too small to repay starting threads stays on this one.
+import type { RecordBatch } from 'apache-arrow';
+import { makeBatch } from '../arrow/tables.js';
+import { sum } from '../common/bytes.js';
+import { inOrder } from '../common/in-order.js';
+import { concatLeaves, type Leaf } from '../common/leaf.js';
+import { type EncodedBlock, encodeBlock, type PlannedBlock } from '../file/block-encoder.js';
+import { inUnit, plainSizeOf } from '../file/chunk-decoder.js';
+import type { RowGroup, Unit } from '../file/footer.js';
+import type { Projection } from '../file/projection.js';
+import { runNow } from '../file/steps.js';
+import type { BlockEncoder } from '../file/stream.js';
+import { decodeUnit } from '../unit/decode.js';
+import { isAdaptive } from '../unit/settings.js';
+import type { LocalFile } from './local-file.js';
+import type { Pool } from './pool.js';
+
+/** About what this thread gets through while the others start. */
+const ENCODED_WITHOUT_THREADS = 2 ** 20;
+const DECODED_WITHOUT_THREADS = 256 * 2 ** 20;
+
+/** Sending a view would send all of its buffer, so each is copied, and the copy handed over. */
+function detached(leaf: Leaf, buffers: ArrayBuffer[]): Leaf {
+  const [values, validity, offsets] = [
+    new Uint8Array(leaf.values),
+    leaf.validity && new Uint8Array(leaf.validity),
+    leaf.offsets?.slice(),
+  ];
+  for (const array of [values, validity, offsets]) if (array) buffers.push(array.buffer as ArrayBuffer);
+  return { ...leaf, values, validity, offsets };
+}
+
+export function threadedEncoder(pool: Pool): BlockEncoder {
+  let seenBytes = 0;
+  return {
+    width: pool.threads > 1 ? pool.threads + 1 : 1,
+    async encode(block: PlannedBlock): Promise<EncodedBlock> {
+      const jobs = block.chunks.flatMap((chunk) => chunk.leaves);
+      const isOnlyBlock = seenBytes === 0 && block.header.rowCount < block.rowsPerUnit;
+      seenBytes += sum(jobs, (job) => job.leaf.values.length);
+      // openGauss's sampling filter learns from a leaf's first unit, and later blocks must see what it learnt.
+      const teaches = jobs.some(
+        ({ settings, sampling, leaf }) => !isAdaptive(settings.level) && !sampling.frozen && leaf.rowCount > 0,
+      );
+      if (pool.threads === 1 || teaches || isOnlyBlock || seenBytes < ENCODED_WITHOUT_THREADS)
+        return encodeBlock(block);
+      const buffers: ArrayBuffer[] = [];
+      const chunks = block.chunks.map((chunk) => ({
+        ...chunk,
+        leaves: chunk.leaves.map((job) => ({ ...job, leaf: detached(job.leaf, buffers) })),
+      }));
+      return pool.run('encode', { ...block, chunks }, buffers);
+    },
+  };
+}
+
+export type StoredUnits = readonly (readonly [unit: Unit, bytes: Uint8Array])[];
+
+export function decodeUnits(units: StoredUnits): Leaf[] {
+  return units.map(([unit, bytes]) => inUnit(unit, () => decodeUnit(bytes, unit, unit.leaf.type)));
+}
+
+/** Every row group, of a projection that has no filter. */
+export async function* threadedBatches(
+  { footer, bytesOf }: LocalFile,
+  projection: Projection,
+  pool: Pool,
+): AsyncGenerator<RecordBatch> {
+  const unitsIn = (group: RowGroup): Unit[] => projection.chunksOf(group).flatMap((chunk) => chunk.leaves.flat());
+  if (pool.threads === 1 || sum(footer.groups, (group) => sum(unitsIn(group), plainSizeOf)) < DECODED_WITHOUT_THREADS) {
+    for (const group of footer.groups) {
+      const batch = runNow(projection.readGroup(group), bytesOf);
+      if (batch) yield batch;
+    }
+    return;
+  }
+  const decode = async (group: RowGroup): Promise<[RowGroup, Leaf[]]> => {
+    projection.admit([group]);
+    const units = unitsIn(group).map((unit) => [unit, bytesOf(unit)] as const);
+    return [group, await pool.run<Leaf[]>('decode', units)];
+  };
+  for await (const [group, leaves] of inOrder(footer.groups, pool.threads + 1, decode)) {
+    let next = 0;
+    const children = projection.chunksOf(group).map((chunk) => {
+      const joined = chunk.leaves.map((units, index) =>
+        concatLeaves(
+          chunk.layout.leaves[index].type,
+          units.map(() => leaves[next++]),
+        ),
+      );
+      return projection.decoder.assemble(chunk, chunk.rowCount, joined, bytesOf);
+    });
+    yield makeBatch(projection.schema, group.rowCount, children, group.metadata);
+  }
+}

@@ -1,0 +1,109 @@
+// Tests values against a filter, and picks rows out of a unit.
+import { compareStrings, compareWide } from './extremes';
+import { copyLoosely, element, offsetAt, setElement } from './memory';
+
+// A filter is sorted literals and a verdict for each place among them: byte 2i for the values between
+// literal i - 1 and literal i, and byte 2i + 1 for literal i itself. Results are u32s, 0 or 1.
+
+/** An integer that orders as the float does, with both zeros equal and every NaN above all numbers. */
+// @inline
+function floatKey(value: f64): i64 {
+  const bits = reinterpret<i64>(value + 0.0);
+  return isNaN(value) ? i64.MAX_VALUE : bits ^ i64(u64(bits >> 63) >> 1);
+}
+
+// @inline
+function integerKey(pointer: usize, width: usize, signed: bool): i64 {
+  return (load<i64>(pointer) << (64 - (i64(width) << 3))) ^ (signed ? 0 : i64.MIN_VALUE);
+}
+
+/** For numbers of up to 8 bytes. The literals are doubles for floats, and else of the values' own type. */
+export function matchNumbers(
+  values: usize,
+  count: usize,
+  width: usize,
+  isFloat: bool,
+  signed: bool,
+  literals: usize,
+  literalCount: usize,
+  verdicts: usize,
+  keys: usize,
+  output: usize,
+): void {
+  for (let index: usize = 0; index < literalCount; index++) {
+    setElement<i64>(
+      keys,
+      index,
+      isFloat ? floatKey(element<f64>(literals, index)) : integerKey(literals + index * width, width, signed),
+    );
+  }
+  for (let index: usize = 0; index < count; index++, values += width) {
+    const key = isFloat
+      ? floatKey(width === 4 ? f64(load<f32>(values)) : load<f64>(values))
+      : integerKey(values, width, signed);
+    let low: usize = 0;
+    for (let rest = literalCount; rest > 1; rest -= rest >> 1) {
+      low += (rest >> 1) & (0 - usize(element<i64>(keys, low + (rest >> 1)) <= key));
+    }
+    const nearest = element<i64>(keys, low);
+    setElement<u32>(output, index, load<u8>(verdicts + 2 * low + usize(key >= nearest) + usize(key > nearest)));
+  }
+}
+
+/** For strings, where `width` is 0, and for fixed-width bytes or, with `signed`, wide integers. */
+export function matchBytes(
+  values: usize,
+  offsets: usize,
+  count: usize,
+  width: usize,
+  signed: bool,
+  literals: usize,
+  literalOffsets: usize,
+  literalCount: usize,
+  verdicts: usize,
+  output: usize,
+): void {
+  for (let index: usize = 0; index < count; index++) {
+    const start = width > 0 ? index * width : offsetAt(offsets, index);
+    const length = width > 0 ? width : offsetAt(offsets, index + 1) - start;
+    let low: usize = 0;
+    let order = 1;
+    for (let high = literalCount; low < high && order !== 0; ) {
+      const middle = (low + high) >> 1;
+      const literal = literals + offsetAt(literalOffsets, middle);
+      const literalLength = offsetAt(literalOffsets, middle + 1) - offsetAt(literalOffsets, middle);
+      order = signed
+        ? compareWide(values + start, literal, width)
+        : compareStrings(values + start, length, literal, literalLength);
+      if (order < 0) high = middle;
+      else low = middle + usize(order > 0);
+    }
+    setElement<u32>(output, index, load<u8>(verdicts + 2 * low + usize(order === 0)));
+  }
+}
+
+/**
+ * For ascending u32 `rows`, writes which of them are valid, to a zeroed bitmap, and the places of those among
+ * the unit's non-null values. Returns how many are valid.
+ */
+export function locateRows(validity: usize, rows: usize, count: usize, outputValidity: usize, places: usize): i32 {
+  let wordIndex: usize = 0;
+  let before: usize = 0;
+  let found: usize = 0;
+  for (let index: usize = 0; index < count; index++) {
+    const row = offsetAt(rows, index);
+    for (; wordIndex < row >> 6; wordIndex++) before += usize(popcnt(element<u64>(validity, wordIndex)));
+    const upToRow = element<u64>(validity, wordIndex) << u64(63 - (row & 63));
+    const isValid = usize(upToRow >> 63);
+    setElement<u32>(places, found, before + usize(popcnt(upToRow)) - 1);
+    store<u8>(outputValidity + (index >> 3), usize(load<u8>(outputValidity + (index >> 3))) | (isValid << (index & 7)));
+    found += isValid;
+  }
+  return i32(found);
+}
+
+/** Copies the values at `places`, which the caller has checked. */
+export function pickValues(values: usize, width: usize, places: usize, count: usize, output: usize): void {
+  for (let index: usize = 0; index < count; index++)
+    copyLoosely(output + index * width, values + offsetAt(places, index) * width, width);
+}

@@ -1,0 +1,82 @@
+// Which rows of a unit pass a comparison.
+import { concatBytes } from '../common/bytes.js';
+import type { LeafType } from '../common/leaf.js';
+import { allocate, copyIn, copyOut, kernels, scoped, span } from '../kernels/heap.js';
+import { allocateValues, copyInStrings, type Values } from '../kernels/values.js';
+import { orderOf, type UnitDescriptor } from './descriptor.js';
+import { openUnit } from './open-unit.js';
+import { withNullSlots } from './staging.js';
+
+export interface Comparison {
+  /** At least one, ascending and distinct: doubles for floats, else values as the leaf stores them. */
+  readonly literals: readonly Uint8Array[];
+  /** Byte 2i + 1 says whether literal i passes, and byte 2i whether the values just below it do. */
+  readonly verdicts: Uint8Array;
+}
+
+function matchValues(values: Values, type: LeafType, { literals, verdicts }: Comparison): Values {
+  const offsets = new Int32Array(literals.length + 1);
+  for (const [index, literal] of literals.entries()) offsets[index + 1] = offsets[index] + literal.length;
+  const known = copyInStrings(concatBytes(literals), offsets);
+  const [table, output] = [copyIn(verdicts).pointer, allocateValues(values.count, 4)];
+  const { pointer, count, width } = values;
+  const order = orderOf(type);
+  const signed = Number(order === 'signed');
+  if (order && width >= 1 && width <= 8) {
+    kernels().matchNumbers(
+      pointer,
+      count,
+      width,
+      Number(order === 'float'),
+      signed,
+      known.pointer,
+      known.count,
+      table,
+      allocate(8 * known.count),
+      output.pointer,
+    );
+  } else {
+    kernels().matchBytes(
+      pointer,
+      values.offsets,
+      count,
+      width,
+      signed,
+      known.pointer,
+      known.offsets,
+      known.count,
+      table,
+      output.pointer,
+    );
+  }
+  return output;
+}
+
+/** A byte for each row: 1 where it passes. A null never does. Without a comparison, every other row does. */
+export function matchUnit(
+  bytes: Uint8Array,
+  descriptor: UnitDescriptor,
+  type: LeafType,
+  comparison?: Comparison,
+): Uint8Array {
+  const { rowCount, nullCount } = descriptor;
+  return scoped(() => {
+    const unit = openUnit(bytes, descriptor, type);
+    const output = span(allocate(rowCount), rowCount);
+    if (comparison) {
+      const test = (values: Values): Values => matchValues(values, type, comparison);
+      const results = unit.map?.(test) ?? test(unit.values(0, rowCount - nullCount));
+      kernels().narrowFrom32(
+        withNullSlots({ rowCount, validity: unit.validity, values: results }).pointer,
+        rowCount,
+        1,
+        output.pointer,
+      );
+    } else if (unit.validity) {
+      kernels().bitsToBytes(unit.validity.pointer, rowCount, output.pointer);
+    } else {
+      return new Uint8Array(rowCount).fill(1);
+    }
+    return copyOut(output);
+  });
+}

@@ -1,0 +1,82 @@
+// A checked unit of any level or storage, from which values can be had.
+import { repeated } from '../adaptive/arrays.js';
+import { mapRows } from '../adaptive/decode.js';
+import type { Mapping } from '../adaptive/encoding.js';
+import { bitmapBytes } from '../common/bitmap.js';
+import { dataViewOf } from '../common/bytes.js';
+import { ColpressError, corrupt } from '../common/errors.js';
+import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
+import { allocateZeroed, copyIn, expectSize, kernels, type Span, span } from '../kernels/heap.js';
+import { allocateOffsets, fixedValues, sliceValues, stringValues, type Values } from '../kernels/values.js';
+import { Mode } from '../opengauss/modes.js';
+import { decodeValidity, decodeValues, readAdaptiveUnit } from './adaptive-unit.js';
+import type { UnitDescriptor } from './descriptor.js';
+import { type Frame, readFrame } from './frame.js';
+import { decodeOpenGaussUnit } from './opengauss-unit.js';
+
+export interface OpenUnit {
+  /** Present exactly when some row is null. */
+  readonly validity?: Span;
+  /** Whether `values` costs little for a short range, and may be called more than once. */
+  readonly isSeekable: boolean;
+  /** The non-null values from the `start`-th up to the `end`-th. */
+  values(start: number, end: number): Values;
+  /** `mapping` of every non-null value, where there is a faster way than decoding them. */
+  map?(mapping: Mapping): Values;
+}
+
+/** No form of raw data adds more than this to a value: a digit string becomes 8 bytes, a long string gains 4. */
+const MAX_RAW_BYTES_PER_ROW = 9;
+const MAX_RAW_HEADER_BYTES = 64;
+
+/** Checks a stored unit against its checksum and its descriptor. */
+export function openFrame(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType): Frame {
+  let frame: Frame;
+  try {
+    frame = readFrame(bytes);
+  } catch (error) {
+    // The footer vouches for the unit's length and form, so a unit that seems short or foreign is damaged.
+    throw error instanceof ColpressError && error.code !== 'LIMIT' ? corrupt(error.message) : error;
+  }
+  if (dataViewOf(bytes).getUint32(0, true) !== descriptor.checksum)
+    throw corrupt('this is not the unit that the footer describes');
+  const maxRawSize =
+    descriptor.valueBytes + descriptor.rowCount * (type.width + MAX_RAW_BYTES_PER_ROW) + MAX_RAW_HEADER_BYTES;
+  if (frame.rawSize > maxRawSize) throw corrupt(`a raw size of ${frame.rawSize} is too large for these rows`);
+  return frame;
+}
+
+/** A unit that lives in its descriptor. */
+function openDescribed({ bounds, rowCount }: UnitDescriptor, { width }: LeafType): OpenUnit {
+  const value = bounds?.minimum ?? new Uint8Array(0);
+  return {
+    validity: bounds ? undefined : span(allocateZeroed(bitmapBytes(rowCount)), bitmapBytes(rowCount)),
+    isSeekable: true,
+    values(start, end) {
+      const { pointer, byteLength, count } = repeated(copyIn(value), end - start);
+      if (width !== VARIABLE_WIDTH) return fixedValues(pointer, count, width);
+      const offsets = allocateOffsets(count);
+      kernels().evenOffsets(count, value.length, offsets);
+      return stringValues(pointer, byteLength, count, offsets);
+    },
+  };
+}
+
+export function openUnit(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType): OpenUnit {
+  if (descriptor.storage !== 'stored') return openDescribed(descriptor, type);
+  const frame = openFrame(bytes, descriptor, type);
+  if (frame.modes === Mode.ADAPTIVE) {
+    const unit = readAdaptiveUnit(frame, descriptor, type);
+    return {
+      validity: decodeValidity(unit),
+      isSeekable: descriptor.level === 'fast',
+      values: (start, end) => decodeValues(unit, start, end),
+      map: type.kind === 'bool' ? undefined : (mapping) => mapRows(unit.values, mapping),
+    };
+  }
+  const { validity, values } = decodeOpenGaussUnit(frame, type, descriptor.rowCount, descriptor.codec);
+  if (values.count !== descriptor.rowCount - descriptor.nullCount)
+    throw corrupt('the unit and the footer count different nulls');
+  if (type.width === VARIABLE_WIDTH) expectSize(values.byteLength, descriptor.valueBytes, 'the unit');
+  return { validity, isSeekable: false, values: (start, end) => sliceValues(values, start, end) };
+}
