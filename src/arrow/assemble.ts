@@ -122,3 +122,11 @@ export function assemble(type: DataType, rowCount: number, source: LeafSource): 
     variadicBuffers,
   );
 }
+
+/** For a type that has neither children nor a dictionary. */
+export function assembleFlat(type: DataType, leaf: Leaf): Data {
+  const nextDictionary = (): never => {
+    throw corrupt('a flat type has no dictionary');
+  };
+  return assemble(type, leaf.rowCount, { nextLeaf: () => leaf, nextDictionary });
+}

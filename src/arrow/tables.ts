@@ -92,3 +92,23 @@ export function columnIndexes(schema: Pick<Schema, 'fields'>, names: readonly st
     );
   });
 }
+
+/** `schema` holds the fields at `indexes`. */
+export function selectColumns(batch: RecordBatch, schema: Schema, indexes: readonly number[]): RecordBatch {
+  return makeBatch(
+    schema,
+    batch.numRows,
+    indexes.map((index) => batch.data.children[index]),
+    batch.metadata,
+  );
+}
+
+/** The batch's rows from `start` up to `end`. */
+export function sliceBatch({ schema, data, metadata }: RecordBatch, start: number, end: number): RecordBatch {
+  return makeBatch(
+    schema,
+    end - start,
+    data.children.map((child) => child.slice(start, end - start)),
+    metadata,
+  );
+}

@@ -1,6 +1,6 @@
 // One unit outside any file, as openGauss stores it.
 import { type DataType, Vector } from 'apache-arrow';
-import { assemble } from '../arrow/assemble.js';
+import { assembleFlat } from '../arrow/assemble.js';
 import { flatten } from '../arrow/flatten.js';
 import { childFields, isDictionary, ownLeafType } from '../arrow/layout.js';
 import { weigh, wholePiece } from '../arrow/pieces.js';
@@ -76,8 +76,5 @@ export function decodeCu(bytes: Uint8Array, options: DecodeCuOptions): Vector {
     enforceLimit('the decoded size', Math.max(frame.rawSize, rowCount * type.width), 'maxOutputBytes', limit);
     return unstage(decodeOpenGaussUnit(frame, type, rowCount), type);
   });
-  const nextDictionary = (): never => {
-    throw invalid('a flat type has no dictionary');
-  };
-  return new Vector([assemble(options.type, rowCount, { nextLeaf: () => leaf, nextDictionary })]);
+  return new Vector([assembleFlat(options.type, leaf)]);
 }

@@ -59,11 +59,15 @@ function comparisonOf(operator: keyof typeof VERDICTS | 'in', value: unknown, ty
     : { literals, verdicts: Uint8Array.from({ length: 2 * literals.length + 1 }, (_, place) => place % 2) };
 }
 
+function isList(value: unknown): boolean {
+  return Array.isArray(value);
+}
+
 export function compileFilter(filter: Filter | undefined, schema: Schema): Condition[] {
-  if (filter === undefined) return [];
-  if (!Array.isArray(filter) || !filter.every(Array.isArray))
+  const conditions = filter ?? [];
+  if (!isList(conditions) || !conditions.every(isList))
     throw invalid('filter must be an array of [column, operator, value]');
-  return (filter as Filter).map(([name, given, value]) => {
+  return conditions.map(([name, given, value]) => {
     const [column, ...namesakes] = columnIndexes(schema, [name]);
     return located({ column: name }, () => {
       if (namesakes.length > 0) throw invalid('several columns have this name');

@@ -2,6 +2,7 @@
 import { type RecordBatch, Schema } from 'apache-arrow';
 import { checkBatch, repairedSchema } from '../arrow/tables.js';
 import { checkKeys } from '../common/arguments.js';
+import { concatBytes } from '../common/bytes.js';
 import { invalid } from '../common/errors.js';
 import { inOrder } from '../common/in-order.js';
 import { untilAborted } from '../common/signals.js';
@@ -47,9 +48,8 @@ export async function* encodeBatches(
   for await (const block of inOrder(blocks(), encoder.width, (planned) => encoder.encode(planned))) {
     if (!hasStarted) yield writerFor().start();
     hasStarted = true;
-    yield* writerFor()
-      .append(block)
-      .filter((bytes) => bytes.length > 0);
+    const bytes = concatBytes(writerFor().append(block));
+    if (bytes.length > 0) yield bytes;
   }
   if (!hasStarted) yield writerFor().start();
   yield writerFor().finish();

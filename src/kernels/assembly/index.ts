@@ -26,6 +26,7 @@ export * from './opengauss/numeric';
 export * from './opengauss/rle';
 export * from './opengauss/varlena';
 export * from './opengauss/xor';
+export * from './pages';
 export * from './selection';
 export { gatherStrings, numberStrings } from './string-dictionary';
 export * from './validity';

@@ -56,6 +56,12 @@ export function threadedEncoder(pool: Pool): BlockEncoder {
 
 export type StoredUnits = readonly (readonly [unit: Unit, bytes: Uint8Array])[];
 
+/** Bounds are views of the footer, all of which would be sent along. Decoding needs the minimum alone. */
+function withOwnBounds(unit: Unit): Unit {
+  const value = unit.bounds && new Uint8Array(unit.bounds.minimum);
+  return { ...unit, bounds: value && { minimum: value, maximum: value } };
+}
+
 export function decodeUnits(units: StoredUnits): Leaf[] {
   return units.map(([unit, bytes]) => inUnit(unit, () => decodeUnit(bytes, unit, unit.leaf.type)));
 }
@@ -76,7 +82,7 @@ export async function* threadedBatches(
   }
   const decode = async (group: RowGroup): Promise<[RowGroup, Leaf[]]> => {
     projection.admit([group]);
-    const units = unitsIn(group).map((unit) => [unit, bytesOf(unit)] as const);
+    const units = unitsIn(group).map((unit) => [withOwnBounds(unit), bytesOf(unit)] as const);
     return [group, await pool.run<Leaf[]>('decode', units)];
   };
   for await (const [group, leaves] of inOrder(footer.groups, pool.threads + 1, decode)) {

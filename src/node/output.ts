@@ -18,8 +18,6 @@ export interface OutputOptions {
   signal?: AbortSignal;
 }
 
-const BUFFER_BYTES = 2 ** 20;
-
 function statusOf(path: string): Stats | undefined {
   return tryIo(`use ${path}`, () => statSync(path, { throwIfNoEntry: false }));
 }
@@ -49,9 +47,10 @@ async function replaceFile(path: string, chunks: Chunks, signal?: AbortSignal): 
   try {
     const file = await open(temporary, 'wx', existing?.mode);
     try {
-      await pipeline(chunks, createWriteStream('', { fd: file.fd, autoClose: false, highWaterMark: BUFFER_BYTES }), {
-        signal,
-      });
+      for await (const chunk of chunks) {
+        signal?.throwIfAborted();
+        await file.writeFile(chunk);
+      }
       await file.datasync();
     } finally {
       await file.close().catch(() => undefined);

@@ -41,6 +41,8 @@ export class Input {
   private spooled?: string;
   private readonly streams: Set<Readable> = new Set();
 
+  private readonly releases: (() => unknown)[] = [];
+
   private constructor(
     readonly name: string,
     private readonly path: string,
@@ -63,7 +65,7 @@ export class Input {
       else input.closeStreams();
       return input;
     } catch (error) {
-      input.close();
+      await input.close();
       throw error;
     }
   }
@@ -89,7 +91,13 @@ export class Input {
     return this.spooled;
   }
 
-  close(): void {
+  /** Has `release` called when the input is closed. */
+  onClose(release: () => unknown): void {
+    this.releases.push(release);
+  }
+
+  async close(): Promise<void> {
+    for (const release of this.releases.splice(0)) await release();
     this.closeStreams();
     if (this.spooled) discard(this.spooled);
   }
@@ -143,6 +151,6 @@ export async function withInput<Result>(
   try {
     return await work(input);
   } finally {
-    input.close();
+    await input.close();
   }
 }

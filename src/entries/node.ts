@@ -1,0 +1,8 @@
+export {
+  type CompressFileOptions,
+  compressFile,
+  type DecompressFileOptions,
+  decompressFile,
+  type FileResult,
+} from '../formats/convert.js';
+export { openFile } from '../node/local-file.js';

@@ -1,0 +1,139 @@
+// Whole files in and out of the `.colp` format, a few row groups at a time.
+import { pipeline, Readable } from 'node:stream';
+import { createGzip } from 'node:zlib';
+import type { RecordBatch, Schema } from 'apache-arrow';
+import { checkChoice, checkKeys } from '../common/arguments.js';
+import { invalid } from '../common/errors.js';
+import type { ReadOptions } from '../file/decompress.js';
+import { COMPRESS_OPTION_KEYS, type CompressOptions, resolveWriteOptions } from '../file/options.js';
+import { encodeBatches } from '../file/stream.js';
+import {
+  type Chunks,
+  checkOutput,
+  isRetractable,
+  type OutputOptions,
+  STANDARD_STREAM,
+  writeOutput,
+} from '../node/output.js';
+import { withPool } from '../node/pool.js';
+import { threadedEncoder } from '../node/threaded.js';
+import { FORMATS, type Format, formatOfName } from './detect.js';
+import { writeIpc } from './ipc.js';
+import { writeParquet } from './parquet.js';
+import { withTable } from './read-table.js';
+import type { TableSource, TextOptions } from './table-source.js';
+import { writeCsv, writeJsonLines } from './text/writers.js';
+
+interface FileOptions extends OutputOptions {
+  /** Default: one for each core, up to 4. The result does not depend on it. */
+  threads?: number;
+  /** Told what share of the input has been read, from 0 to 1. Text may be read more than once. */
+  onProgress?: (share: number) => void;
+}
+
+export interface CompressFileOptions extends CompressOptions, TextOptions, FileOptions {
+  /** The input's format. Default: told from its first bytes. */
+  format?: Format;
+}
+
+export type OutputFormat = Exclude<Format, 'colp'>;
+export const OUTPUT_FORMATS: readonly OutputFormat[] = FORMATS.filter((format) => format !== 'colp');
+
+export interface DecompressFileOptions extends ReadOptions, FileOptions {
+  /** The output's format. Default: told from its extension, and `arrows` for standard output. */
+  format?: OutputFormat;
+  columns?: readonly string[];
+  /** Puts an apostrophe before CSV text that a spreadsheet would run as a formula. */
+  spreadsheetSafe?: boolean;
+}
+
+export interface FileResult {
+  readonly schema: Schema;
+  readonly rowCount: number;
+  readonly outputBytes: number;
+  /** Present where the schema was inferred from text: what was assumed, and why columns were kept as text. */
+  readonly notes?: readonly string[];
+}
+
+const FILE_OPTION_KEYS: readonly string[] = ['force', 'signal', 'threads', 'onProgress', 'format'];
+const TEXT_OPTION_KEYS: readonly string[] = ['types', 'delimiter', 'encoding', 'nulls', 'header'];
+
+function checkPaths(input: string, output: string, options: OutputOptions): void {
+  if (typeof input !== 'string' || typeof output !== 'string') throw invalid('the input and the output must be paths');
+  checkOutput(output, [input], options);
+}
+
+async function transfer(
+  table: TableSource,
+  output: string,
+  options: OutputOptions,
+  write: (table: TableSource) => Chunks,
+): Promise<FileResult> {
+  let rowCount = 0;
+  async function* batches(): AsyncGenerator<RecordBatch> {
+    for await (const batch of table.batches) {
+      options.signal?.throwIfAborted();
+      rowCount += batch.numRows;
+      yield batch;
+    }
+  }
+  const outputBytes = await writeOutput(output, write({ ...table, batches: batches() }), options);
+  return { schema: table.schema, rowCount, outputBytes, notes: table.notes };
+}
+
+/** Compresses Arrow IPC, Parquet, CSV, TSV or JSON Lines, gzipped or not. `-` is standard input or output. */
+export async function compressFile(
+  input: string,
+  output: string,
+  options: CompressFileOptions = {},
+): Promise<FileResult> {
+  checkKeys('options', options, [...COMPRESS_OPTION_KEYS, ...FILE_OPTION_KEYS, ...TEXT_OPTION_KEYS]);
+  const writeOptions = resolveWriteOptions(
+    Object.fromEntries(Object.entries(options).filter(([key]) => COMPRESS_OPTION_KEYS.includes(key))),
+  );
+  if (options.format !== undefined) checkChoice('format', options.format, FORMATS);
+  checkPaths(input, output, options);
+  return withPool(options.threads, (pool) =>
+    withTable(input, { ...options, columns: undefined, threads: 1, canRetry: isRetractable(output) }, (table) =>
+      transfer(table, output, options, ({ batches, schema }) =>
+        encodeBatches(batches, schema, writeOptions, threadedEncoder(pool)),
+      ),
+    ),
+  );
+}
+
+export function writeTable(table: TableSource, format: OutputFormat, spreadsheetSafe?: boolean): Chunks {
+  if (format === 'parquet') return writeParquet(table);
+  if (format === 'jsonl') return writeJsonLines(table);
+  if (format === 'csv' || format === 'tsv')
+    return writeCsv(table, { delimiter: format === 'csv' ? ',' : '\t', spreadsheetSafe });
+  return writeIpc(table, format === 'arrow' && !table.replacesDictionaries ? 'file' : 'stream');
+}
+
+function gzipped(chunks: Chunks): Chunks {
+  // Errors come out of the iteration, so the callback has nothing to do.
+  return pipeline(Readable.from(chunks, { highWaterMark: 1 }), createGzip(), () => undefined);
+}
+
+/** Writes a `.colp` file as Arrow IPC, Parquet, CSV, TSV or JSON Lines; gzipped if the name ends in `.gz`. */
+export async function decompressFile(
+  input: string,
+  output: string,
+  options: DecompressFileOptions = {},
+): Promise<FileResult> {
+  checkKeys('options', options, [...FILE_OPTION_KEYS, 'columns', 'spreadsheetSafe', 'maxOutputBytes', 'limits']);
+  checkPaths(input, output, options);
+  const named =
+    options.format ??
+    formatOfName(output) ??
+    (output === STANDARD_STREAM || !isRetractable(output) ? 'arrows' : undefined);
+  if (!named)
+    throw invalid(`the name ${output} shows no format; end it in .${OUTPUT_FORMATS.join(', .')}, or use --format`);
+  const format = checkChoice("the output's format", named, OUTPUT_FORMATS);
+  return withTable(input, { ...options, format: 'colp' }, (table) =>
+    transfer(table, output, options, (counted) => {
+      const chunks = writeTable(counted, format, options.spreadsheetSafe);
+      return /\.gz$/i.test(output) ? gzipped(chunks) : chunks;
+    }),
+  );
+}

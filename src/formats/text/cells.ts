@@ -1,0 +1,69 @@
+// Any Arrow value as a cell of text: flat ones as they are, nested ones as JSON.
+import { type Data, type DataType, type FixedSizeList, Type, type Union, UnionMode } from 'apache-arrow';
+import { isDictionary, isList } from '../../arrow/layout.js';
+import { offsetAt, validityOf, wholePiece } from '../../arrow/pieces.js';
+import { bitAt } from '../../common/bitmap.js';
+import { corrupt } from '../../common/errors.js';
+import { integerGetter, leafOf, type Printer, scalarPrinter } from './scalars.js';
+
+export type CellPrinter = (row: number) => string | null;
+export type Style = 'plain' | 'json';
+
+/** Whether the type's text is a number or a boolean, which JSON and spreadsheets take as it is. */
+export function isLiteral(type: DataType): boolean {
+  if (isDictionary(type)) return isLiteral(type.dictionary);
+  return [Type.Int, Type.Float, Type.Decimal, Type.Duration, Type.Bool].includes(type.typeId);
+}
+
+/** Prints a row of struct data as a JSON object. */
+export function objectPrinter(data: Data): Printer {
+  const members = data.children.map(
+    (child, index) => [JSON.stringify(data.type.children[index].name), cellPrinter(child, 'json')] as const,
+  );
+  return (row) => `{${members.map(([key, print]) => `${key}:${print(row)}`).join(',')}}`;
+}
+
+function arrayPrinter(data: Data): Printer {
+  const print = cellPrinter(data.children[0], 'json');
+  const startOf = (row: number): number =>
+    isList(data.type) ? offsetAt(data, row) : row * (data.type as FixedSizeList).listSize;
+  return (row) =>
+    `[${Array.from({ length: startOf(row + 1) - startOf(row) }, (_, index) => String(print(startOf(row) + index))).join(',')}]`;
+}
+
+function dictionaryPrinter(data: Data, style: Style): CellPrinter {
+  const codeAt = integerGetter(leafOf(data));
+  const chunks = (data.dictionary?.data ?? []).map((chunk) => [chunk.length, cellPrinter(chunk, style)] as const);
+  return (row) => {
+    let entry = Number(codeAt(row));
+    for (const [length, print] of chunks) {
+      if (entry >= 0 && entry < length) return print(entry);
+      entry -= length;
+    }
+    throw corrupt(`the dictionary has no entry ${codeAt(row)}`);
+  };
+}
+
+function valuePrinter(data: Data, style: Style): CellPrinter {
+  const { type, typeId } = data;
+  if (isDictionary(type)) return dictionaryPrinter(data, style);
+  if (typeId === Type.Struct) return objectPrinter(data);
+  if (typeId === Type.FixedSizeList || isList(type)) return arrayPrinter(data);
+  if (typeId === Type.Union) {
+    const { mode, typeIdToChildIndex } = type as Union;
+    const printers = data.children.map((child) => cellPrinter(child, style));
+    return (row) =>
+      printers[typeIdToChildIndex[data.typeIds[row]]](mode === UnionMode.Dense ? offsetAt(data, row) : row);
+  }
+  const print = scalarPrinter(type, leafOf(data));
+  if (style === 'plain') return print;
+  if (!isLiteral(type)) return (row) => JSON.stringify(print(row));
+  // JSON has no NaN or infinities, so those become strings.
+  return typeId === Type.Float ? (row) => print(row).replace(/^(NaN|-?Infinity)$/, '"$1"') : print;
+}
+
+export function cellPrinter(data: Data, style: Style): CellPrinter {
+  if (data.length === 0) return () => null;
+  const [validity, print] = [validityOf(wholePiece(data)), valuePrinter(data, style)];
+  return validity ? (row) => (bitAt(validity, row) ? print(row) : null) : print;
+}

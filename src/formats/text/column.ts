@@ -1,0 +1,166 @@
+// One column of text cells: finding the type that holds them all unchanged, and building Arrow data of it.
+import { type Data, type DataType, Utf8 } from 'apache-arrow';
+import { assembleFlat } from '../../arrow/assemble.js';
+import { ownLeafType } from '../../arrow/layout.js';
+import { bitmapBytes } from '../../common/bitmap.js';
+import { dataViewOf } from '../../common/bytes.js';
+import type { Leaf } from '../../common/leaf.js';
+import type { CellReader } from './cell-reader.js';
+
+/** Null in a column of numbers, booleans or dates. Among words they may be words: NA is also Namibia. */
+const NULL_SPELLINGS: ReadonlySet<string> = new Set([
+  '',
+  'na',
+  'n/a',
+  '#n/a',
+  '<na>',
+  'null',
+  '(null)',
+  'none',
+  'nil',
+  'nat',
+  '\\n',
+  '-',
+  '--',
+  '?',
+  '.',
+]);
+const LONGEST_NULL = 6;
+const LOOKS_NUMERIC = /^[+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?$/i;
+const SPACE = 0x20;
+const scratch = new DataView(new ArrayBuffer(16));
+
+export type Cell = string | null;
+
+function trimmed(text: string): string {
+  const [first, last] = [text.charCodeAt(0), text.charCodeAt(text.length - 1)];
+  return first > SPACE && first < 0x80 && last > SPACE && last < 0x80 ? text : text.trim();
+}
+
+function setBit(bitmap: Uint8Array, index: number): void {
+  bitmap[index >> 3] |= 1 << (index & 7);
+}
+
+export class TextColumn {
+  private hasValues: boolean = false;
+  private example: string = '';
+  private lastRefused?: string;
+  private previous?: string;
+
+  /** `readers` are in order of preference. `nulls` are the exact cells that mean null, where the usual spellings do not. */
+  constructor(
+    private readers: readonly CellReader[],
+    private readonly nulls?: ReadonlySet<string>,
+  ) {}
+
+  /** Whether any reader is left. */
+  get isTyped(): boolean {
+    return this.readers.length > 0;
+  }
+
+  private get rival(): CellReader | undefined {
+    const [first] = this.readers;
+    return this.readers.find(
+      (other) => first.contest && other.contest === first.contest && other.meaning !== first.meaning,
+    );
+  }
+
+  /** Whether more cells could change the type without failing to fit it. */
+  get isUndecided(): boolean {
+    return this.hasValues && this.rival !== undefined;
+  }
+
+  private get reader(): CellReader | undefined {
+    return this.hasValues && !this.rival ? this.readers[0] : undefined;
+  }
+
+  get type(): DataType {
+    return this.reader?.type ?? new Utf8();
+  }
+
+  /** Why a column that looks typed is kept as text. */
+  get reasonForText(): string | undefined {
+    if (this.isUndecided)
+      return `${JSON.stringify(this.example)} fits both ${this.readers[0].meaning} and ${this.rival?.meaning}`;
+    if (this.isTyped || this.lastRefused === undefined) return undefined;
+    const cell = JSON.stringify(this.lastRefused.slice(0, 60));
+    if (/^[+-]?0\d+$/.test(this.lastRefused)) return `${cell} has a leading zero`;
+    if (LOOKS_NUMERIC.test(this.lastRefused)) return `no numeric type holds ${cell} and the values before it exactly`;
+    return this.example === this.lastRefused ? undefined : `${cell} is not of the same kind as the values before it`;
+  }
+
+  /** Takes the first reader even if no cell has had a value. */
+  assumeValues(): void {
+    this.hasValues ||= !this.rival;
+  }
+
+  private isSpeltNull(text: string): boolean {
+    return !this.nulls && text.length <= LONGEST_NULL && NULL_SPELLINGS.has(text.toLowerCase());
+  }
+
+  observe(cell: string): void {
+    if (!this.isTyped || cell === this.previous || this.nulls?.has(cell)) return;
+    this.previous = cell;
+    const text = trimmed(cell);
+    if (text === '' && this.nulls?.size !== 0) return;
+    if (this.isSpeltNull(text)) return;
+    if (!this.hasValues) this.example = text;
+    this.hasValues = true;
+    if (this.readers.every((reader) => reader.read(text, scratch, 0))) return;
+    this.readers = this.readers.filter((reader) => reader.read(text, scratch, 0));
+    this.lastRefused = text;
+  }
+
+  /** Gives nothing if a cell does not fit the type. */
+  build(cells: readonly Cell[]): Data | undefined {
+    const validity = new Uint8Array(bitmapBytes(cells.length));
+    const buffers = this.reader ? this.buildFixed(cells, this.reader, validity) : this.buildText(cells, validity);
+    return (
+      buffers && assembleFlat(this.type, { type: ownLeafType(this.type), rowCount: cells.length, validity, ...buffers })
+    );
+  }
+
+  private buildFixed(
+    cells: readonly Cell[],
+    reader: CellReader,
+    validity: Uint8Array,
+  ): Pick<Leaf, 'values'> | undefined {
+    const values = new Uint8Array(cells.length * reader.width);
+    const target = dataViewOf(values);
+    for (let row = 0; row < cells.length; row++) {
+      const cell = cells[row];
+      if (cell === null || this.nulls?.has(cell)) continue;
+      const text = trimmed(cell);
+      if (text === '') continue;
+      if (reader.read(text, target, row * reader.width)) setBit(validity, row);
+      else if (!this.isSpeltNull(text)) return undefined;
+    }
+    if (ownLeafType(reader.type).kind !== 'bool') return { values };
+    const bits = new Uint8Array(validity.length);
+    for (let row = 0; row < cells.length; row++) if (values[row]) setBit(bits, row);
+    return { values: bits };
+  }
+
+  private buildText(cells: readonly Cell[], validity: Uint8Array): Pick<Leaf, 'values' | 'offsets'> | undefined {
+    if (!this.hasValues && this.isTyped) {
+      // All cells so far were null. The first that is not may show a type.
+      for (const cell of cells) if (cell !== null) this.observe(cell);
+      if (this.reader || this.isUndecided) return undefined;
+    }
+    const offsets = new Int32Array(cells.length + 1);
+    const texts: string[] = [];
+    for (let row = 0; row < cells.length; row++) {
+      const cell = cells[row];
+      const isNull = cell === null || (this.nulls ? this.nulls.has(cell) : cell === '');
+      if (!isNull) setBit(validity, row);
+      texts.push(isNull ? '' : cell);
+      offsets[row + 1] = offsets[row] + texts[row].length;
+    }
+    // One encoding of all cells is far faster than one for each, and for ASCII the lengths are already right.
+    const values = Buffer.from(texts.join(''));
+    if (values.length !== offsets[cells.length]) {
+      for (let row = 0; row < cells.length; row++) offsets[row + 1] = offsets[row] + Buffer.byteLength(texts[row]);
+    }
+    return { values: new Uint8Array(values.buffer, values.byteOffset, values.length), offsets };
+  }
+}

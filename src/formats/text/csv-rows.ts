@@ -1,0 +1,111 @@
+// Delimited text as rows of cells, with the line of each.
+import Papa from 'papaparse';
+import { DEFAULT_LIMITS, enforceLimit } from '../../common/limits.js';
+import { countOf, lineError } from './decoding.js';
+
+export interface Dialect {
+  readonly delimiter: string;
+  readonly newline: '\n' | '\r';
+  /** Tab-separated files often have no quoting, and then a quote is just a character. */
+  readonly isQuoted: boolean;
+}
+
+export interface Row {
+  readonly cells: string[];
+  readonly line: number;
+  readonly fault?: string;
+}
+
+/** The whole rows of one piece of text. */
+export interface Rows {
+  readonly cells: string[][];
+  /** Slow, and meant for errors. */
+  lineOf(index: number): number;
+}
+
+/** No text holds a lone surrogate, so as the quote it switches quoting off. */
+const NO_QUOTE = '\udbff\udbff';
+
+function parserFor(
+  { delimiter, newline, isQuoted }: Dialect,
+  step?: (result: Papa.ParseResult<string[]>) => void,
+): Papa.Parser {
+  return new Papa.Parser({
+    delimiter,
+    newline,
+    quoteChar: isQuoted ? '"' : NO_QUOTE,
+    fastMode: false,
+    step: step as never,
+  });
+}
+
+/** The parser splits at "\n" alone, so that a file may mix its line ends. */
+function dropCarriageReturns(cells: string[]): void {
+  const last = cells.length - 1;
+  while (cells[last].endsWith('\r')) cells[last] = cells[last].slice(0, -1);
+}
+
+/** Row by row, with the text of each at hand. Blank rows are left out; a row with `""` is not blank. */
+export function parseCarefully(text: string, dialect: Dialect, firstLine: number): Row[] {
+  const rows: Row[] = [];
+  let [start, line] = [0, firstLine];
+  const step = ({ data: [cells], errors, meta }: Papa.ParseResult<string[]>): void => {
+    const source = text.slice(start, meta.cursor);
+    if (!/\r"[\r\n]*$/.test(source)) dropCarriageReturns(cells);
+    const isBlank = cells.every((cell) => cell.trim() === '') && !source.startsWith('""');
+    const fault =
+      errors[0] && (errors[0].code === 'MissingQuotes' ? 'a quote is never closed' : 'text follows a closing quote');
+    if (!isBlank || fault) rows.push({ cells, line, fault });
+    line += countOf(source, dialect.newline);
+    start = meta.cursor;
+  };
+  parserFor(dialect, step).parse(text, 0, false);
+  return rows;
+}
+
+function checkedRows(text: string, dialect: Dialect, firstLine: number, fromLine: number, width: number): Rows {
+  const rows = parseCarefully(text, dialect, firstLine).filter((row) => row.line >= fromLine);
+  for (const { cells, line, fault } of rows) {
+    // A delimiter at the end of the line adds nothing.
+    while (cells.length > width && cells[cells.length - 1] === '') cells.pop();
+    if (fault || cells.length !== width)
+      throw lineError(line, fault ?? `the row has ${cells.length} fields, but the table has ${width} columns`);
+  }
+  return { cells: rows.map((row) => row.cells), lineOf: (index) => rows[index].line };
+}
+
+/** The rows from line `fromLine` on. Each has `width` cells, or is an error. */
+export async function* parseRows(
+  pieces: AsyncIterable<string>,
+  dialect: Dialect,
+  fromLine: number,
+  width: number,
+): AsyncGenerator<Rows> {
+  const parser = parserFor(dialect);
+  let [text, line, wanted] = ['', 1, 0];
+  for await (const piece of pieces) {
+    text += piece;
+    // A row that spans many pieces is tried again only when its text has doubled.
+    if (text.length < wanted) continue;
+    const { data: cells, errors, meta }: Papa.ParseResult<string[]> = parser.parse(text, 0, true);
+    const [whole, firstLine] = [text.slice(0, meta.cursor), line];
+    const slowly = (): Rows => checkedRows(whole, dialect, firstLine, fromLine, width);
+    let isRegular = line >= fromLine && errors.every(({ row = 0 }) => row >= cells.length) && !whole.includes('\r"');
+    for (let index = 0; isRegular && index < cells.length; index++) {
+      dropCarriageReturns(cells[index]);
+      isRegular = cells[index].length === width && cells[index].some((cell) => cell.trim() !== '');
+    }
+    yield isRegular ? { cells, lineOf: (index) => slowly().lineOf(index) } : slowly();
+    line += countOf(whole, dialect.newline);
+    text = text.slice(meta.cursor);
+    wanted = 2 * text.length;
+    enforceLimit(
+      `the length of the row at line ${line}`,
+      text.length,
+      'an unclosed quote, perhaps',
+      DEFAULT_LIMITS.maxValueBytes,
+    );
+  }
+  // An old DOS file ends with Ctrl-Z.
+  yield checkedRows(text.endsWith('\x1a') ? text.slice(0, -1) : text, dialect, line, fromLine, width);
+}

@@ -1,0 +1,117 @@
+// Bytes to text, in whatever encoding the file was saved.
+import { isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
+import { ColpressError, invalid } from '../../common/errors.js';
+import type { Input } from '../../node/input.js';
+import { LateSurprise } from '../table-source.js';
+
+/** Short pieces keep the parser's garbage young, which makes it cheap to collect. */
+const PIECE_BYTES = 2 ** 17;
+const UTF8 = 'utf-8';
+const WESTERN = 'windows-1252';
+const BYTE_ORDER_MARKS: readonly (readonly [encoding: string, mark: string])[] = [
+  [UTF8, 'efbbbf'],
+  ['utf-32le', 'fffe0000'],
+  ['utf-32be', '0000feff'],
+  ['utf-16le', 'fffe'],
+  ['utf-16be', 'feff'],
+];
+/** Western text has its accented letters among plain ones. Whole words of them mean another script. */
+const FOREIGN_WORD = /[^\0-\x7f]{5}/;
+
+export interface TextEncoding {
+  readonly name: string;
+  /** Assumed from the first bytes alone, and later ones may disprove it. */
+  readonly isTentative?: boolean;
+  readonly isGuess?: boolean;
+}
+
+export function lineError(line: number, message: string): ColpressError {
+  return new ColpressError('CORRUPT', `line ${line}: ${message}`, { line });
+}
+
+export function countOf(text: string, character: string, end: number = text.length): number {
+  let count = 0;
+  for (let at = text.indexOf(character); at >= 0 && at < end; at = text.indexOf(character, at + 1)) count++;
+  return count;
+}
+
+export function markedEncoding(head: Uint8Array): string | undefined {
+  const start = Buffer.from(head.subarray(0, 4)).toString('hex');
+  const marked = BYTE_ORDER_MARKS.find(([, mark]) => start.startsWith(mark))?.[0];
+  if (marked) return marked;
+  // Without a mark, UTF-16 shows by the zeros in every other byte.
+  const sample = head.subarray(0, 512);
+  const [even, odd] = [0, 1].map((parity) => sample.filter((byte, index) => byte === 0 && index % 2 === parity).length);
+  if (Math.max(even, odd) < sample.length / 8 || Math.min(even, odd) > Math.max(even, odd) / 8 || sample.length < 2)
+    return undefined;
+  return odd > even ? 'utf-16le' : 'utf-16be';
+}
+
+/** Pieces that end between two UTF-8 characters. */
+async function* piecesOf(input: Input): AsyncGenerator<Buffer> {
+  let carried: Buffer = Buffer.alloc(0);
+  for await (const chunk of input.chunks()) {
+    for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
+      const piece = Buffer.concat([carried, chunk.subarray(start, start + PIECE_BYTES)]);
+      let end = piece.length;
+      while (end > Math.max(0, piece.length - 3) && (piece[end - 1] & 0xc0) === 0x80) end--;
+      end = piece[end - 1] >= 0xc0 ? end - 1 : piece.length;
+      carried = piece.subarray(end);
+      yield piece.subarray(0, end);
+    }
+  }
+  yield carried;
+}
+
+/** With `trustsStart`, unmarked text is taken for UTF-8 without reading it all. */
+export async function detectEncoding(
+  input: Input,
+  given: string | undefined,
+  trustsStart: boolean,
+): Promise<TextEncoding> {
+  if (given !== undefined) {
+    if (!iconv.encodingExists(String(given))) throw invalid(`there is no encoding "${given}"`);
+    return { name: /^utf-?8$/i.test(given) ? UTF8 : given };
+  }
+  const marked = markedEncoding(input.head);
+  if (marked || trustsStart) return { name: marked ?? UTF8, isTentative: !marked };
+  let hasUtf8Letters = false;
+  for await (const piece of piecesOf(input)) {
+    const text = piece.toString();
+    const letters = /[^\0-\x7f\ufffd]/g;
+    // A file that is UTF-8 in part is damaged, and decoding it will say where.
+    if (!isUtf8(piece))
+      return hasUtf8Letters || (text.match(letters)?.length ?? 0) >= countOf(text, '\ufffd')
+        ? { name: UTF8 }
+        : { name: WESTERN, isGuess: true };
+    hasUtf8Letters ||= text.length < piece.length;
+  }
+  return { name: UTF8 };
+}
+
+/** The text in pieces, without its byte-order mark. */
+export async function* decodeText(input: Input, { name, isTentative, isGuess }: TextEncoding): AsyncGenerator<string> {
+  const decoder = name === UTF8 ? undefined : iconv.getDecoder(name);
+  const isUnicode = /^(utf|ucs)/i.test(name);
+  let [line, isFirst, byteCount] = [1, true, 0];
+  for await (const piece of piecesOf(input)) {
+    let text = decoder ? decoder.write(piece) : piece.toString();
+    if (!decoder && isTentative && !isUtf8(piece)) throw new LateSurprise();
+    let faultAt = (decoder ? !isUnicode : !isUtf8(piece)) ? text.indexOf('\ufffd') : -1;
+    if (isGuess && faultAt < 0) faultAt = text.search(FOREIGN_WORD);
+    if (faultAt >= 0) {
+      throw lineError(
+        line + countOf(text, '\n', faultAt),
+        `the text is not ${isGuess ? `${UTF8} or ${name}` : name}; name its encoding with --encoding`,
+      );
+    }
+    if (isFirst) text = text.replace(/^\ufeff+/, '');
+    isFirst &&= text === '';
+    line += countOf(text, '\n');
+    byteCount += piece.length;
+    yield text;
+  }
+  if (decoder?.end() || (decoder && isUnicode && byteCount % 2 === 1 && /16|32/.test(name)))
+    throw lineError(line, `the ${name} text ends inside a character`);
+}

@@ -1,0 +1,84 @@
+// The types that a user can name for a column.
+import { Decimal, type Field, Float32, Float64, Int, TimeUnit } from 'apache-arrow';
+import { columnIndexes } from '../../arrow/tables.js';
+import { ColpressError, invalid } from '../../common/errors.js';
+import type { TextOptions } from '../table-source.js';
+import type { CellReader } from './cell-reader.js';
+import type { TextColumn } from './column.js';
+import { booleanReader, decimalReader, floatReader, integerReader, withDecimalComma } from './numbers.js';
+import { DATE_ORDERS, type DateOrder, dateReader, timestampReader } from './times.js';
+
+const UNITS: Readonly<Record<string, TimeUnit>> = {
+  s: TimeUnit.SECOND,
+  ms: TimeUnit.MILLISECOND,
+  us: TimeUnit.MICROSECOND,
+  ns: TimeUnit.NANOSECOND,
+};
+const KNOWN =
+  'utf8, bool, int8 to uint64, float32, float64, decimal(P,S), date, date(dmy), date(mdy), timestamp, timestamp(UNIT), timestamp(UNIT,dmy)';
+const MAX_DECIMAL_DIGITS = 38;
+
+function ordersFor(parameters: readonly string[]): DateOrder[] {
+  const { dmy, mdy, ...others } = DATE_ORDERS;
+  if (parameters.includes('dmy')) return [dmy, ...Object.values(others)];
+  return parameters.includes('mdy') ? [mdy, others.ymd, others.dMy, others.Mdy] : Object.values(DATE_ORDERS);
+}
+
+/** The readers for a type's spellings. Text has none. */
+export function readersForType(name: string): CellReader[] {
+  const [base, ...parameters] = String(name)
+    .toLowerCase()
+    .split(/[(,)[\]\s]+/)
+    .filter(Boolean);
+  const integer = /^(u?)int(8|16|32|64)?$/.exec(base);
+  const bothMarks = (reader: CellReader): CellReader[] => [reader, withDecimalComma(reader)];
+  const [precision, scale = 0] = parameters.map(Number);
+  const isTimeParameter = (parameter: string): boolean => /^(dmy|mdy|s|ms|us|ns)$/.test(parameter);
+  if (['utf8', 'string', 'text', 'varchar'].includes(base)) return [];
+  if (base === 'bool' || base === 'boolean') return [booleanReader(true)];
+  if (integer) return [integerReader(new Int(!integer[1], Number(integer[2] ?? 64) as 64), true)];
+  if (base === 'float32') return bothMarks(floatReader(new Float32(), true));
+  if (['float64', 'float', 'double'].includes(base)) return bothMarks(floatReader(new Float64(), true));
+  if (
+    base === 'decimal' &&
+    [precision, scale].every(Number.isInteger) &&
+    scale >= 0 &&
+    Math.max(1, scale) <= precision &&
+    precision <= MAX_DECIMAL_DIGITS
+  ) {
+    return bothMarks(decimalReader(new Decimal(scale, precision, 128)));
+  }
+  if ((base === 'date' || base === 'date32') && parameters.every(isTimeParameter))
+    return ordersFor(parameters).map(dateReader);
+  if (base === 'timestamp' && parameters.every(isTimeParameter)) {
+    const unit = UNITS[parameters.find((parameter) => parameter in UNITS) ?? 'us'];
+    return ordersFor(parameters).flatMap((order) =>
+      [false, true].map((isZoned) => timestampReader(order, unit, isZoned)),
+    );
+  }
+  throw invalid(`there is no type "${name}"; there are ${KNOWN}`);
+}
+
+export function unfitError(line: number, column: string, cell: string, type: string): ColpressError {
+  return new ColpressError(
+    'INVALID_ARGUMENT',
+    `line ${line}, column ${JSON.stringify(column)}: ${JSON.stringify(cell.slice(0, 60))} is not a value of type ${type}`,
+    { line, column },
+  );
+}
+
+export function namedTypesOf(names: readonly string[], { types = {} }: TextOptions): Map<string, string> {
+  columnIndexes({ fields: names.map((name) => ({ name }) as Field) }, Object.keys(types));
+  return new Map(Object.entries(types));
+}
+
+export function notesOn(column: TextColumn, name: string, isNamed: boolean): string[] {
+  const reason = column.reasonForText;
+  if (reason && isNamed)
+    throw new ColpressError(
+      'INVALID_ARGUMENT',
+      `column ${JSON.stringify(name)}: ${reason}; add (dmy) or (mdy) to its type`,
+      { column: name },
+    );
+  return reason ? [`${JSON.stringify(name)} is kept as text: ${reason}. --types overrides this.`] : [];
+}

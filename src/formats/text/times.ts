@@ -1,0 +1,102 @@
+// Dates and timestamps from text. Years have four digits, since two would need a guess.
+import { DateDay, Timestamp, TimeUnit } from 'apache-arrow';
+import { type CellReader, writeInt64, writeInteger } from './cell-reader.js';
+
+const SECONDS_PER_DAY = 86_400;
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const CLOCK =
+  /^(?:[T ]|, )(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?([ap]m)?\s?(?:(Z|UTC|GMT)|([+-])(\d\d)(?::?(\d\d))?)?$/i;
+
+export interface DateOrder {
+  readonly meaning: string;
+  readonly contest?: string;
+  readonly pattern: RegExp;
+  /** The groups that hold the year, the month and the day. */
+  readonly groups: readonly [number, number, number];
+}
+
+// biome-ignore format: a table.
+export const DATE_ORDERS = {
+  ymd:    { meaning: 'dates', pattern: /^(\d{4})([-/.])(\d\d?)\2(\d\d?)/, groups: [1, 3, 4] },
+  dotted: { meaning: 'dates', pattern: /^(\d\d?)\.(\d\d?)\.(\d{4})/, groups: [3, 2, 1] },
+  dmy:    { meaning: 'dates with the day first', contest: 'order', pattern: /^(\d\d?)([-/])(\d\d?)\2(\d{4})/, groups: [4, 3, 1] },
+  mdy:    { meaning: 'dates with the month first', contest: 'order', pattern: /^(\d\d?)([-/])(\d\d?)\2(\d{4})/, groups: [4, 1, 3] },
+  dMy:    { meaning: 'dates', pattern: /^(\d\d?)[ -]([a-z]{3,9})\.?[ ,-]{1,2}(\d{4})/i, groups: [3, 2, 1] },
+  Mdy:    { meaning: 'dates', pattern: /^([a-z]{3,9})\.? (\d\d?),? (\d{4})/i, groups: [3, 1, 2] },
+} as const satisfies Record<string, DateOrder>;
+
+/** Days since 1970, for a date that exists. Counting years from March puts the leap day last. */
+function daysOf(year: number, month: number, day: number): number | undefined {
+  const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  const monthDays = month === 2 ? 28 + Number(isLeap) : 30 + ((month + (month >> 3)) & 1);
+  if (!(month >= 1 && month <= 12 && day >= 1 && day <= monthDays)) return undefined;
+  const years = month > 2 ? year : year - 1;
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  return 365 * years + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 719_469;
+}
+
+function dateIn(match: RegExpExecArray, { groups: [year, month, day] }: DateOrder): number | undefined {
+  const monthNumber =
+    Number(match[month]) || 1 + MONTHS.findIndex((name) => name.startsWith(match[month].toLowerCase()));
+  return daysOf(Number(match[year]), monthNumber, Number(match[day]));
+}
+
+export function dateReader(order: DateOrder): CellReader {
+  return {
+    type: new DateDay(),
+    width: 4,
+    meaning: order.meaning,
+    contest: order.contest,
+    read(text, target, at) {
+      const match = order.pattern.exec(text);
+      const days = match?.[0].length === text.length ? dateIn(match, order) : undefined;
+      target.setInt32(at, days ?? 0, true);
+      return days !== undefined;
+    },
+  };
+}
+
+/** Seconds since midnight in UTC, or nothing for a time that does not exist. */
+function secondsIn(clock: RegExpExecArray): number | undefined {
+  const [half, sign] = [clock[5], clock[7]];
+  const [hour, minute, second] = [Number(clock[1]), Number(clock[2]), Number(clock[3] ?? 0)];
+  if (hour > (half ? 12 : 23) || minute > 59 || second > 59) return undefined;
+  const offset = sign ? Number(`${sign}60`) * (60 * Number(clock[8]) + Number(clock[9] ?? 0)) : 0;
+  return 3600 * (half ? (hour % 12) + (/p/i.test(half) ? 12 : 0) : hour) + 60 * minute + second - offset;
+}
+
+/** A zoned reader takes only times that state their offset, and stores them as UTC. The other takes only those that do not. */
+export function timestampReader(order: DateOrder, unit: TimeUnit, isZoned: boolean): CellReader {
+  const digits = 3 * unit;
+  const ticksPerSecond = 1000 ** unit;
+  return {
+    type: new Timestamp(unit, isZoned ? 'UTC' : null),
+    width: 8,
+    meaning: order.meaning,
+    contest: order.contest,
+    read(text, target, at) {
+      const match = order.pattern.exec(text);
+      const days = match ? dateIn(match, order) : undefined;
+      if (!match || days === undefined) return false;
+      const clock = CLOCK.exec(text.slice(match[0].length) || ' 0:00');
+      const sinceMidnight = clock ? secondsIn(clock) : undefined;
+      if (!clock || sinceMidnight === undefined || Boolean(clock[6] ?? clock[7]) !== isZoned) return false;
+      const fraction = clock[4];
+      if (fraction && Number(fraction.slice(digits)) !== 0) return false;
+      const [seconds, ticks] = [
+        days * SECONDS_PER_DAY + sinceMidnight,
+        fraction ? Number(fraction.slice(0, digits).padEnd(digits, '0')) : 0,
+      ];
+      const value = seconds * ticksPerSecond + ticks;
+      if (Math.abs(value) < 2 ** 52) return writeInt64(target, at, value);
+      return writeInteger(target, at, 8, true, BigInt(seconds) * BigInt(ticksPerSecond) + BigInt(ticks));
+    },
+  };
+}
+
+/** In order of preference. */
+export function timeReaders(orders: readonly DateOrder[]): CellReader[] {
+  const timestamps = (unit: TimeUnit): CellReader[] =>
+    orders.flatMap((order) => [false, true].map((isZoned) => timestampReader(order, unit, isZoned)));
+  return [...orders.map(dateReader), ...timestamps(TimeUnit.MICROSECOND), ...timestamps(TimeUnit.NANOSECOND)];
+}
