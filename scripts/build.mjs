@@ -11,10 +11,11 @@ const PORTABLE = ['index', 'opengauss', 'codecs'];
 const PROGRAMS = ['cli', 'thread'];
 const libraries = entriesOf(ALL.filter((name) => !PROGRAMS.includes(name)));
 
-const usePako = {
-  name: 'use-pako',
+const browserModules = {
+  name: 'browser-modules',
   setup(bundler) {
     bundler.onResolve({ filter: /zlib-node\.js$/ }, () => ({ path: resolve('src/codecs/zlib-pako.ts') }));
+    bundler.onResolve({ filter: /parquet-wasm\.js$/ }, () => ({ path: resolve('src/formats/parquet-absent.ts') }));
   },
 };
 
@@ -31,6 +32,6 @@ await Promise.all([
     format: 'esm',
     platform: 'browser',
     outDir: 'dist/browser',
-    esbuildPlugins: [usePako],
+    esbuildPlugins: [browserModules],
   }),
 ]);

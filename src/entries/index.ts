@@ -9,4 +9,6 @@ export type { CompressOptions } from '../file/options.js';
 export { type OpenOptions, open, type Reader, type ScanOptions, type TakeOptions } from '../file/reader.js';
 export type { ByteSource } from '../file/source.js';
 export { type CompressStreamOptions, compressStream } from '../file/stream.js';
+export { study } from '../study/study.js';
+export type { ColumnStudy, Study, StudyOptions } from '../study/types.js';
 export type { ColumnOptions, Level } from '../unit/settings.js';

@@ -1,4 +1,4 @@
-// Parquet, through parquet-wasm, which is loaded only here.
+// Parquet, through parquet-wasm.
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { type RecordBatch, RecordBatchReader, type Schema, Table, tableToIPC } from 'apache-arrow';
 import type * as ParquetWasm from 'parquet-wasm';
@@ -6,14 +6,11 @@ import { makeBatch } from '../arrow/tables.js';
 import { ColpressError, type ErrorCode, messageOf } from '../common/errors.js';
 import type { Input } from '../node/input.js';
 import { readAt } from '../node/local-file.js';
+import { loadParquet, type Parquet } from './parquet-wasm.js';
 import type { TableSource } from './table-source.js';
 
 const BATCH_ROWS = 65_536;
 const ROW_GROUP_BYTES = 32 * 2 ** 20;
-
-export function loadParquet(): Promise<typeof ParquetWasm> {
-  return import('parquet-wasm');
-}
 
 /** A panic in parquet-wasm leaves its promise pending and throws from nowhere, so that is listened for too. */
 async function guarded<Result>(code: ErrorCode, message: string, work: () => Promise<Result>): Promise<Result> {
@@ -64,7 +61,7 @@ export async function readParquet(input: Input): Promise<TableSource> {
   return { schema, batches: batches() };
 }
 
-export function toParquetTable(parquet: typeof ParquetWasm, schema: Schema, batches: RecordBatch[]): ParquetWasm.Table {
+function toParquetTable(parquet: Parquet, schema: Schema, batches: RecordBatch[]): ParquetWasm.Table {
   return parquet.Table.fromIPCStream(tableToIPC(new Table(schema, batches), 'stream'));
 }
 

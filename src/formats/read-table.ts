@@ -1,6 +1,6 @@
 // Any input as a table.
 import type { RecordBatch } from 'apache-arrow';
-import { columnIndexes, selectColumns } from '../arrow/tables.js';
+import { columnIndexes, selectColumns, sliceBatch } from '../arrow/tables.js';
 import { resolveLimits, resolveMaxOutputBytes } from '../common/limits.js';
 import type { ReadOptions } from '../file/decompress.js';
 import { chainOf, type Footer, type Segment } from '../file/footer.js';
@@ -79,6 +79,19 @@ function project(table: TableSource, columns: readonly string[] | undefined): Ta
     for await (const batch of table.batches) yield selectColumns(batch, schema, indexes);
   }
   return { ...table, schema, batches: batches() };
+}
+
+/** Reads no further than the rows need. */
+export function firstRows(table: TableSource, limit: number): TableSource {
+  async function* batches(): AsyncGenerator<RecordBatch> {
+    let missing = limit;
+    for await (const batch of limit > 0 ? table.batches : []) {
+      yield batch.numRows > missing ? sliceBatch(batch, 0, missing) : batch;
+      missing -= batch.numRows;
+      if (missing <= 0) return;
+    }
+  }
+  return { ...table, batches: batches() };
 }
 
 function readForeign(

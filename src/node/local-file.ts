@@ -33,6 +33,19 @@ export function readAt(descriptor: number, offset: number, length: number): Uint
   return bytes.subarray(0, done);
 }
 
+/** Opens the file anew for each unit, for callers that are not told when to close it. */
+export function unitBytesAt(path: string): UnitBytes {
+  return ({ offset, byteLength }) =>
+    tryIo(`read ${path}`, () => {
+      const descriptor = openSync(path, 'r');
+      try {
+        return readAt(descriptor, offset, byteLength);
+      } finally {
+        closeSync(descriptor);
+      }
+    });
+}
+
 /** A file for callers that cannot wait, or need not. */
 export interface LocalFile {
   readonly footer: Footer;

@@ -23,21 +23,30 @@ export function objectPrinter(data: Data): Printer {
   return (row) => `{${members.map(([key, print]) => `${key}:${print(row)}`).join(',')}}`;
 }
 
-function arrayPrinter(data: Data): Printer {
-  const print = cellPrinter(data.children[0], 'json');
-  const startOf = (row: number): number =>
-    isList(data.type) ? offsetAt(data, row) : row * (data.type as FixedSizeList).listSize;
-  return (row) =>
-    `[${Array.from({ length: startOf(row + 1) - startOf(row) }, (_, index) => String(print(startOf(row) + index))).join(',')}]`;
+/** `get` of each element in a row of list data. */
+export function elementsOf<Value>(data: Data, row: number, get: (element: number) => Value): Value[] {
+  const startOf = (at: number): number =>
+    isList(data.type) ? offsetAt(data, at) : at * (data.type as FixedSizeList).listSize;
+  const start = startOf(row);
+  return Array.from({ length: startOf(row + 1) - start }, (_, index) => get(start + index));
 }
 
-function dictionaryPrinter(data: Data, style: Style): CellPrinter {
+function arrayPrinter(data: Data): Printer {
+  const print = cellPrinter(data.children[0], 'json');
+  return (row) => `[${elementsOf(data, row, print).map(String).join(',')}]`;
+}
+
+/** Reads dictionary data through getters for the chunks of its entries. */
+export function entryGetter<Value>(
+  data: Data,
+  getterFor: (chunk: Data) => (row: number) => Value,
+): (row: number) => Value {
   const codeAt = integerGetter(leafOf(data));
-  const chunks = (data.dictionary?.data ?? []).map((chunk) => [chunk.length, cellPrinter(chunk, style)] as const);
+  const chunks = (data.dictionary?.data ?? []).map((chunk) => [chunk.length, getterFor(chunk)] as const);
   return (row) => {
     let entry = Number(codeAt(row));
-    for (const [length, print] of chunks) {
-      if (entry >= 0 && entry < length) return print(entry);
+    for (const [length, get] of chunks) {
+      if (entry >= 0 && entry < length) return get(entry);
       entry -= length;
     }
     throw corrupt(`the dictionary has no entry ${codeAt(row)}`);
@@ -46,7 +55,7 @@ function dictionaryPrinter(data: Data, style: Style): CellPrinter {
 
 function valuePrinter(data: Data, style: Style): CellPrinter {
   const { type, typeId } = data;
-  if (isDictionary(type)) return dictionaryPrinter(data, style);
+  if (isDictionary(type)) return entryGetter(data, (chunk) => cellPrinter(chunk, style));
   if (typeId === Type.Struct) return objectPrinter(data);
   if (typeId === Type.FixedSizeList || isList(type)) return arrayPrinter(data);
   if (typeId === Type.Union) {

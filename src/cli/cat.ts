@@ -1,0 +1,42 @@
+import type { Command } from 'commander';
+import { checkInteger } from '../common/arguments.js';
+import { writeTable } from '../formats/convert.js';
+import { firstRows, type ReadTableOptions, withTable } from '../formats/read-table.js';
+import { wrapped } from '../formats/terminal.js';
+import {
+  addTextFlags,
+  choice,
+  columnsFlag,
+  integer,
+  limitsFlag,
+  safeFlag,
+  type TextFlags,
+  textOptions,
+} from './flags.js';
+import { say } from './messages.js';
+import { printRows, ROW_FORMATS, type RowFlags } from './rows.js';
+
+interface Flags extends TextFlags, RowFlags, Pick<ReadTableOptions, 'columns' | 'limits'> {
+  limit?: number;
+}
+
+export function addCat(program: Command): void {
+  addTextFlags(program.command('cat <in>'))
+    .description('print the rows of a table in any format that colpress reads')
+    .addOption(columnsFlag())
+    .option('-n, --limit <n>', 'only the first rows', integer)
+    .addOption(choice('--format <name>', 'how to print them', ROW_FORMATS).default('csv'))
+    .addOption(safeFlag())
+    .addOption(limitsFlag())
+    .action((input: string, flags: Flags) => {
+      const limit = checkInteger('--limit', flags.limit ?? Number.MAX_SAFE_INTEGER, 0, Number.MAX_SAFE_INTEGER);
+      return withTable(
+        input,
+        { ...textOptions(flags), columns: flags.columns, limits: flags.limits, threads: 1 },
+        (table) => {
+          say(table.notes?.map(wrapped).join('') ?? '');
+          return printRows(writeTable(firstRows(table, limit), flags.format, flags.spreadsheetSafe));
+        },
+      );
+    });
+}

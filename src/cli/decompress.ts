@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { type DecompressFileOptions, decompressFile, OUTPUT_FORMATS } from '../formats/convert.js';
+import { choice, columnsFlag, forceFlag, integer, limitsFlag, safeFlag, threadsFlag } from './flags.js';
+import { showShare } from './messages.js';
+
+export function addDecompress(program: Command): void {
+  program
+    .command('decompress <in> <out>')
+    .description("restore a table; the output's extension picks the format")
+    .addOption(
+      choice('--format <name>', "the output's format (default for a pipe: arrows, the IPC stream)", OUTPUT_FORMATS),
+    )
+    .addOption(columnsFlag())
+    .addOption(safeFlag())
+    .option('--max-output-bytes <n>', 'refuse a file that decodes to more', integer)
+    .addOption(limitsFlag())
+    .addOption(threadsFlag())
+    .addOption(forceFlag())
+    .action(async (input: string, output: string, flags: DecompressFileOptions) => {
+      await decompressFile(input, output, { ...flags, onProgress: showShare('decompressing') });
+    });
+}

@@ -1,0 +1,59 @@
+import type { Command } from 'commander';
+import { type Limits, resolveLimits } from '../common/limits.js';
+import type { ColumnInfo, FileInfo, Sizes } from '../file/inspect.js';
+import { inspectFile } from '../formats/examine.js';
+import { formatCount, formatFigure, formatTable, printable } from '../formats/terminal.js';
+import { jsonFlag, limitsFlag, print, toJson } from './flags.js';
+
+function sizeCells({ plainBytes, compressedBytes }: Sizes): string[] {
+  return [formatCount(compressedBytes), compressedBytes > 0 ? formatFigure(plainBytes / compressedBytes) : '-'];
+}
+
+/** Neighbouring units with one tree share a line, unless `eachUnit` is set. */
+function treeLines({ units }: ColumnInfo, eachUnit: boolean): string[] {
+  const ordered = [...units].sort((one, other) => one.leaf.localeCompare(other.leaf) || one.number - other.number);
+  const lines: string[] = [];
+  for (let first = 0, next = 1; first < ordered.length; next++) {
+    const { leaf, number, tree, level, rowCount, nullCount, compressedBytes, minimum, maximum } = ordered[first];
+    if (!eachUnit && ordered[next]?.leaf === leaf && ordered[next].tree === tree) continue;
+    const place = next - first > 1 ? `units ${number}-${ordered[next - 1].number}` : `unit ${number}`;
+    const bounds = minimum === undefined ? '' : `, ${minimum} to ${maximum}`;
+    const details = eachUnit
+      ? ` (${level}, ${rowCount} rows, ${nullCount} null, ${compressedBytes} bytes${bounds})`
+      : '';
+    lines.push(`${printable(`${leaf} ${place}${details}: ${tree}`)}\n`);
+    first = next;
+  }
+  return lines;
+}
+
+function report(info: FileInfo, eachUnit: boolean): string {
+  const rows = info.columns.map((column) => [
+    column.name,
+    column.type,
+    ...sizeCells(column),
+    column.methods.join(', '),
+  ]);
+  return [
+    `${formatCount(info.rowCount)} rows in ${formatCount(info.rowGroupCount)} row groups, format version ${info.formatVersion}\n`,
+    formatTable(
+      [['column', 'type', 'bytes', 'ratio', 'methods'], ...rows, ['(file)', '', ...sizeCells(info), '']],
+      'llrrl',
+      process.stdout.columns ?? Number.POSITIVE_INFINITY,
+    ),
+    info.columns.flatMap((column) => treeLines(column, eachUnit)).join(''),
+  ].join('\n');
+}
+
+export function addInspect(program: Command): void {
+  program
+    .command('inspect <in>')
+    .description('show the sizes of each column and the methods of each unit')
+    .option('--units', "add each unit's size and statistics")
+    .addOption(jsonFlag())
+    .addOption(limitsFlag())
+    .action(async (input: string, flags: { units?: boolean; json?: boolean; limits?: Partial<Limits> }) => {
+      const info = await inspectFile(input, resolveLimits(flags.limits));
+      await print(flags.json ? toJson(info) : report(info, flags.units ?? false));
+    });
+}

@@ -1,0 +1,68 @@
+import { createRequire } from 'node:module';
+import { constants } from 'node:os';
+import { Command, CommanderError } from 'commander';
+import { ColpressError, messageOf } from '../common/errors.js';
+import { printable } from '../formats/terminal.js';
+import { addBatch, addWorker } from './batch.js';
+import { addCat } from './cat.js';
+import { addCodec } from './codec.js';
+import { addCompress } from './compress.js';
+import { addDecompress } from './decompress.js';
+import { addInspect } from './inspect.js';
+import { clearProgress, sayLine } from './messages.js';
+import { addPages } from './pages.js';
+import { addSql } from './sql.js';
+import { addStudy } from './study.js';
+import { addVerify } from './verify.js';
+
+const Exit = { SUCCESS: 0, FAILURE: 1, USAGE: 2, SIGNAL: 128 } as const;
+
+export function createProgram(): Command {
+  const program = new Command('colpress')
+    .description('Lossless compression for Apache Arrow columns. A path of - is standard input or output.')
+    .version(createRequire(import.meta.url)('colpress/package.json').version)
+    .exitOverride();
+  for (const add of [
+    addCompress,
+    addDecompress,
+    addInspect,
+    addVerify,
+    addCat,
+    addStudy,
+    addCodec,
+    addPages,
+    addSql,
+    addBatch,
+    addWorker,
+  ])
+    add(program);
+  return program;
+}
+
+/** A bad argument that is about a place in the data is a failure, not wrong usage. */
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? Exit.SUCCESS : Exit.USAGE;
+  sayLine(`colpress: ${messageOf(error).split('\n').map(printable).join(' ')}`);
+  const isUsage =
+    error instanceof ColpressError &&
+    error.code === 'INVALID_ARGUMENT' &&
+    error.column === undefined &&
+    error.line === undefined;
+  return isUsage ? Exit.USAGE : Exit.FAILURE;
+}
+
+export async function main(): Promise<void> {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    // Exiting in order, and not by the signal, removes the temporary files.
+    process.on(signal, () => {
+      sayLine('colpress: interrupted');
+      process.exit(Exit.SIGNAL + constants.signals[signal]);
+    });
+  }
+  // With standard error closed there is nobody left to tell.
+  process.stderr.on('error', () => undefined);
+  process.exitCode = await createProgram()
+    .parseAsync()
+    .then(() => Exit.SUCCESS, exitCodeFor);
+  clearProgress();
+}

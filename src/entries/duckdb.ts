@@ -1,0 +1,1 @@
+export { registerColpress } from '../duckdb/table-function.js';

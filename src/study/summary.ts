@@ -1,0 +1,123 @@
+// Totals and recommendations from the measurements of single columns.
+import { sum } from '../common/bytes.js';
+import type { ColumnOptions } from '../unit/settings.js';
+import type { Amounts, ColumnStudy, Figures, Goal, InputStudy, Result, Stage, Study } from './types.js';
+
+/** For speed, the fastest setting among those within this factor of the smallest. */
+const SIZE_TOLERANCE = 2;
+const STAGE_ORDER: readonly string[] = [
+  'raw',
+  'digits',
+  'numeric',
+  'delta2',
+  'xor',
+  'dictionary',
+  'delta',
+  'rle',
+  'lz4',
+  'zlib',
+];
+const LEAST_SECONDS = 1e-6;
+
+export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item)) ?? [];
+    groups.set(keyOf(item), group);
+    group.push(item);
+  }
+  return groups;
+}
+
+export function figuresOf(
+  { setting, family }: Pick<Figures, 'setting' | 'family'>,
+  parts: readonly Amounts[],
+): Figures {
+  const [rowCount, plainBytes, bytes, encodeSeconds, decodeSeconds] = (
+    ['rowCount', 'plainBytes', 'bytes', 'encodeSeconds', 'decodeSeconds'] as const
+  ).map((key) => sum(parts, (part) => part[key]));
+  const [encodeSpeed, decodeSpeed] = [encodeSeconds, decodeSeconds].map(
+    (seconds) => plainBytes / 1e6 / Math.max(seconds, LEAST_SECONDS),
+  );
+  const [ratio, bitsPerValue] = [plainBytes / Math.max(1, bytes), (8 * bytes) / Math.max(1, rowCount)];
+  return {
+    setting,
+    family,
+    rowCount,
+    plainBytes,
+    bytes,
+    ratio,
+    bitsPerValue,
+    encodeSeconds,
+    decodeSeconds,
+    encodeSpeed,
+    decodeSpeed,
+  };
+}
+
+/** A unit that skipped a stage counts there with its size after the stage before. */
+export function sumStages(units: readonly (readonly Stage[])[]): Stage[] {
+  return STAGE_ORDER.flatMap((name, rank) => {
+    if (!units.some((stages) => stages.some((stage) => stage.name === name))) return [];
+    return {
+      name,
+      bytes: sum(units, (stages) => stages.findLast((stage) => STAGE_ORDER.indexOf(stage.name) <= rank)?.bytes ?? 0),
+    };
+  });
+}
+
+function totalsOf(columns: readonly ColumnStudy[]): Figures[] {
+  const bySetting = groupBy(
+    columns.flatMap((column) => column.results),
+    (result) => result.setting,
+  );
+  return [...bySetting.values()].map((results) => figuresOf(results[0], results));
+}
+
+function choose(figures: readonly Figures[], goal: Goal): string | undefined {
+  const own = figures.filter(({ family }) => family === 'colpress').sort((one, other) => one.bytes - other.bytes);
+  if (goal === 'size') return own[0]?.setting;
+  return own
+    .filter(({ bytes }) => bytes <= SIZE_TOLERANCE * own[0].bytes)
+    .sort((one, other) => one.decodeSeconds - other.decodeSeconds)[0]?.setting;
+}
+
+export function resultFor({ results }: ColumnStudy, setting: string | undefined): Result | undefined {
+  return results.find((result) => result.setting === setting);
+}
+
+/** Columns of one name get one recommendation, since options go by name. */
+export function summarize(inputs: readonly InputStudy[], measured: readonly ColumnStudy[], goal: Goal): Study {
+  const byName = [...groupBy(measured, (column) => column.name)];
+  const chosen = new Map(byName.map(([name, namesakes]) => [name, choose(totalsOf(namesakes), goal)]));
+  const options = byName.flatMap(([name, namesakes]): [string, ColumnOptions][] => {
+    const { rowsPerUnit: _, ...own } =
+      namesakes.flatMap((column) => resultFor(column, chosen.get(name)) ?? [])[0]?.options ?? {};
+    return chosen.get(name) ? [[name, own]] : [];
+  });
+  return {
+    goal,
+    inputs,
+    columns: measured.map((column) => ({ ...column, recommended: chosen.get(column.name) })),
+    totals: totalsOf(measured),
+    byType: [...groupBy(measured, (column) => column.type)].map(([type, columns]) => ({
+      type,
+      totals: totalsOf(columns),
+    })),
+    recommendation: { columns: Object.fromEntries(options) },
+  };
+}
+
+export function mergeStudies(studies: readonly Study[], goal: Goal = 'size'): Study {
+  return summarize(
+    studies.flatMap((one) => one.inputs),
+    studies.flatMap((one) => one.columns),
+    goal,
+  );
+}
+
+export function describeSample({ rowCount, studiedRows, ranges }: InputStudy): string {
+  const count = (rows: number): string => rows.toLocaleString('en-US');
+  if (studiedRows === rowCount) return `all ${count(rowCount)} rows`;
+  return `a sample of ${count(studiedRows)} of ${count(rowCount)} rows (${ranges.map(([start, end]) => `${count(start + 1)} to ${count(end)}`).join('; ')})`;
+}

@@ -1,0 +1,108 @@
+// A study for an 80-column terminal, and as CSV.
+import { formatCount, formatFigure, formatTable, wrapped } from '../formats/terminal.js';
+import { csvCell } from '../formats/text/writers.js';
+import { describeSample, resultFor } from './summary.js';
+import type { ColumnStudy, Figures, Result, Study } from './types.js';
+
+/** As many settings as fit beside a name. */
+const MATRIX_SETTINGS = 6;
+const FIGURE_HEADINGS: readonly string[] = ['bytes', 'ratio', 'bits/value', 'encode MB/s', 'decode MB/s'];
+
+function figureCells({ bytes, ratio, bitsPerValue, encodeSpeed, decodeSpeed }: Figures): string[] {
+  return [
+    formatCount(bytes),
+    formatFigure(ratio),
+    formatFigure(bitsPerValue),
+    formatCount(encodeSpeed),
+    formatCount(decodeSpeed),
+  ];
+}
+
+/** Each level's smallest setting, then the smaller Parquet. */
+function headlineSettings({ totals }: Study): [heading: string, setting: string][] {
+  const best = new Map<string, Figures>();
+  for (const total of totals.filter(({ family }) => family !== 'codec')) {
+    const heading = total.setting.split(' ')[0];
+    if (total.bytes < (best.get(heading)?.bytes ?? Number.POSITIVE_INFINITY)) best.set(heading, total);
+  }
+  return [...best].slice(-MATRIX_SETTINGS).map(([heading, { setting }]) => [heading, setting]);
+}
+
+export function stagesText({ stages }: Result): string {
+  return stages.map(({ name, bytes }) => `${name} ${bytes}`).join(' > ');
+}
+
+function detailsOf(column: ColumnStudy): string {
+  const own = column.results.filter(({ family }) => family === 'colpress');
+  return [
+    wrapped(`${column.name} (${column.type})`),
+    formatTable(
+      [['setting', ...FIGURE_HEADINGS], ...column.results.map((result) => [result.setting, ...figureCells(result)])],
+      'lrrrrr',
+    ),
+    ...own.map((result) =>
+      wrapped(`${result.setting}: ${result.stages.length > 0 ? stagesText(result) : result.methods.join(', ')}`),
+    ),
+  ].join('');
+}
+
+export function textReport(study: Study, withDetails: boolean): string {
+  const settings = headlineSettings(study);
+  const ratios = (figures: readonly Figures[]): string[] =>
+    settings.map(
+      ([, setting]) => figures.flatMap((one) => (one.setting === setting ? formatFigure(one.ratio) : []))[0] ?? '-',
+    );
+  const [headings, numeric] = [settings.map(([heading]) => heading), 'r'.repeat(settings.length)];
+  const sections = study.inputs.flatMap((input) => {
+    const columns = study.columns.filter((column) => column.input === input.name);
+    const picks = columns.map((column) => {
+      const result = resultFor(column, column.recommended);
+      return [
+        column.name,
+        result?.setting ?? '-',
+        result ? formatCount(result.bytes) : '-',
+        result?.methods.join(', ') ?? '',
+      ];
+    });
+    return [
+      [`${input.name}: ${describeSample(input)}. Every round trip was verified.`, ...input.notes].map(wrapped).join(''),
+      formatTable(
+        [
+          ['ratio by column', 'type', ...headings],
+          ...columns.map((column) => [column.name, column.type, ...ratios(column.results)]),
+        ],
+        `ll${numeric}`,
+      ),
+      formatTable([[`best for ${study.goal}`, 'setting', 'bytes', 'methods'], ...picks], 'llrl'),
+      ...(withDetails ? columns.map(detailsOf) : []),
+    ];
+  });
+  return [
+    ...sections,
+    formatTable(
+      [['ratio by type', ...headings], ...study.byType.map(({ type, totals }) => [type, ...ratios(totals)])],
+      `l${numeric}`,
+    ),
+    formatTable(
+      [['in all', ...FIGURE_HEADINGS], ...study.totals.map((total) => [total.setting, ...figureCells(total)])],
+      'lrrrrr',
+    ),
+  ].join('\n');
+}
+
+/** A row for each column and setting. It is meant for spreadsheets, so names are made safe for them. */
+export function csvReport({ columns }: Study): string {
+  const text = (cell: string): string => (cell === '' ? '' : csvCell(cell, { delimiter: ',', spreadsheetSafe: true }));
+  const rows = columns.flatMap((column) =>
+    column.results.map((result) => [
+      ...[column.input, column.name, column.type, result.setting, result.family].map(text),
+      ...[result.rowCount, result.plainBytes, result.bytes],
+      ...[result.ratio, result.bitsPerValue, result.encodeSpeed, result.decodeSpeed].map((figure) => figure.toFixed(3)),
+      ...[result.methods.join(' '), stagesText(result)].map(text),
+      result.setting === column.recommended,
+    ]),
+  );
+  const header =
+    'input,column,type,setting,family,rows,plain_bytes,bytes,ratio,bits_per_value,encode_mb_s,decode_mb_s,methods,stages,recommended';
+  return `${[header, ...rows.map((row) => row.join(','))].join('\n')}\n`;
+}
