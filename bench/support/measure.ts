@@ -1,0 +1,74 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export type Work = () => unknown;
+
+/**
+ * The best time of each work, in seconds. They take turns, so that a slow spell of the machine hits them all,
+ * and in each turn quick work is repeated.
+ */
+export async function race(works: readonly Work[], rounds: number = 5, turnSeconds: number = 0.04): Promise<number[]> {
+  const best = works.map(() => Number.POSITIVE_INFINITY);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, work] of works.entries()) {
+      for (let spent = 0; spent === 0 || spent < turnSeconds; ) {
+        const start = performance.now();
+        await work();
+        const seconds = (performance.now() - start) / 1000;
+        best[index] = Math.min(best[index], seconds);
+        spent += seconds;
+      }
+    }
+  }
+  return best;
+}
+
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((total, value) => total + Math.log(value), 0) / values.length);
+}
+
+export function figure(value: number): string {
+  return value >= 100 ? Math.round(value).toLocaleString('en-US') : value.toFixed(value >= 10 ? 1 : 2);
+}
+
+/** As Markdown, ready for the docs. */
+export function printTable(header: readonly string[], rows: readonly (readonly (string | number)[])[]): void {
+  const line = (cells: readonly (string | number)[]): string =>
+    `| ${cells.map((cell) => (typeof cell === 'number' ? figure(cell) : cell)).join(' | ')} |`;
+  console.log(
+    [
+      '',
+      line(header),
+      `|${header.map((_, index) => (index === 0 ? '---' : '--:')).join('|')}|`,
+      ...rows.map(line),
+    ].join('\n'),
+  );
+}
+
+export async function inScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+  const folder = mkdtempSync(join(tmpdir(), 'colpress-bench-'));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+export interface Footprint {
+  readonly seconds: number;
+  readonly peakMebibytes: number;
+}
+
+/** Runs a task of footprints.ts in a process of its own, whose peak memory is then the task's. */
+export function footprintOf(task: string, ...parameters: (string | number)[]): Footprint {
+  const script = fileURLToPath(new URL('footprints.ts', import.meta.url));
+  return JSON.parse(
+    execFileSync(process.execPath, ['--import', 'tsx', script, task, ...parameters.map(String)], {
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'inherit'],
+    }),
+  );
+}

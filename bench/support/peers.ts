@@ -1,0 +1,135 @@
+// colpress and its peers behind one interface. Each is checked to give its table back before it is timed.
+import assert from 'node:assert/strict';
+import { statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { type Table, tableFromIPC, tableToIPC } from 'apache-arrow';
+import { compress, decompress, type Level } from 'colpress';
+import { parquetMetadata, parquetRead } from 'hyparquet';
+import { parquetWriteBuffer } from 'hyparquet-writer';
+import lz4js from 'lz4js';
+import { deflate, inflate } from 'pako';
+import * as parquet from 'parquet-wasm';
+import { assertSameValues } from '../../test/support/same.js';
+import type { Work } from './measure.js';
+
+export interface Entry {
+  readonly name: string;
+  readonly family: 'colpress' | 'parquet' | 'codec';
+  readonly bytes: number;
+  readonly encode: Work;
+  readonly decode: Work;
+}
+
+function arrowEntry(
+  name: string,
+  family: Entry['family'],
+  table: Table,
+  encode: () => Uint8Array,
+  decode: (bytes: Uint8Array) => Table,
+): Entry {
+  const bytes = encode();
+  assertSameValues(decode(bytes), table);
+  return { name, family, bytes: bytes.length, encode, decode: () => decode(bytes) };
+}
+
+export function writeParquet(table: Table, compression: 'SNAPPY' | 'ZSTD'): Uint8Array {
+  const properties = new parquet.WriterPropertiesBuilder().setCompression(parquet.Compression[compression]).build();
+  return parquet.writeParquet(parquet.Table.fromIPCStream(tableToIPC(table)), properties);
+}
+
+/** Batches larger than its default 1,024 rows make parquet-wasm faster. */
+function readParquet(bytes: Uint8Array): Table {
+  return tableFromIPC(parquet.readParquet(bytes, { batchSize: 65_536 }).intoIPCStream());
+}
+
+export async function oneThreadDuckDb(): Promise<DuckDBConnection> {
+  return (await DuckDBInstance.create(':memory:', { threads: '1' })).connect();
+}
+
+export function sqlText(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}
+
+/** To and from its own vectors, through a file that stays in the system's cache. */
+async function duckDbEntry(table: Table, connection: DuckDBConnection, folder: string): Promise<Entry> {
+  const [source, target] = [join(folder, 'source.parquet'), join(folder, 'target.parquet')];
+  writeFileSync(source, writeParquet(table, 'SNAPPY'));
+  await connection.run(`CREATE OR REPLACE TABLE source AS FROM ${sqlText(source)}`);
+  const encode = (): Promise<unknown> =>
+    connection.run(`COPY source TO ${sqlText(target)} (FORMAT parquet, COMPRESSION zstd)`);
+  await encode();
+  const changed = await connection.runAndReadAll(
+    `SELECT count(*) FROM (FROM source EXCEPT ALL FROM ${sqlText(target)})`,
+  );
+  assert.equal(changed.getRows()[0][0], 0n);
+  return {
+    name: 'DuckDB zstd',
+    family: 'parquet',
+    bytes: statSync(target).size,
+    encode,
+    decode: () => connection.run(`FROM ${sqlText(target)}`),
+  };
+}
+
+/** To and from its own JavaScript arrays. */
+async function hyparquetEntry(table: Table): Promise<Entry> {
+  const read = async (file: ArrayBuffer): Promise<Map<string, ArrayLike<unknown>[]>> => {
+    const chunks = new Map(table.schema.fields.map(({ name }): [string, ArrayLike<unknown>[]] => [name, []]));
+    const parsers = {
+      timestampFromMilliseconds: (stored) => stored,
+      timestampFromMicroseconds: (stored) => stored,
+      timestampFromNanoseconds: (stored) => stored,
+    };
+    await parquetRead({
+      file,
+      parsers,
+      onChunk: ({ columnName, columnData }) => chunks.get(columnName)?.push(columnData),
+    });
+    return chunks;
+  };
+  const columnsIn = async (file: ArrayBuffer) =>
+    [...(await read(file))].map(([name, chunks]) => ({ name, data: chunks.flatMap((chunk) => Array.from(chunk)) }));
+  const source = writeParquet(table, 'SNAPPY').buffer as ArrayBuffer;
+  const [columnData, { schema }] = [await columnsIn(source), parquetMetadata(source)];
+  const encode = (): ArrayBuffer => parquetWriteBuffer({ columnData, schema });
+  const file = encode();
+  assert.deepEqual(await columnsIn(file), columnData);
+  return { name: 'hyparquet', family: 'parquet', bytes: file.byteLength, encode, decode: () => read(file) };
+}
+
+export function colpressEntry(table: Table, level: Level): Entry {
+  return arrowEntry(level, 'colpress', table, () => compress(table, { level }), decompress);
+}
+
+export async function peerEntries(
+  table: Table,
+  connection: DuckDBConnection,
+  folder: string,
+  isBrief: boolean,
+): Promise<Entry[]> {
+  const judged = [
+    arrowEntry('parquet-wasm snappy', 'parquet', table, () => writeParquet(table, 'SNAPPY'), readParquet),
+    arrowEntry('parquet-wasm zstd', 'parquet', table, () => writeParquet(table, 'ZSTD'), readParquet),
+    await duckDbEntry(table, connection, folder),
+  ];
+  if (isBrief) return judged;
+  return [
+    ...judged,
+    await hyparquetEntry(table),
+    arrowEntry(
+      'IPC + lz4js',
+      'codec',
+      table,
+      () => lz4js.compress(tableToIPC(table)),
+      (bytes) => tableFromIPC(lz4js.decompress(bytes) as Uint8Array),
+    ),
+    arrowEntry(
+      'IPC + pako',
+      'codec',
+      table,
+      () => deflate(tableToIPC(table)),
+      (bytes) => tableFromIPC(inflate(bytes)),
+    ),
+  ];
+}
