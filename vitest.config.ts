@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   // Tests name the package as users do, but run its source, so that they share modules with tests of internals.
   resolve: {
     alias: [
@@ -10,8 +10,8 @@ export default defineConfig({
     ],
   },
   test: {
-    include: [process.env.COLPRESS_BROWSER ? 'test/browser/*.test.ts' : 'test/*.test.ts'],
+    include: [mode === 'browser' ? 'test/browser/*.test.ts' : 'test/*.test.ts'],
     testTimeout: 180_000,
     hookTimeout: 180_000,
   },
-});
+}));

@@ -85,7 +85,7 @@ export const GENERATORS: Readonly<Record<string, (rows: number, random: Random, 
   id: (rows, _, first) => makeVector(longs(rows, (row) => first + row)),
   time: (rows, random, first) =>
     typed(
-      new TimestampMicrosecond(),
+      new TimestampMicrosecond(null),
       rows,
       longs(rows, (row) => 1.7e15 + 1000 * Math.floor(50 * (first + row + random()))),
     ),

@@ -101,7 +101,8 @@ function describeType(type): unknown {
 }
 
 function describeField({ name, nullable, metadata, type }: Field) {
-  return { name, nullable, metadata: [...metadata], type: describeType(type) };
+  // apache-arrow writes an empty name as none, and reads that as null.
+  return { name: name ?? '', nullable, metadata: [...metadata], type: describeType(type) };
 }
 
 function assertSameJson(actual, expected, subject) {

@@ -45,14 +45,14 @@ function dropCarriageReturns(cells: string[]): void {
   while (cells[last].endsWith('\r')) cells[last] = cells[last].slice(0, -1);
 }
 
-/** Row by row, with the text of each at hand. Blank rows are left out; a row with `""` is not blank. */
+/** Row by row, with the text of each at hand. Blank rows are left out; a row with quotes is not blank. */
 export function parseCarefully(text: string, dialect: Dialect, firstLine: number): Row[] {
   const rows: Row[] = [];
   let [start, line] = [0, firstLine];
   const step = ({ data: [cells], errors, meta }: Papa.ParseResult<string[]>): void => {
     const source = text.slice(start, meta.cursor);
     if (!/\r"[\r\n]*$/.test(source)) dropCarriageReturns(cells);
-    const isBlank = cells.every((cell) => cell.trim() === '') && !source.startsWith('""');
+    const isBlank = cells.every((cell) => cell.trim() === '') && !source.includes('"');
     const fault =
       errors[0] && (errors[0].code === 'MissingQuotes' ? 'a quote is never closed' : 'text follows a closing quote');
     if (!isBlank || fault) rows.push({ cells, line, fault });

@@ -1,0 +1,112 @@
+// The built package, bundled by Vite with no configuration, in a real Chromium.
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { createServer } from 'node:http';
+import { tmpdir } from 'node:os';
+import { extname, join, resolve } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { tableFromIPC } from 'apache-arrow';
+import { compress, decompress } from 'colpress';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { generateTable } from '../../datasets/generated.js';
+import { LEVELS } from '../support/data.js';
+import { assertSameTable, assertSameValues } from '../support/same.js';
+
+const table = generateTable(2000);
+const root = mkdtempSync(join(tmpdir(), 'colpress-browser-'));
+const rangeRequests = [];
+let [server, browser, origin] = [];
+
+function bundle(source, name) {
+  cpSync(source, join(root, name), { recursive: true });
+  execFileSync(
+    process.execPath,
+    [resolve('node_modules/vite/bin/vite.js'), 'build', '--base', `/${name}/dist/`, '--logLevel', 'error'],
+    { cwd: join(root, name), env: { PATH: process.env.PATH } },
+  );
+}
+
+function serve(request, response) {
+  const path = join(root, new URL(request.url, origin).pathname);
+  if (!existsSync(path)) return response.writeHead(404).end();
+  const [body, range] = [readFileSync(path), /(\d+)-(\d+)/.exec(request.headers.range ?? '')?.map(Number)];
+  response.setHeader('Cache-Control', 'no-store');
+  if (!range)
+    return response
+      .writeHead(200, {
+        'Content-Type': { '.html': 'text/html', '.js': 'text/javascript' }[extname(path)] ?? 'application/octet-stream',
+      })
+      .end(body);
+  rangeRequests.push(range[2] + 1 - range[1]);
+  response
+    .writeHead(206, { 'Content-Range': `bytes ${range[1]}-${range[2]}/${body.length}` })
+    .end(body.subarray(range[1], range[2] + 1));
+}
+
+beforeAll(async () => {
+  for (const folder of ['node_modules', 'data']) mkdirSync(join(root, folder));
+  symlinkSync(resolve('.'), join(root, 'node_modules/colpress'));
+  symlinkSync(resolve('node_modules/apache-arrow'), join(root, 'node_modules/apache-arrow'));
+  for (const level of LEVELS)
+    writeFileSync(join(root, `data/${level}.colp`), compress(table, { level, rowsPerUnit: 500 }));
+  bundle('test/browser/app', 'app');
+  bundle('examples/browser', 'example');
+  server = createServer(serve).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  origin = `http://127.0.0.1:${server.address().port}`;
+  // Chromium's sandbox cannot start as root.
+  browser = await chromium.launch({
+    executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium',
+    chromiumSandbox: process.getuid?.() !== 0,
+    args: ['--disable-background-networking', '--disable-component-update'],
+  });
+});
+
+afterAll(async () => {
+  await browser?.close();
+  server?.close();
+  rmSync(root, { recursive: true });
+});
+
+test.each(['page', 'worker'])(
+  'in a %s it reads what Node wrote, scans by range, and writes what Node reads',
+  async (where) => {
+    const page = await browser.newPage();
+    await page.goto(`${origin}/app/dist/index.html`);
+    for (const level of LEVELS) {
+      rangeRequests.length = 0;
+      const { written, scanned, settings } = await page.evaluate(
+        ([place, name]) => globalThis.checks[place](name),
+        [where, level],
+      );
+      assertSameTable(decompress(Uint8Array.from(written)), table);
+      assertSameValues(tableFromIPC(Uint8Array.from(scanned)), table.select(['city']).slice(0, 10));
+      expect(settings).toEqual([level, 'lz4', 'zlib', 'zstd', 'pglz', 'lzf']);
+      expect(rangeRequests).toHaveLength(5);
+    }
+  },
+);
+
+test('the example page shows a table, and a file that is picked', async () => {
+  const page = await browser.newPage();
+  await page.goto(`${origin}/example/dist/index.html`);
+  await page.getByText(/50000 rows[\s\S]*"square": 16/).waitFor();
+  await page.locator('input').setInputFiles(join(root, 'data/small.colp'));
+  await page.getByText('2000 rows').waitFor();
+
+  const assets = join(root, 'example/dist/assets');
+  const script = Buffer.concat(readdirSync(assets).map((name) => readFileSync(join(assets, name))));
+  console.log(`The example's bundle, with apache-arrow: ${script.length} bytes, ${gzipSync(script).length} gzipped.`);
+});

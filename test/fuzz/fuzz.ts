@@ -1,0 +1,75 @@
+// A seeded mutation fuzzer. A case may be refused with a ColpressError, or decode to anything that is its own.
+import { seeded } from '../../datasets/generated.js';
+import { ColpressError } from '../../src/common/errors.js';
+import { allocate, crc32c, kernels, scoped, span, view } from '../../src/kernels/heap.js';
+import { TARGETS } from './targets.js';
+
+const EDGE_BYTES = [0, 1, 0x7f, 0x80, 0xfe, 0xff];
+const POISONED_BYTES = 2 ** 19;
+const MAX_GROWTH_BYTES = 64 * 2 ** 20;
+
+function mutate(original, random) {
+  const pick = (limit) => Math.floor(random() * limit);
+  let bytes = Uint8Array.from(original);
+  for (let edits = 1 + pick(pick(5)); edits > 0; edits--) {
+    // Headers and tables, where a byte matters most, lie at the two ends.
+    const at = [pick(bytes.length), pick(Math.min(64, bytes.length)), Math.max(0, bytes.length - 1 - pick(48))][
+      pick(5) % 3
+    ];
+    const edit = pick(12);
+    if (edit < 3) bytes[at] ^= 1 << pick(8);
+    else if (edit < 5) bytes[at] = EDGE_BYTES[pick(EDGE_BYTES.length)];
+    else if (edit < 7) bytes[at] = pick(2) ? pick(256) : pick(32);
+    else if (edit < 8) bytes[at] += pick(2) ? 1 : -1;
+    else if (edit < 9) bytes.fill(EDGE_BYTES[pick(EDGE_BYTES.length)], at, at + 1 + pick(8));
+    else if (edit < 10) bytes.copyWithin(at, pick(bytes.length), pick(bytes.length));
+    else
+      bytes = new Uint8Array(
+        Buffer.concat([
+          bytes.subarray(0, at),
+          bytes.subarray(Math.max(0, at + pick(9) - 4), edit === 10 ? undefined : at + pick(64)),
+        ]),
+      );
+  }
+  return bytes;
+}
+
+/** What a case gives when the kernels' memory starts out full of one byte. */
+function outcomeOf(seed, bytes, poison) {
+  scoped(() => view(span(allocate(POISONED_BYTES), POISONED_BYTES)).fill(poison));
+  try {
+    return seed
+      .parse(bytes.slice())
+      .map((part) => part && crc32c(new Uint8Array(part.buffer, part.byteOffset, part.byteLength)))
+      .join();
+  } catch (error) {
+    if (error instanceof ColpressError) return 'refused';
+    throw error;
+  }
+}
+
+/** Returns how many cases decoded. Throws on a foreign error, a large allocation, or output that shows stale memory. */
+export function fuzz(target: string, caseCount: number, seedNumber: number): number {
+  const [seeds, random] = [TARGETS[target](), seeded(seedNumber)];
+  const expected = seeds.map((seed) => outcomeOf(seed, Uint8Array.from(seed.bytes), 0));
+  const memoryBytes = () => scoped(() => kernels().memory.buffer.byteLength);
+  const [instance, before] = [scoped(kernels), memoryBytes()];
+  let decodedCount = 0;
+  for (let number = 0; number < caseCount; number++) {
+    const index = Math.floor(random() * seeds.length);
+    const bytes = mutate(seeds[index].bytes, random);
+    try {
+      const outcome = outcomeOf(seeds[index], bytes, 0xaa);
+      if (outcome !== 'refused' && outcome !== outcomeOf(seeds[index], bytes, 0x55))
+        throw new Error('the output depends on stale memory');
+      if (scoped(kernels) !== instance || memoryBytes() > before + MAX_GROWTH_BYTES)
+        throw new Error('it took too much memory');
+      if (number % 16 === 0 && outcomeOf(seeds[index], Uint8Array.from(seeds[index].bytes), 0xff) !== expected[index])
+        throw new Error('the next call went wrong');
+      decodedCount += Number(outcome !== 'refused');
+    } catch (cause) {
+      throw new Error(`${target}, seed ${seedNumber}, case ${number}, input ${index}: ${cause.message}`, { cause });
+    }
+  }
+  return decodedCount;
+}

@@ -1,0 +1,217 @@
+// Every parser that the project wrote, with valid inputs to mutate. Each target repairs the checksums, so that
+// the mutation reaches the decoder behind them.
+import { readFileSync } from 'node:fs';
+import { Utf8 } from 'apache-arrow';
+import { compressFrameSync } from 'lz4-napi';
+import { seeded, sentence } from '../../datasets/generated.js';
+import { decodeLz4Frames } from '../../src/codecs/lz4-frame.js';
+import { lz4, lzf, pglz, zlib, zstd } from '../../src/codecs/standalone.js';
+import { dataViewOf } from '../../src/common/bytes.js';
+import { DEFAULT_LIMITS } from '../../src/common/limits.js';
+import { decodeCu, encodeCu } from '../../src/file/bare-unit.js';
+import { compress, compressColumn } from '../../src/file/compress.js';
+import { decompress } from '../../src/file/decompress.js';
+import { sealedFooterSize, sealFooter, unsealFooter } from '../../src/file/envelope.js';
+import { footerOf, unitsOf } from '../../src/file/footer.js';
+import { inspect } from '../../src/file/inspect.js';
+import { copyIn, crc32c, kernels, scoped } from '../../src/kernels/heap.js';
+import { ADDRESS_PAGE_AT, AddressPage } from '../../src/pages/address-page.js';
+import { decodeChanges, encodeChanges } from '../../src/pages/changes.js';
+import { Extent } from '../../src/pages/extent.js';
+import { ALGORITHMS, resolvePageOptions } from '../../src/pages/options.js';
+import { decodePage, encodePage, unguardedPart } from '../../src/pages/stored-page.js';
+import { decodeUnit, decodeUnitRows } from '../../src/unit/decode.js';
+import { matchUnit } from '../../src/unit/match.js';
+import { columnsOfEveryKind, tableOfEveryType } from '../support/columns.js';
+import { LEVELS, range } from '../support/data.js';
+import { slottedPage, versionedPage } from '../support/pages.mjs';
+
+export interface Seed {
+  readonly bytes: Uint8Array;
+  /** Gives the bytes that were decoded. */
+  parse(mutated: Uint8Array): (ArrayBufferView | undefined)[];
+}
+
+function withChecksum(bytes) {
+  if (bytes.length >= 4) dataViewOf(bytes).setUint32(0, crc32c(bytes.subarray(4)), true);
+  return bytes;
+}
+
+function unitSeeds(file): Seed[] {
+  return unitsOf(footerOf(file, DEFAULT_LIMITS).groups[0].chunks)
+    .filter((unit) => unit.storage === 'stored')
+    .map((unit) => ({
+      bytes: file.slice(unit.offset, unit.offset + unit.byteLength),
+      parse(bytes) {
+        // Most mutations keep the length, and for the others the header is made to agree.
+        const sizeAt = bytes[9] & 4 ? 16 : 14;
+        if (bytes.length >= 20 && bytes.length !== unit.byteLength)
+          dataViewOf(bytes).setUint32(
+            sizeAt,
+            dataViewOf(bytes).getUint32(sizeAt, true) + bytes.length - unit.byteLength,
+            true,
+          );
+        const [{ type }, checksum] = [
+          unit.leaf,
+          bytes.length >= 4 ? dataViewOf(withChecksum(bytes)).getUint32(0, true) : 0,
+        ];
+        const described = { ...unit, checksum };
+        if (checksum % 4 === 0)
+          return [
+            matchUnit(bytes, described, type, {
+              literals: [new Uint8Array(Math.max(8, type.width))],
+              verdicts: Uint8Array.of(1, 0, 1),
+            }),
+          ];
+        const rows = Uint32Array.from(new Set([0, checksum % unit.rowCount, unit.rowCount - 1]));
+        const leaf =
+          checksum % 4 === 1 ? decodeUnitRows(bytes, described, type, rows) : decodeUnit(bytes, described, type);
+        if (leaf.offsets?.some((offset, row, all) => offset < (all[row - 1] ?? 0) || offset > leaf.values.length))
+          throw new Error('the offsets are unsound');
+        return [leaf.values, leaf.offsets, leaf.validity];
+      },
+    }));
+}
+
+function footerSeed(file): Seed {
+  const dataEnd = file.length - sealedFooterSize(file, file.length);
+  return {
+    bytes: unsealFooter(file.subarray(dataEnd)),
+    parse(bytes) {
+      const mutated = Buffer.concat([file.subarray(0, dataEnd), sealFooter(bytes)]);
+      const [first] = inspect(mutated).columns;
+      const filter = first && bytes.length % 2 ? [[first.name, 'is not null']] : [];
+      return decompress(mutated, { maxOutputBytes: 2 ** 20, filter }).batches.flatMap((batch) =>
+        batch.data.children.map((child) => child.values),
+      );
+    },
+  };
+}
+
+const random = seeded(1);
+const text = Buffer.from(
+  range(40)
+    .map(() => sentence(random))
+    .join(' ') + 'x'.repeat(600),
+);
+const settings = resolvePageOptions({ byteConvert: true, diffConvert: true });
+
+function addressSeed(): Seed {
+  const space = new Uint8Array(2 ** 20);
+  const region = {
+    read: (target, offset) => target.set(space.subarray(offset, offset + target.length)),
+    write: (bytes, offset) => space.set(bytes, offset),
+  };
+  const extent = Extent.create(region, 0, settings, false);
+  for (const slot of range(4)) extent.write(slot, versionedPage(slot, 1), settings);
+  extent.resize(4);
+  const original = extent.addresses.seal();
+  const stored = range(4).map((slot) => unguardedPart(extent.readStored(slot)).slice());
+  return {
+    bytes: original.slice(0, 100),
+    parse(bytes) {
+      const page = new AddressPage(original.slice(), 0);
+      page.bytes.set(bytes);
+      const slot = crc32c(bytes) % 4;
+      if (page.chunkSize === settings.chunkSize) {
+        const fields = dataViewOf(page.bytes);
+        const at = 12 + 22 * slot;
+        fields.setUint32(
+          at,
+          range(1 + page.bytes[at + 5]).reduce(
+            (total, half) => total + (fields.getUint16(at + 4 + 2 * half, true) << (16 * (half % 2))),
+            0,
+          ),
+          true,
+        );
+        page.setGuard(slot, stored[slot]);
+      }
+      space.set(page.seal(), ADDRESS_PAGE_AT);
+      const reopened = Extent.open({ ...region, write() {} }, 0);
+      const result = reopened.read(slot);
+      reopened.writeStored(slot, new Uint8Array(8192), 0);
+      return [result];
+    },
+  };
+}
+
+function storedPageSeed(algorithm): Seed {
+  const stored = encodePage(slottedPage(4, 24), { ...settings, algorithm }, 512);
+  return {
+    bytes: stored,
+    parse: (bytes) =>
+      scoped(() => {
+        const chunks = new Uint8Array(stored.length);
+        chunks.set(bytes.subarray(0, stored.length));
+        const body = copyIn(chunks.subarray(32, 32 + dataViewOf(chunks).getUint16(28, true)));
+        dataViewOf(chunks).setUint32(24, kernels().pageChecksum(body.pointer, body.byteLength), true);
+        return [decodePage(copyIn(chunks))];
+      }),
+  };
+}
+
+export const TARGETS: Record<string, () => Seed[]> = {
+  footers() {
+    const table = tableOfEveryType(9);
+    return range(Math.ceil(table.numCols / 3)).map((index) =>
+      footerSeed(
+        compress(table.selectAt([3 * index, 3 * index + 1, 3 * index + 2]), {
+          level: LEVELS[index % 6],
+          rowsPerUnit: 5,
+        }),
+      ),
+    );
+  },
+  'openGauss units': () =>
+    LEVELS.slice(0, 4).flatMap((level) =>
+      [tableOfEveryType(60), ...columnsOfEveryKind(150).map(([, vector]) => vector)].flatMap((data) =>
+        unitSeeds('schema' in data ? compress(data, { level }) : compressColumn(data, { level })),
+      ),
+    ),
+  // Some encodings are chosen for long columns alone.
+  'adaptive units': () =>
+    ['fast', 'small'].flatMap((level) =>
+      [200, 200, 1100, 9001].flatMap((rows) =>
+        columnsOfEveryKind(rows).flatMap(([, vector]) => unitSeeds(compressColumn(vector, { level }))),
+      ),
+    ),
+  'bare units': () =>
+    columnsOfEveryKind(100).flatMap(([, vector]) =>
+      ['low', 'middle'].map((level) => ({
+        bytes: encodeCu(vector, { level }),
+        parse: (bytes) => [
+          decodeCu(withChecksum(bytes), {
+            type: bytes.length % 7 ? vector.type : new Utf8(),
+            rowCount: 100,
+            maxOutputBytes: 2 ** 20,
+          }).data[0].values,
+        ],
+      })),
+    ),
+  'byte codecs': () => [
+    ...[lz4, lzf, pglz, zlib, zstd].map((codec) => ({
+      bytes: codec.compress(text),
+      parse: (bytes) => [codec.decompress(bytes, text.length)],
+    })),
+    { bytes: pglz.compress(text), parse: (bytes) => [pglz.decompress(bytes, 3000, { complete: false })] },
+    { bytes: compressFrameSync(text), parse: (bytes) => [decodeLz4Frames(bytes)] },
+    {
+      bytes: readFileSync('test/fixtures/lzf/run-lengths.lzf'),
+      parse(bytes) {
+        const decoder = lzf.createDecoder();
+        const pieces = [bytes.subarray(0, 33), bytes.subarray(33)].flatMap((chunk) => [...decoder.push(chunk)]);
+        decoder.end();
+        return pieces;
+      },
+    },
+  ],
+  pages: () => [
+    addressSeed(),
+    addressSeed(),
+    ...ALGORITHMS.map(storedPageSeed),
+    {
+      bytes: encodeChanges([{ file: 0, offset: 512, bytes: new Uint8Array(512) }], new Map([[1, 0]])),
+      parse: (bytes) => [...decodeChanges(withChecksum(bytes)).writes()].map((write) => write.bytes),
+    },
+  ],
+};
