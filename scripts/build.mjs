@@ -25,7 +25,8 @@ const dts = !process.argv.includes('--quick') && { entry: libraries };
 rmSync('dist', { recursive: true, force: true });
 await Promise.all([
   build({ ...shared, entry: entriesOf(ALL), format: 'esm', dts }),
-  build({ ...shared, entry: libraries, format: 'cjs', shims: true, dts }),
+  // With `treeshake`, Rollup makes the CommonJS. Otherwise Sucrase does, and turns every `??` into a closure.
+  build({ ...shared, entry: libraries, format: 'cjs', shims: true, treeshake: true, dts }),
   build({
     ...shared,
     entry: entriesOf(ALL.filter((name) => PORTABLE.includes(name))),

@@ -2,7 +2,12 @@
 import { constants, deflateSync, inflateSync } from 'node:zlib';
 
 export function deflate(input: Uint8Array, level: number): Uint8Array {
-  return deflateSync(input, { level, chunkSize: Math.max(constants.Z_MIN_CHUNK, input.length) });
+  // More memory means longer blocks, and so fewer tables for the decoder to build.
+  return deflateSync(input, {
+    level,
+    memLevel: constants.Z_MAX_MEMLEVEL,
+    chunkSize: Math.max(constants.Z_MIN_CHUNK, input.length),
+  });
 }
 
 /** Throws unless the input is exactly one stream, of at most `capacity` bytes. */

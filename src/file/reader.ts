@@ -9,7 +9,7 @@ import type { Filter } from './filter.js';
 import { type Footer, parseFooter } from './footer.js';
 import { Projection } from './projection.js';
 import { type ByteSource, openSource, type Source } from './source.js';
-import { runFetching } from './steps.js';
+import { runBriefly, runFetching } from './steps.js';
 import { takeRows } from './take.js';
 
 export interface OpenOptions extends ReadOptions {
@@ -82,7 +82,7 @@ export async function open(from: Source, options: OpenOptions = {}): Promise<Rea
     async take(rows, takeOptions = {}) {
       checkKeys('options', takeOptions, ['columns', 'signal']);
       const projection = Projection.byName(footer, takeOptions, maxOutputBytes);
-      return takeRows(footer, projection, rows, (steps) => runFetching(steps, liveSource(), takeOptions.signal));
+      return takeRows(footer, projection, rows, (steps) => runBriefly(steps, liveSource(), takeOptions.signal));
     },
 
     async close() {

@@ -11,6 +11,12 @@ export interface ByteSource {
   close?(): void | Promise<void>;
 }
 
+/** A source that can also read at once, into a buffer that its next such read overwrites. Only colpress's own can. */
+export const readNow: unique symbol = Symbol('readNow');
+export interface NearSource extends ByteSource {
+  [readNow]?(offset: number, length: number): Uint8Array;
+}
+
 export type Source = Uint8Array | Blob | URL | ByteSource;
 
 async function byteSourceOf(source: Source, signal?: AbortSignal): Promise<ByteSource> {
@@ -44,8 +50,8 @@ async function guarded<Result>(
 }
 
 /** A source whose reads can be aborted, and either give what was asked for or throw a `ColpressError`. */
-export async function openSource(source: Source, signal?: AbortSignal): Promise<ByteSource> {
-  const inner = await guarded('opening the source', signal, () => byteSourceOf(source, signal));
+export async function openSource(source: Source, signal?: AbortSignal): Promise<NearSource> {
+  const inner: NearSource = await guarded('opening the source', signal, () => byteSourceOf(source, signal));
   return {
     byteLength: inner.byteLength,
     async read(offset, length, readSignal) {
@@ -56,6 +62,7 @@ export async function openSource(source: Source, signal?: AbortSignal): Promise<
         throw new ColpressError(bytes.length < length ? 'TRUNCATED' : 'IO', `${what} gave ${bytes.length}`);
       return bytes;
     },
+    [readNow]: inner[readNow],
     close: () => inner.close?.(),
   };
 }

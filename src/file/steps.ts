@@ -1,7 +1,7 @@
 // Reading is written once, as generators that yield the units they need next. These two functions run them.
 import type { UnitBytes } from './chunk-decoder.js';
 import type { Unit } from './footer.js';
-import type { ByteSource } from './source.js';
+import { type ByteSource, type NearSource, readNow } from './source.js';
 
 export type Steps<Result> = Generator<readonly Unit[], Result, UnitBytes>;
 
@@ -59,4 +59,16 @@ export async function runFetching<Result>(
     step = steps.next(bytesOf);
   }
   return step.value;
+}
+
+/** For steps that use little of each unit, where waiting for reads and finding memory for them would be most of the work. */
+export async function runBriefly<Result>(
+  steps: Steps<Result>,
+  source: NearSource,
+  signal?: AbortSignal,
+): Promise<Result> {
+  const read = source[readNow];
+  if (!read) return runFetching(steps, source, signal);
+  signal?.throwIfAborted();
+  return runNow(steps, (unit) => read(unit.offset, unit.byteLength));
 }

@@ -7,7 +7,10 @@ import type { UnitBytes } from '../file/chunk-decoder.js';
 import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../file/envelope.js';
 import { type Footer, parseFooter } from '../file/footer.js';
 import { type OpenOptions, open, type Reader } from '../file/reader.js';
+import { type NearSource, readNow } from '../file/source.js';
 import { ioError, tryIo } from './io-errors.js';
+
+const MAX_REUSED_BYTES = 8 * 2 ** 20;
 
 /** Opens a file lazily. Close the reader when done. */
 export async function openFile(path: string | URL, options: OpenOptions = {}): Promise<Reader> {
@@ -16,8 +19,19 @@ export async function openFile(path: string | URL, options: OpenOptions = {}): P
     const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafeSlow(length), 0, length, offset);
     return buffer.subarray(0, bytesRead);
   };
+  let reused = Buffer.alloc(0);
+  const readAtOnce = (offset: number, length: number): Uint8Array => {
+    if (length > reused.length && length <= MAX_REUSED_BYTES) reused = Buffer.allocUnsafeSlow(MAX_REUSED_BYTES);
+    return tryIo(`read ${path}`, () => readAt(handle.fd, offset, length, length <= reused.length ? reused : undefined));
+  };
   try {
-    return await open({ byteLength: (await handle.stat()).size, read, close: () => handle.close() }, options);
+    const source: NearSource = {
+      byteLength: (await handle.stat()).size,
+      read,
+      [readNow]: readAtOnce,
+      close: () => handle.close(),
+    };
+    return await open(source, options);
   } catch (error) {
     await handle.close();
     throw error;
@@ -25,8 +39,12 @@ export async function openFile(path: string | URL, options: OpenOptions = {}): P
 }
 
 /** Up to `length` bytes: fewer only at the end of the file. */
-export function readAt(descriptor: number, offset: number, length: number): Uint8Array {
-  const bytes = Buffer.allocUnsafeSlow(length);
+export function readAt(
+  descriptor: number,
+  offset: number,
+  length: number,
+  bytes: Buffer = Buffer.allocUnsafeSlow(length),
+): Uint8Array {
   let done = 0;
   for (let step = 1; done < length && step > 0; done += step)
     step = readSync(descriptor, bytes, done, length - done, offset + done);

@@ -33,7 +33,8 @@ const scratch = new DataView(new ArrayBuffer(16));
 export type Cell = string | null;
 
 function trimmed(text: string): string {
-  const [first, last] = [text.charCodeAt(0), text.charCodeAt(text.length - 1)];
+  const first = text.charCodeAt(0);
+  const last = text.charCodeAt(text.length - 1);
   return first > SPACE && first < 0x80 && last > SPACE && last < 0x80 ? text : text.trim();
 }
 

@@ -15,7 +15,7 @@ import { DATE_ORDERS, timeReaders } from './times.js';
 const HEAD_CHARACTERS = 2 ** 16;
 const MAX_HEAD_CHARACTERS = 2 ** 24;
 /** How many rows a reader that trusts the start of the file looks at. */
-const TRUSTED_ROWS = 20_000;
+const TRUSTED_ROWS = 10_000;
 
 /** Enough of the text to hold a few lines, and whether that is all of it. */
 async function startOf(input: Input, encoding: TextEncoding): Promise<[text: string, isWhole: boolean]> {

@@ -26,6 +26,10 @@ export interface Rows {
 /** No text holds a lone surrogate, so as the quote it switches quoting off. */
 const NO_QUOTE = '\udbff\udbff';
 
+/** A wide table waits for more text, or its batches would have few rows. */
+const CHARACTERS_PER_COLUMN = 2048;
+const MAX_BATCH_CHARACTERS = 2 ** 22;
+
 function parserFor(
   { delimiter, newline, isQuoted }: Dialect,
   step?: (result: Papa.ParseResult<string[]>) => void,
@@ -39,10 +43,16 @@ function parserFor(
   });
 }
 
+const [CARRIAGE_RETURN, SPACE] = [0x0d, 0x20];
+
+function isFilled(cell: string): boolean {
+  return cell.trim() !== '';
+}
+
 /** The parser splits at "\n" alone, so that a file may mix its line ends. */
 function dropCarriageReturns(cells: string[]): void {
   const last = cells.length - 1;
-  while (cells[last].endsWith('\r')) cells[last] = cells[last].slice(0, -1);
+  while (cells[last].charCodeAt(cells[last].length - 1) === CARRIAGE_RETURN) cells[last] = cells[last].slice(0, -1);
 }
 
 /** Row by row, with the text of each at hand. Blank rows are left out; a row with quotes is not blank. */
@@ -93,12 +103,13 @@ export async function* parseRows(
     let isRegular = line >= fromLine && errors.every(({ row = 0 }) => row >= cells.length) && !whole.includes('\r"');
     for (let index = 0; isRegular && index < cells.length; index++) {
       dropCarriageReturns(cells[index]);
-      isRegular = cells[index].length === width && cells[index].some((cell) => cell.trim() !== '');
+      isRegular =
+        cells[index].length === width && (cells[index][0].charCodeAt(0) > SPACE || cells[index].some(isFilled));
     }
     yield isRegular ? { cells, lineOf: (index) => slowly().lineOf(index) } : slowly();
     line += countOf(whole, dialect.newline);
     text = text.slice(meta.cursor);
-    wanted = 2 * text.length;
+    wanted = Math.max(2 * text.length, Math.min(CHARACTERS_PER_COLUMN * width, MAX_BATCH_CHARACTERS));
     enforceLimit(
       `the length of the row at line ${line}`,
       text.length,

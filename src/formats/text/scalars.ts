@@ -1,4 +1,5 @@
 // Arrow's flat values as text that loses nothing. Arrow's own getters round timestamps and drop a decimal's scale.
+import { isAscii } from 'node:buffer';
 import { type Data, type DataType, type Date_, DateUnit, type Time, type Timestamp, Type, util } from 'apache-arrow';
 import { flatten } from '../../arrow/flatten.js';
 import { wholePiece } from '../../arrow/pieces.js';
@@ -11,6 +12,7 @@ import { integerOf } from '../../file/statistics.js';
 export type Printer = (row: number) => string;
 
 const SECONDS_PER_DAY = 86_400n;
+const TICKS_PER_SECOND: readonly bigint[] = [1n, 1000n, 1_000_000n, 1_000_000_000n];
 const MILLISECONDS_PER_DAY = 86_400_000;
 /** The calendar repeats after 400 years. */
 const DAYS_PER_ERA = 146_097;
@@ -21,20 +23,30 @@ function floorDivide(value: bigint, divisor: bigint): [quotient: bigint, remaind
   return [(value - remainder) / divisor, remainder];
 }
 
+/** Neighbouring rows often share their day. */
+let lastDate = { days: 0, text: '1970-01-01' };
+
 function dateText(days: number): string {
+  if (days !== lastDate.days) lastDate = { days, text: calendarText(days) };
+  return lastDate.text;
+}
+
+function calendarText(days: number): string {
   const eras = Math.floor(days / DAYS_PER_ERA);
   const text = new Date((days - eras * DAYS_PER_ERA) * MILLISECONDS_PER_DAY).toISOString();
   const year = Number(text.slice(0, 4)) + 400 * eras;
   return `${year < 0 ? '-' : year > 9999 ? '+' : ''}${String(Math.abs(year)).padStart(4, '0')}${text.slice(4, 10)}`;
 }
 
+function twoDigits(value: number): string {
+  return (value < 10 ? '0' : '') + Math.floor(value);
+}
+
 function clockText(ticks: bigint, unit: number): string {
   if (ticks < 0n) return `-${clockText(-ticks, unit)}`;
-  const [whole, fraction] = floorDivide(ticks, 1000n ** BigInt(unit));
+  const [whole, fraction] = floorDivide(ticks, TICKS_PER_SECOND[unit]);
   const seconds = Number(whole);
-  const clock = [seconds / 3600, (seconds / 60) % 60, seconds % 60]
-    .map((part) => String(Math.floor(part)).padStart(2, '0'))
-    .join(':');
+  const clock = `${twoDigits(seconds / 3600)}:${twoDigits((seconds / 60) % 60)}:${twoDigits(seconds % 60)}`;
   return fraction === 0n
     ? clock
     : `${clock}.${String(fraction)
@@ -43,7 +55,7 @@ function clockText(ticks: bigint, unit: number): string {
 }
 
 function timestampText(ticks: bigint, unit: number): string {
-  const [days, sinceMidnight] = floorDivide(ticks, SECONDS_PER_DAY * 1000n ** BigInt(unit));
+  const [days, sinceMidnight] = floorDivide(ticks, SECONDS_PER_DAY * TICKS_PER_SECOND[unit]);
   return `${dateText(Number(days))}T${clockText(sinceMidnight, unit)}`;
 }
 
@@ -69,6 +81,10 @@ function bytePrinter({ values, offsets, type }: Leaf): Printer {
     offsets
       ? values.subarray(offsets[row] - offsets[0], offsets[row + 1] - offsets[0])
       : values.subarray(row * type.width, (row + 1) * type.width);
+  if (type.kind === 'text' && offsets && isAscii(values)) {
+    const text = Buffer.from(values.buffer, values.byteOffset, values.length).toString('latin1');
+    return (row) => text.slice(offsets[row] - offsets[0], offsets[row + 1] - offsets[0]);
+  }
   if (type.kind !== 'text') return (row) => Buffer.from(bytesAt(row)).toString('hex');
   return (row) => {
     try {
@@ -99,7 +115,10 @@ export function scalarPrinter(type: DataType, leaf: Leaf): Printer {
       if (width === 2) return (row) => floatText(util.uint16ToFloat64(view.getUint16(2 * row, true)), 8);
       return (row) => floatText(width === 4 ? view.getFloat32(4 * row, true) : view.getFloat64(8 * row, true), width);
     case Type.Int:
-    case Type.Duration:
+    case Type.Duration: {
+      const integers = new type.ArrayType(leaf.values.buffer, leaf.values.byteOffset, leaf.rowCount);
+      return (row) => String(integers[row]);
+    }
     case Type.Decimal:
       return (row) => decimalText(integerAt(row), scale);
     case Type.Date:

@@ -41,6 +41,37 @@ function dateIn(match: RegExpExecArray, { groups: [year, month, day] }: DateOrde
   return daysOf(Number(match[year]), monthNumber, Number(match[day]));
 }
 
+const ISO_DATE_LENGTH = 10;
+const ISO_SECONDS_LENGTH = 19;
+
+function digitsAt(text: string, start: number, end: number): number {
+  let value = 0;
+  for (let at = start; at < end; at++) {
+    const digit = text.charCodeAt(at) - 0x30;
+    value = digit >= 0 && digit <= 9 ? 10 * value + digit : Number.NaN;
+  }
+  return value;
+}
+
+/** The usual spelling without a regular expression: seconds since 1970, or NaN for any other text. */
+function quickSeconds(text: string): number {
+  if (text[4] !== '-' || text[7] !== '-') return Number.NaN;
+  const midnight =
+    SECONDS_PER_DAY * (daysOf(digitsAt(text, 0, 4), digitsAt(text, 5, 7), digitsAt(text, 8, 10)) ?? Number.NaN);
+  if (text.length === ISO_DATE_LENGTH) return midnight;
+  if (
+    text.length !== ISO_SECONDS_LENGTH ||
+    (text[10] !== ' ' && text[10] !== 'T') ||
+    text[13] !== ':' ||
+    text[16] !== ':'
+  )
+    return Number.NaN;
+  const hour = digitsAt(text, 11, 13);
+  const minute = digitsAt(text, 14, 16);
+  const second = digitsAt(text, 17, 19);
+  return hour < 24 && minute < 60 && second < 60 ? midnight + 3600 * hour + 60 * minute + second : Number.NaN;
+}
+
 export function dateReader(order: DateOrder): CellReader {
   return {
     type: new DateDay(),
@@ -48,8 +79,14 @@ export function dateReader(order: DateOrder): CellReader {
     meaning: order.meaning,
     contest: order.contest,
     read(text, target, at) {
-      const match = order.pattern.exec(text);
-      const days = match?.[0].length === text.length ? dateIn(match, order) : undefined;
+      const quick = order === DATE_ORDERS.ymd && text.length === ISO_DATE_LENGTH ? quickSeconds(text) : Number.NaN;
+      const match = Number.isNaN(quick) ? order.pattern.exec(text) : undefined;
+      const days =
+        match === undefined
+          ? quick / SECONDS_PER_DAY
+          : match?.[0].length === text.length
+            ? dateIn(match, order)
+            : undefined;
       target.setInt32(at, days ?? 0, true);
       return days !== undefined;
     },
@@ -75,6 +112,8 @@ export function timestampReader(order: DateOrder, unit: TimeUnit, isZoned: boole
     meaning: order.meaning,
     contest: order.contest,
     read(text, target, at) {
+      const quick = order === DATE_ORDERS.ymd && !isZoned ? quickSeconds(text) * ticksPerSecond : Number.NaN;
+      if (Math.abs(quick) < 2 ** 52) return writeInt64(target, at, quick);
       const match = order.pattern.exec(text);
       const days = match ? dateIn(match, order) : undefined;
       if (!match || days === undefined) return false;
