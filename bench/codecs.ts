@@ -1,22 +1,22 @@
 // The byte codecs on 1 MB of text beside lz4js, and the memory of the streaming LZF decoder.
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { lz4, lzf, pglz, zlib, zstd } from 'colpress/codecs';
 import lz4js from 'lz4js';
 import { figure, footprintOf, printTable, race } from './support/measure.js';
 
 const TEXT_BYTES = 1e6;
 
-/** Without a file: the English comments of Node's type definitions. */
+/** Without a file: the English comments of the type definitions for Node and the DOM. */
 function sampleText(path?: string): Uint8Array {
   if (path) return readFileSync(path).subarray(0, TEXT_BYTES);
-  const modules =
-    'fs crypto http stream net buffer util process http2 tls child_process test worker_threads dns events'.split(' ');
-  const sources = modules.map(
-    (name) =>
-      readFileSync(`node_modules/@types/node/${name}.d.ts`, 'utf8') +
-      readFileSync('node_modules/typescript/lib/lib.dom.d.ts', 'utf8').slice(0, name === 'events' ? undefined : 0),
-  );
+  const folder = 'node_modules/@types/node';
+  const paths = readdirSync(folder)
+    .filter((name) => name.endsWith('.d.ts'))
+    .sort()
+    .map((name) => join(folder, name));
+  const sources = [...paths, 'node_modules/typescript/lib/lib.dom.d.ts'].map((source) => readFileSync(source, 'utf8'));
   return Buffer.from((sources.join('').match(/(?<=^ +\* )[A-Za-z].*/gm) ?? []).join('\n')).subarray(0, TEXT_BYTES);
 }
 

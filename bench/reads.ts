@@ -13,14 +13,14 @@ import { generateTable, seeded } from '../datasets/generated.js';
 import { figure, inScratchFolder, printTable, race } from './support/measure.js';
 
 const ROW_COUNT = 5_000_000;
-const GROUP_ROWS = 125_000;
+const GROUP_ROWS = 100_000;
 
 function* batches(): Generator<RecordBatch> {
   for (let first = 0; first < ROW_COUNT; first += GROUP_ROWS)
     yield* generateTable(GROUP_ROWS, 1 + first / GROUP_ROWS, first).batches;
 }
 
-/** Snappy, with row groups as long as colpress's, and the page index that lets a reader skip pages. */
+/** Snappy, with row groups of 131,072 rows, and the page index that lets a reader skip pages. */
 async function writeParquetOf(colp: string, path: string): Promise<void> {
   const reader = await openFile(colp);
   const scan = reader.scan();
@@ -122,7 +122,9 @@ async function compareTakes(colp: string, parquet: string, columns?: string[]): 
   ];
   const expected = await works[0]();
   for (const work of works.slice(1)) assert.deepEqual(await work(), expected);
-  const [own, hyparquet, wasm] = await race(works, 3, 0.5);
+  const [own, wasm] = await race([works[0], works[2]], 3, 0.5);
+  // hyparquet takes long enough for one run to do.
+  const [hyparquet] = await race([works[1]], 1, 0.5);
   await reader.close();
   const peers = `hyparquet ${figure(1000 * hyparquet)}, parquet-wasm ${figure(1000 * wasm)}`;
   return [

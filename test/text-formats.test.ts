@@ -49,6 +49,9 @@ test.each([
   ['tabs', CLEAN.replaceAll(',', '\t')],
   ['semicolons and decimal commas', CLEAN.replaceAll(',', ';').replaceAll('.', ',')],
   ['sep=', `sep=|\n${CLEAN.replaceAll(',', '|')}`],
+  ['a delimiter at the end of each line', withLineEnd(',\n')],
+  ['a space after each delimiter', CLEAN.replaceAll(',', ', ')],
+  ['a typographic minus', CLEAN.replace('-3', '−3')],
   ['thousands', CLEAN.replace('1234.25', '"1,234.25"')],
   ['blank rows', `\n${CLEAN.replace('14\n', '14\n\n,,,\n')}\n\n`],
   ['a title', `Sales, by name\n\n${CLEAN}`],
@@ -193,7 +196,12 @@ describe('JSON Lines', () => {
     ]);
   });
 
-  test.each(['{"a":', '[1]', '{"a":"\\ud800"}'])('refuses the line %s by its number', async (line) => {
+  test('takes the NaN and Infinity that Python writes', async () => {
+    const { table } = await read('{"a":NaN}\n{"a":-Infinity}\n{"a":1}', {}, 'in.jsonl');
+    expect([...table.getChild('a')]).toEqual([Number.NaN, -Infinity, 1]);
+  });
+
+  test.each(['{1e5:2}', '{"a":', '[1]', '{"a":"\\ud800"}'])('refuses the line %s by its number', async (line) => {
     await expect(read(`{"a":1}\n\n${line}\n`, {}, 'in.jsonl')).rejects.toMatchObject({
       name: 'ColpressError',
       line: 3,

@@ -33,7 +33,8 @@ function detached(leaf: Leaf, buffers: ArrayBuffer[]): Leaf {
 export function threadedEncoder(pool: Pool): BlockEncoder {
   let seenBytes = 0;
   return {
-    width: pool.threads > 1 ? pool.threads + 1 : 1,
+    // A second block for each thread keeps it busy while this one reads and plans.
+    width: pool.threads > 1 ? 2 * pool.threads : 1,
     async encode(block: PlannedBlock): Promise<EncodedBlock> {
       const jobs = block.chunks.flatMap((chunk) => chunk.leaves);
       const isOnlyBlock = seenBytes === 0 && block.header.rowCount < block.rowsPerUnit;

@@ -32,10 +32,11 @@ const scratch = new DataView(new ArrayBuffer(16));
 
 export type Cell = string | null;
 
+/** Without spaces around it, and with a plain minus sign. */
 function trimmed(text: string): string {
   const first = text.charCodeAt(0);
   const last = text.charCodeAt(text.length - 1);
-  return first > SPACE && first < 0x80 && last > SPACE && last < 0x80 ? text : text.trim();
+  return first > SPACE && first < 0x80 && last > SPACE && last < 0x80 ? text : text.trim().replace(/^−/, '-');
 }
 
 function setBit(bitmap: Uint8Array, index: number): void {
@@ -43,6 +44,7 @@ function setBit(bitmap: Uint8Array, index: number): void {
 }
 
 export class TextColumn {
+  private readonly takesNumbers: boolean;
   private hasValues: boolean = false;
   private example: string = '';
   private lastRefused?: string;
@@ -52,7 +54,9 @@ export class TextColumn {
   constructor(
     private readers: readonly CellReader[],
     private readonly nulls?: ReadonlySet<string>,
-  ) {}
+  ) {
+    this.takesNumbers = readers.some((reader) => reader.read('1', scratch, 0));
+  }
 
   /** Whether any reader is left. */
   get isTyped(): boolean {
@@ -85,6 +89,7 @@ export class TextColumn {
       return `${JSON.stringify(this.example)} fits both ${this.readers[0].meaning} and ${this.rival?.meaning}`;
     if (this.isTyped || this.lastRefused === undefined) return undefined;
     const cell = JSON.stringify(this.lastRefused.slice(0, 60));
+    if (!this.takesNumbers && this.example === this.lastRefused) return undefined;
     if (/^[+-]?0\d+$/.test(this.lastRefused)) return `${cell} has a leading zero`;
     if (LOOKS_NUMERIC.test(this.lastRefused)) return `no numeric type holds ${cell} and the values before it exactly`;
     return this.example === this.lastRefused ? undefined : `${cell} is not of the same kind as the values before it`;

@@ -114,13 +114,27 @@ export function detectLayout(text: string, isWhole: boolean, usual: string, opti
   );
   if (rows.length === 0) return { dialect, names: [], firstDataLine: 1, notes: [] };
 
+  const table = rows.slice(header);
+  // A space after every delimiter belongs to the delimiter.
+  const isSpaced = ({ cells }: Row): boolean =>
+    cells.length > 1 && cells.slice(1).every((cell) => cell.startsWith(' '));
+  if (!given && isSpaced(table[0])) {
+    const spaced = attempt(text, { ...dialect, delimiter: `${dialect.delimiter} ` }, isWhole, 1);
+    if (spaced.score === table.length)
+      return detectLayout(text, isWhole, usual, { ...options, delimiter: spaced.dialect.delimiter });
+  }
+
   const hasHeader = options.header ?? true;
   const { cells, line, fault } = rows[hasHeader ? header : 0];
   if (fault) throw lineError(line, fault);
   if (!hasHeader)
     return { dialect, names: cells.map((_, index) => `column${index + 1}`), firstDataLine: line, notes: [] };
+  // A delimiter at the end of every line does not make a column.
+  while (cells.length > 1 && table.length > 1 && table.every((row) => !row.cells[cells.length - 1])) cells.pop();
   const notes = header > 0 ? [`The header is taken from line ${line}, and what stands above it for a title.`] : [];
   if (cells.every((cell) => NUMERIC.test(cell)))
     notes.push('The header holds only numbers. If it is a row of data, use --no-header.');
+  if (cells.slice(1).includes(''))
+    notes.push(`Some columns have no name in line ${line}. Only that one line is taken for the header.`);
   return { dialect, names: cells.map((cell) => cell.trim()), firstDataLine: line + 1, notes };
 }

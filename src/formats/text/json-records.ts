@@ -19,8 +19,9 @@ export interface JsonRecord {
   readonly line: number;
 }
 
-const MAY_BE_LONG = /[\d.]{16}|\d[eE][+-]?\d/;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+/** NaN and Infinity are not JSON, but Python writes them. */
+const MAY_BE_LONG = /[\d.]{16}|\d[eE][+-]?\d|NaN|Infinity/;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 const ESCAPED_SURROGATE = /\\ud[89a-f]/i;
 const LONE_SURROGATE = /\p{Surrogate}/u;
 /** JSON.parse cannot show a number's text, so long ones pass through it as strings with this in front. */
@@ -32,6 +33,7 @@ export function isObject(value: Json): value is JsonObject {
 }
 
 function revive(key: string, value: unknown): unknown {
+  if (key.startsWith(MARK)) throw corrupt('a key is not a string');
   if (LONE_SURROGATE.test(key) || (typeof value === 'string' && LONE_SURROGATE.test(value)))
     throw corrupt('a string is not valid Unicode');
   return typeof value === 'string' && value.startsWith(MARK) ? new LongNumber(value.slice(MARK.length)) : value;
@@ -39,8 +41,7 @@ function revive(key: string, value: unknown): unknown {
 
 function parse(text: string, line: number): Json {
   try {
-    const plain = JSON.parse(text);
-    if (!MAY_BE_LONG.test(text) && !ESCAPED_SURROGATE.test(text)) return plain;
+    if (!MAY_BE_LONG.test(text) && !ESCAPED_SURROGATE.test(text)) return JSON.parse(text);
     return JSON.parse(
       text.replace(STRING_OR_NUMBER, (token) =>
         token[0] !== '"' && MAY_BE_LONG.test(token) ? `"${MARK}${token}"` : token,
@@ -48,7 +49,7 @@ function parse(text: string, line: number): Json {
       revive,
     );
   } catch (error) {
-    throw lineError(line, `this is not JSON: ${messageOf(error)}`);
+    throw lineError(line, `this is not JSON: ${messageOf(error).replaceAll(MARK, '')}`);
   }
 }
 
