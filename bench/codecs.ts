@@ -20,7 +20,7 @@ function sampleText(path?: string): Uint8Array {
   return Buffer.from((sources.join('').match(/(?<=^ +\* )[A-Za-z].*/gm) ?? []).join('\n')).subarray(0, TEXT_BYTES);
 }
 
-export async function benchmarkCodecs({ file }: { file?: string }): Promise<void> {
+export async function benchmark({ file }: { file?: string }): Promise<void> {
   const text = new Uint8Array(sampleText(file));
   const codecs = { lz4js: { compress: lz4js.compress, decompress: lz4js.decompress }, lz4, lzf, pglz, zstd, zlib };
   const entries = Object.entries(codecs).map(([name, codec]) => {

@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import { registerColpress } from 'colpress/duckdb';
 import { compressFile } from 'colpress/node';
 import { realPath } from '../datasets/real.js';
+import { oneThreadDuckDb, sqlText } from './support/duckdb.js';
 import { figure, footprintOf, inScratchFolder, printTable, race } from './support/measure.js';
-import { oneThreadDuckDb, sqlText } from './support/peers.js';
 
-export function benchmarkCsv({ file }: { file?: string }): Promise<void> {
+export function benchmark({ file }: { file?: string }): Promise<void> {
   return inScratchFolder(async (folder) => {
     const [flights, colp, parquet, large] = ['flights.csv', 'out.colp', 'out.parquet', 'large.csv'].map((name) =>
       join(folder, name),

@@ -1,23 +1,9 @@
 // `npm run bench -- [NAME] [flags]`. docs/benchmarks.md has the method of each.
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { benchmarkCodecs } from './codecs.js';
-import { benchmarkCsv } from './csv.js';
-import { benchmarkPages } from './pages.js';
-import { benchmarkReads } from './reads.js';
-import { benchmarkScaling } from './scaling.js';
-import { benchmarkStreaming } from './streaming.js';
-import { benchmarkTables } from './tables.js';
 
-const BENCHMARKS = {
-  tables: benchmarkTables,
-  codecs: benchmarkCodecs,
-  pages: benchmarkPages,
-  csv: benchmarkCsv,
-  reads: benchmarkReads,
-  streaming: benchmarkStreaming,
-  scaling: benchmarkScaling,
-};
+// Each is loaded alone, since the heap that the others bring along would slow its garbage collection.
+const BENCHMARKS = ['tables', 'codecs', 'pages', 'csv', 'reads', 'streaming', 'scaling'];
 
 const text = { type: 'string' } as const;
 const { values, positionals } = parseArgs({
@@ -25,7 +11,6 @@ const { values, positionals } = parseArgs({
   options: { folder: text, file: text, chart: text, levels: text, brief: { type: 'boolean' } },
 });
 const [name = 'tables'] = positionals;
-if (!Object.hasOwn(BENCHMARKS, name))
-  throw new Error(`there is no benchmark "${name}"; there are ${Object.keys(BENCHMARKS).join(', ')}`);
+if (!BENCHMARKS.includes(name)) throw new Error(`there is no benchmark "${name}"; there are ${BENCHMARKS.join(', ')}`);
 console.log(`Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0]?.model}`);
-await BENCHMARKS[name as keyof typeof BENCHMARKS](values);
+await (await import(`./${name}.js`)).benchmark(values);

@@ -11,7 +11,7 @@ import { figure, inScratchFolder, printTable, race } from './support/measure.js'
 
 const PAGE_BYTES = 8192;
 
-export function benchmarkPages({ file = realPath('zipcodes.csv') }: { file?: string }): Promise<void> {
+export function benchmark({ file = realPath('zipcodes.csv') }: { file?: string }): Promise<void> {
   const bytes = file.endsWith('.gz') ? gunzipSync(readFileSync(file)) : readFileSync(file);
   const pages = Array.from(
     { length: Math.floor(bytes.length / PAGE_BYTES) },

@@ -6,11 +6,11 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { type RecordBatch, Table, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { compressStream, open } from 'colpress';
-import { compressFile, decompressFile, openFile } from 'colpress/node';
+import { decompressFile, openFile } from 'colpress/node';
 import { asyncBufferFromFile, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';
 import * as parquetWasm from 'parquet-wasm';
 import { generateTable, seeded } from '../datasets/generated.js';
-import { figure, inScratchFolder, printTable, race } from './support/measure.js';
+import { figure, footprintOf, inScratchFolder, printTable, race } from './support/measure.js';
 
 const ROW_COUNT = 5_000_000;
 const GROUP_ROWS = 100_000;
@@ -139,12 +139,11 @@ async function compareThreads(colp: string, folder: string): Promise<(string | n
   const arrows = join(folder, 'table.arrows');
   await decompressFile(colp, arrows);
   const outputs = [1, 2].map((threads) => join(folder, `${threads}.colp`));
-  const [one, two] = await race(
-    outputs.map(
-      (output, index) => () => compressFile(arrows, output, { level: 'small', threads: index + 1, force: true }),
-    ),
-    2,
+  // Each run has a process of its own, as the command would, free of the heap that the peers above have left.
+  const runs = [0, 1, 0, 1].map(
+    (index) => footprintOf('compressFile', arrows, outputs[index], index + 1, 'small').seconds,
   );
+  const [one, two] = [Math.min(runs[0], runs[2]), Math.min(runs[1], runs[3])];
   assert(readFileSync(outputs[0]).equals(readFileSync(outputs[1])));
   return [
     'Compressing at `small` on 2 threads',
@@ -154,7 +153,7 @@ async function compareThreads(colp: string, folder: string): Promise<(string | n
   ];
 }
 
-export function benchmarkReads(): Promise<void> {
+export function benchmark(): Promise<void> {
   return inScratchFolder(async (folder) => {
     const [colp, parquet] = [join(folder, 'table.colp'), join(folder, 'table.parquet')];
     await pipeline(compressStream(batches(), { level: 'fast' }) as never, createWriteStream(colp));

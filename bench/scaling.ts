@@ -62,7 +62,7 @@ const CASES: readonly (readonly [name: string, size: number, prepare: (size: num
   ['Bytes of two letters, LZF', 200_000, twoLetters(lzf, {})],
 ];
 
-export async function benchmarkScaling(): Promise<void> {
+export async function benchmark(): Promise<void> {
   const rows: (string | number)[][] = [];
   for (const [name, size, prepare] of CASES) {
     const [once, tenfold] = await race([prepare(size), prepare(10 * size)], 2);

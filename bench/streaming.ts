@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { figure, footprintOf, inScratchFolder, printTable } from './support/measure.js';
 
-export function benchmarkStreaming(): Promise<void> {
+export function benchmark(): Promise<void> {
   return inScratchFolder(async (folder) => {
     const [colp, arrows] = [join(folder, 'table.colp'), join(folder, 'table.arrows')];
     const columns = [512, 5120].map((mebibytes) =>

@@ -7,9 +7,9 @@ import type { Level } from 'colpress';
 import { generateTable } from '../datasets/generated.js';
 import { loadTable, REAL_TABLES, realPath } from '../datasets/real.js';
 import { formatOfName } from '../src/formats/detect.js';
-import { ratioAgainstSpeed } from '../src/study/charts.js';
+import { oneThreadDuckDb } from './support/duckdb.js';
 import { figure, geometricMean, inScratchFolder, printTable, race } from './support/measure.js';
-import { colpressEntry, type Entry, oneThreadDuckDb, peerEntries } from './support/peers.js';
+import { colpressEntry, type Entry, peerEntries } from './support/peers.js';
 
 export interface TableFlags {
   folder?: string;
@@ -79,7 +79,7 @@ async function measure(
   return rows;
 }
 
-export async function benchmarkTables(flags: TableFlags): Promise<void> {
+export async function benchmark(flags: TableFlags): Promise<void> {
   const rows = await inScratchFolder((scratch) => measure(flags, scratch));
   const [names, tables] = [[...new Set(rows.map((row) => row.name))], [...new Set(rows.map((row) => row.table))]];
   const at = (table: string, name: string): Row => rows.find((row) => row.table === table && row.name === name) as Row;
@@ -129,6 +129,7 @@ export async function benchmarkTables(flags: TableFlags): Promise<void> {
   );
 
   if (!flags.chart) return;
+  const { ratioAgainstSpeed } = await import('../src/study/charts.js');
   const points = names
     .filter((name) => name !== 'memory copy')
     .map((name) => ({

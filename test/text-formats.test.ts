@@ -113,6 +113,11 @@ test('columns that change kind late are widened', async () => {
   }
 });
 
+test('in a TSV file without quoting, a quote is a character', async () => {
+  const { table } = await read('a\tb\n"Best" film\t5" disk\n', {}, 'in.tsv');
+  expect(table.get(0).toArray()).toEqual(['"Best" film', '5" disk']);
+});
+
 test('options override', async () => {
   const options = {
     delimiter: ':',

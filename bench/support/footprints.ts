@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { createWriteStream, readFileSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import type { RecordBatch } from 'apache-arrow';
-import { compressStream } from 'colpress';
+import { compressStream, type Level } from 'colpress';
 import { lzf } from 'colpress/codecs';
 import { compressFile, decompressFile, openFile } from 'colpress/node';
 import { generateTable, seeded, sentence } from '../../datasets/generated.js';
@@ -65,8 +65,8 @@ const TASKS: Record<string, (...parameters: string[]) => Promise<unknown>> = {
     await reader.close();
   },
 
-  compressFile: (input, output, threads) =>
-    compressFile(input, output, { level: 'fast', threads: Number(threads), force: true }),
+  compressFile: (input, output, threads, level = 'fast') =>
+    compressFile(input, output, { level: level as Level, threads: Number(threads), force: true }),
 
   decompressFile: (input, output, threads) => decompressFile(input, output, { threads: Number(threads), force: true }),
 };

@@ -25,6 +25,8 @@ export interface Leaf {
   readonly values: Uint8Array;
   /** For variable width: `rowCount + 1` positions. `values` begins at the first, which need not be 0. */
   readonly offsets?: Int32Array;
+  /** Set where the buffers were made for this leaf, and nothing else refers to them. */
+  readonly ownsBuffers?: true;
 }
 
 export function sliceLeaf(leaf: Leaf, start: number, end: number): Leaf {
@@ -68,6 +70,7 @@ export function concatLeaves(type: LeafType, parts: readonly Leaf[]): Leaf {
   return {
     type,
     rowCount,
+    ownsBuffers: true,
     validity: hasNulls
       ? concatBitmaps(parts, rowCount, (part) => part.validity ?? filledBitmap(part.rowCount))
       : undefined,

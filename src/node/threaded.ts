@@ -19,15 +19,19 @@ import type { Pool } from './pool.js';
 const ENCODED_WITHOUT_THREADS = 2 ** 20;
 const DECODED_WITHOUT_THREADS = 256 * 2 ** 20;
 
-/** Sending a view would send all of its buffer, so each is copied, and the copy handed over. */
+/** Adds to `buffers` what can be handed over. A view would take all of its buffer along, so it is copied first. */
 function detached(leaf: Leaf, buffers: ArrayBuffer[]): Leaf {
-  const [values, validity, offsets] = [
-    new Uint8Array(leaf.values),
-    leaf.validity && new Uint8Array(leaf.validity),
-    leaf.offsets?.slice(),
-  ];
-  for (const array of [values, validity, offsets]) if (array) buffers.push(array.buffer as ArrayBuffer);
-  return { ...leaf, values, validity, offsets };
+  const { values, validity, offsets } = leaf;
+  const own = leaf.ownsBuffers
+    ? leaf
+    : {
+        ...leaf,
+        values: new Uint8Array(values),
+        validity: validity && new Uint8Array(validity),
+        offsets: offsets?.slice(),
+      };
+  for (const array of [own.values, own.validity, own.offsets]) if (array) buffers.push(array.buffer as ArrayBuffer);
+  return own;
 }
 
 export function threadedEncoder(pool: Pool): BlockEncoder {

@@ -100,10 +100,12 @@ export function detectLayout(text: string, isWhole: boolean, usual: string, opti
         : '\n';
   const stated = SEPARATOR_LINE.exec(text)?.[1];
   const given = options.delimiter === undefined ? stated : checkDelimiter(options.delimiter);
-  const dialects = (given ? [given] : DELIMITERS).flatMap((delimiter) =>
-    (delimiter === '\t' ? [true, false] : [true]).map((isQuoted): Dialect => ({ delimiter, newline, isQuoted })),
-  );
-  const attempts = dialects.map((dialect) => attempt(text, dialect, isWhole, stated ? 2 : 1));
+  const attempts = (given ? [given] : DELIMITERS).map((delimiter) => {
+    const parse = (isQuoted: boolean): Attempt =>
+      attempt(text, { delimiter, newline, isQuoted }, isWhole, stated ? 2 : 1);
+    const quoted = parse(true);
+    return delimiter === '\t' && quoted.rows.some((row) => row.fault) ? parse(false) : quoted;
+  });
   const fallback = attempts.find(({ dialect }) => dialect.delimiter === (given ?? usual)) as Attempt;
   const isBetter = (one: Attempt, other: Attempt): boolean =>
     one.score > other.score ||

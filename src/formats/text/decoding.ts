@@ -6,7 +6,7 @@ import type { Input } from '../../node/input.js';
 import { LateSurprise } from '../table-source.js';
 
 /** Short pieces keep the parser's garbage young, which makes it cheap to collect. */
-const PIECE_BYTES = 2 ** 14;
+const PIECE_BYTES = 2 ** 15;
 const UTF8 = 'utf-8';
 const WESTERN = 'windows-1252';
 const BYTE_ORDER_MARKS: readonly (readonly [encoding: string, mark: string])[] = [
