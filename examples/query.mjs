@@ -9,7 +9,7 @@ const sales = tableFromArrays({
   units: Int32Array.from(rows, (row) => row % 5),
 });
 
-// A URL, a Blob or `openFile` works the same way. Most row groups are skipped by their statistics.
+// A URL, a Blob or `openFile` works the same way. The first two row groups are skipped by their statistics.
 const reader = await open(compress(sales, { level: 'fast' }));
 const totals = new Map();
 for await (const batch of reader.scan({

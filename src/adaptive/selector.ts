@@ -28,7 +28,7 @@ const CANDIDATES: Readonly<Record<Kind, readonly EncodingName[]>> = {
 };
 
 /** How many bits a level will pay to save a nanosecond of decoding. */
-const BITS_PER_NANOSECOND: Readonly<Record<AdaptiveLevel, number>> = { fast: 0.4, small: 0.02 };
+const BITS_PER_NANOSECOND: Readonly<Record<AdaptiveLevel, number>> = { fast: 1.5, small: 0.02 };
 const NODE_BYTES = 3;
 const NEGLIGIBLE_BYTES = 24;
 /** Numbers this few are not worth a search. */

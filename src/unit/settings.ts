@@ -39,13 +39,12 @@ export function isAdaptive(level: Level): level is AdaptiveLevel {
   return level === 'fast' || level === 'small';
 }
 
-/** At `fast`, shorter units are no larger and stay in the cache. At `small`, tables and dictionaries cost more. */
-const ADAPTIVE_UNIT_ROWS: Readonly<Record<AdaptiveLevel, number>> = { fast: 2 ** 16, small: 2 ** 17 };
+const ADAPTIVE_UNIT_ROWS = 2 ** 17;
 /** The frame's 16-bit length holds a null bitmap of this many rows, and the selector's memory stays modest. */
 const MAX_ADAPTIVE_UNIT_ROWS = 2 ** 18;
 
 export function defaultUnitRows(level: Level): number {
-  return isAdaptive(level) ? ADAPTIVE_UNIT_ROWS[level] : OPENGAUSS_UNIT_ROWS;
+  return isAdaptive(level) ? ADAPTIVE_UNIT_ROWS : OPENGAUSS_UNIT_ROWS;
 }
 
 export function maxUnitRows(level: Level): number {

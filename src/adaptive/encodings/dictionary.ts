@@ -26,6 +26,7 @@ const TRIAL_STRINGS = 8192;
 /** A search that finds few repeats among its first values gives up, unless values cost so much that late ones pay. */
 const HEAD_START_ENTRIES = 2048;
 const COSTLY_VALUE_BITS = 28;
+const LONG_MEAN_RUN = 32;
 const SPIKE_SAMPLE_COUNT = 1024;
 const MAX_DISTINCT_SHARE = { fast: 0.6, small: 0.8 } as const;
 
@@ -97,6 +98,10 @@ function ascending(dictionary: Dictionary, isFloat: boolean): Dictionary {
   return reordered(dictionary, keys);
 }
 
+function hasLongRuns({ pointer, count }: Values): boolean {
+  return count >= LONG_MEAN_RUN * kernels().countRuns(pointer, count, 4);
+}
+
 function commonestFirst(dictionary: Dictionary): Dictionary {
   const { entries, codes } = dictionary;
   const tallies = fixedValues(allocateZeroed(4 * entries.count), entries.count, 4);
@@ -135,7 +140,9 @@ export const dictionary: Encoding = {
     if (isString || (isOrdered && level === 'small' && rowsPerEntry < ROWS_PER_CHEAP_ENTRY))
       yield draftOf(found, { kind: 'codes' });
     if (rowsPerEntry >= ROWS_PER_CHEAP_ENTRY && found.entries.count > 2) {
-      yield draftOf(commonestFirst(found), { kind: 'integers', without: ['dictionary', 'delta', 'lag', 'bytes'] });
+      // Runs are the same in any order, so where there are many, the first draft has dealt with them.
+      if (!hasLongRuns(found.codes))
+        yield draftOf(commonestFirst(found), { kind: 'integers', without: ['dictionary', 'delta', 'lag', 'bytes'] });
     }
   },
 

@@ -16,7 +16,7 @@ const LENGTHS_AT = 256 * SYMBOL_BYTES;
 const TABLE_BYTES = LENGTHS_AT + 256;
 const CANDIDATE_BYTES = 16;
 /** The share of the sample that each round of learning reads. */
-const ROUNDS: readonly number[] = [0.1, 0.25, 0.5, 0.75, 1, 1];
+const ROUNDS: readonly number[] = [0.1, 0.2, 0.35, 0.6, 1];
 /** FSST never gets under 1 bit a byte, and seldom under this. */
 const LEAST_BITS = 2;
 

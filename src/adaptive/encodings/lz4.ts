@@ -8,6 +8,7 @@ import { bodyReader } from '../decode.js';
 import type { Body, Encoding } from '../encoding.js';
 
 const BLOCK_BYTES = 2 ** 18;
+const SAMPLE_BYTES = 2 ** 16;
 const LEAST_BYTES = 32;
 
 function encode(bytes: Span): Body {
@@ -20,7 +21,7 @@ export const lz4: Encoding = {
 
   *propose({ values, level }) {
     if (level !== 'fast' || values.count < LEAST_BYTES) return;
-    const sample = sampleBytes(values, 1, 2 ** 16);
+    const sample = sampleBytes(values, 1, SAMPLE_BYTES);
     const coded = encode(sample);
     const estimate = (sum(coded, (part) => part.byteLength) * values.count) / sample.byteLength;
     yield { body: sample === values ? coded : { estimate, write: () => encode(values) } };

@@ -8,7 +8,7 @@ import { decodeAll, decodeRows, mapRows, toOffsets } from '../decode.js';
 import { COSTLY, type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
 
 /** Mean run lengths: from the first, runs are tried; from the second, nothing else is. */
-const LEAST_MEAN_RUN = 1.8;
+const LEAST_MEAN_RUN = { fast: 3, small: 1.8 } as const;
 const DECISIVE_MEAN_RUN = 8;
 
 /** Points to where each run starts, and then where the last one ends. */
@@ -28,8 +28,8 @@ export const runs: Encoding = {
   fits: isWord,
   effort: 0.2,
 
-  *propose({ values: { pointer, count, width }, kind, runCount }) {
-    if (count < LEAST_MEAN_RUN * runCount) return;
+  *propose({ values: { pointer, count, width }, kind, level, runCount }) {
+    if (count < LEAST_MEAN_RUN[level] * runCount) return;
     const [runValues, lengths] = [allocateValues(runCount, width), allocateValues(runCount, 4)];
     kernels().splitRuns(pointer, count, width, runValues.pointer, lengths.pointer);
     yield {

@@ -9,7 +9,7 @@ import { COSTLY, type Encoding, type EncodingName, fixedShape, isWord, type Node
 
 const SAMPLE_COUNT = 256;
 /** Shares of the usual value: from the first, this is tried; from the second, only runs are tried beside it. */
-const LEAST_SHARE = 0.7;
+const LEAST_SHARE = { fast: 0.85, small: 0.7 } as const;
 const DECISIVE_SHARE = 0.95;
 const SUPERSEDED: readonly EncodingName[] = [
   'frame',
@@ -48,11 +48,12 @@ export const sparse: Encoding = {
   fits: isWord,
   effort: 0.1,
 
-  *propose({ values, kind }) {
+  *propose({ values, kind, level }) {
     const { pointer, count, width } = values;
     const sample = sampleOf(values, SAMPLE_COUNT);
     const usual = valueAt(sample, kernels().majorityIndex(sample.pointer, sample.count, width));
-    if (kernels().countValue(sample.pointer, sample.count, width, usual.pointer) < LEAST_SHARE * sample.count) return;
+    if (kernels().countValue(sample.pointer, sample.count, width, usual.pointer) < LEAST_SHARE[level] * sample.count)
+      return;
     const otherCount = count - kernels().countValue(pointer, count, width, usual.pointer);
     const [others, gaps] = [allocateValues(otherCount, width), allocateValues(otherCount, 4)];
     kernels().splitSparse(pointer, count, width, usual.pointer, others.pointer, gaps.pointer);

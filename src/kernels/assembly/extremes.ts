@@ -91,10 +91,18 @@ export function compareStrings(left: usize, leftLength: usize, right: usize, rig
   return i32(load<u8>(left + common)) - i32(load<u8>(right + common));
 }
 
-/** The first byte plus one, or 0 for the empty string: enough to settle most comparisons. */
+/** The first three bytes and the length up to 4, in an order that is the strings' own. It settles most comparisons. */
 // @inline
 function initialOf(text: usize, length: usize): u32 {
-  return select<u32>(u32(load<u8>(text)) + 1, 0, length > 0);
+  const word = (u32(load<u8>(text)) << 24) | (u32(load<u8>(text, 1)) << 16) | (u32(load<u8>(text, 2)) << 8);
+  const known = u32(min<usize>(length, 4));
+  return (word & ~u32(u64(u32.MAX_VALUE) >> u64(known << 3))) | known;
+}
+
+/** Whether two strings with one initial can differ. */
+// @inline
+function isPartial(initial: u32): bool {
+  return (initial & 4) !== 0;
 }
 
 export function stringExtremes(offsets: usize, bytes: usize, count: usize, result: usize): void {
@@ -111,12 +119,19 @@ export function stringExtremes(offsets: usize, bytes: usize, count: usize, resul
     const length = offsetAt(offsets, index + 1) - start;
     const text = bytes + start;
     const initial = initialOf(text, length);
-    if (initial <= lowInitial && compareStrings(text, length, low, lowLength) < 0) {
+    if (initial - lowInitial - 1 < highInitial - lowInitial - 1 && lowInitial < highInitial) continue;
+    if (
+      initial < lowInitial ||
+      (initial === lowInitial && isPartial(initial) && compareStrings(text, length, low, lowLength) < 0)
+    ) {
       smallest = index;
       low = text;
       lowLength = length;
       lowInitial = initial;
-    } else if (initial >= highInitial && compareStrings(text, length, high, highLength) > 0) {
+    } else if (
+      initial > highInitial ||
+      (initial === highInitial && isPartial(initial) && compareStrings(text, length, high, highLength) > 0)
+    ) {
       largest = index;
       high = text;
       highLength = length;

@@ -85,24 +85,10 @@ function loadShortEntries(offsets: usize, bytes: usize, entryCount: usize): bool
   return true;
 }
 
-function gatherShortStrings(
-  entryCount: usize,
-  codes: usize,
-  count: usize,
-  outputOffsets: usize,
-  output: usize,
-  capacity: usize,
-): i32 {
-  let size: usize = 0;
-  for (const end = codes + (count << 2); codes < end; codes += 4) {
-    const code = usize(load<u32>(codes));
-    if (code >= entryCount || size > capacity) return FAILED;
-    v128.store(output + size, v128.load(code << 4, SHORT_ENTRIES));
-    size += load<u8>(code << 4, SHORT_ENTRIES + 15);
-    outputOffsets += 4;
-    store<u32>(outputOffsets, size);
-  }
-  return size > capacity ? FAILED : i32(size);
+// @inline
+function copyShortEntry(code: u32, output: usize, size: usize): usize {
+  v128.store(output + size, v128.load(code << 4, SHORT_ENTRIES));
+  return size + load<u8>(code << 4, SHORT_ENTRIES + 15);
 }
 
 /** Copies the strings that `codes` name, and returns their size. Fails on a bad code or past `capacity`. */
@@ -118,10 +104,25 @@ export function gatherStrings(
 ): i32 {
   let size: usize = 0;
   store<u32>(outputOffsets, 0);
+  let at: usize = 0;
   if (entryCount <= min(MAX_SHORT_ENTRIES, count >> 2) && loadShortEntries(offsets, bytes, entryCount)) {
-    return gatherShortStrings(entryCount, codes, count, outputOffsets, output, capacity);
+    // Four at a time. The loop below takes the last few, and meets any fault again.
+    const limits = i32x4.splat(i32(entryCount));
+    for (; at + 16 <= count << 2 && size + 60 <= capacity; at += 16) {
+      if (v128.any_true(i32x4.ge_u(v128.load(codes + at), limits))) break;
+      size = copyShortEntry(load<u32>(codes + at), output, size);
+      store<u32>(outputOffsets + at, size, 4);
+      size = copyShortEntry(load<u32>(codes + at, 4), output, size);
+      store<u32>(outputOffsets + at, size, 8);
+      size = copyShortEntry(load<u32>(codes + at, 8), output, size);
+      store<u32>(outputOffsets + at, size, 12);
+      size = copyShortEntry(load<u32>(codes + at, 12), output, size);
+      store<u32>(outputOffsets + at, size, 16);
+    }
   }
-  for (let at: usize = 0; at < count << 2; at += 4) {
+  const isLong = offsetAt(offsets, entryCount) > entryCount * 20;
+  const copied: usize = isLong ? 64 : 32;
+  for (; at < count << 2; at += 4) {
     const code = usize(load<u32>(codes + at));
     if (code >= entryCount) return FAILED;
     const entry = offsets + (code << 2);
@@ -130,7 +131,15 @@ export function gatherStrings(
     const target = output + size;
     size += length;
     if (size > capacity) return FAILED;
-    copyLoosely(target, bytes + start, length);
+    // A copy of one size for nearly all strings spares the branch that their lengths would mispredict.
+    const source = bytes + start;
+    v128.store(target, v128.load(source));
+    v128.store(target, v128.load(source, 16), 16);
+    if (isLong) {
+      v128.store(target, v128.load(source, 32), 32);
+      v128.store(target, v128.load(source, 48), 48);
+    }
+    if (length > copied) copyLoosely(target + copied, source + copied, length - copied);
     store<u32>(outputOffsets + at, size, 4);
   }
   return i32(size);

@@ -13,8 +13,12 @@ export function widenTo32(values: usize, count: usize, width: usize, signed: boo
 /** Keeps the low 1 or 2 bytes of 4-byte values. May work in place. */
 export function narrowFrom32(values: usize, count: usize, width: usize, output: usize): void {
   const lanes = width === 1 ? i64x2(0x0c080400, 0) : i64x2(0x0d0c090805040100, 0);
-  for (let index: usize = 0; index < count; index += 4) {
-    v128.store64_lane(output + index * width, i8x16.swizzle(v128.load(values + (index << 2)), lanes), 0);
+  for (const end = values + (count << 2); values < end; values += 32) {
+    const first = i8x16.swizzle(v128.load(values), lanes);
+    const second = i8x16.swizzle(v128.load(values, 16), lanes);
+    v128.store64_lane(output, first, 0);
+    v128.store64_lane(output + (width << 2), second, 0);
+    output += width << 3;
   }
 }
 

@@ -8,14 +8,14 @@ const HAS_PATCHES: u32 = 0x40;
 const NEW_REFERENCE: u32 = 0x80;
 /** Past this, a value can straddle five bytes, which a lane cannot hold. */
 const MAX_VECTOR_WIDTH: u32 = 25;
-/** A patch's position takes 8 bits. It is charged more, for the time that it takes to apply. */
-const PATCH_BITS: u32 = 9;
-const PATCH_HEADER_BITS: u32 = 20;
+/** A patch's position takes 8 bits, and a block's list of them 16. Both are charged more, for the time that they take. */
+const PATCH_BITS: u32 = 13;
+const PATCH_HEADER_BITS: u32 = 56;
 
 const OFFSETS = memory.data(128 * 4 + 64, 16);
 const HIGH_PARTS = memory.data(128 * 4 + 64, 16);
-/** How many values have each bit length. Two tables in turn, so that increments do not wait on each other. */
-const LENGTH_COUNTS = memory.data(2 * 48, 16);
+/** The bit length of each offset, a byte each. */
+const LENGTHS = memory.data(128, 16);
 
 // @inline
 function packedBytes(count: usize, width: u32): usize {
@@ -27,9 +27,13 @@ function pack(values: usize, count: usize, width: u32, output: usize): usize {
   const mask = (u64(1) << width) - 1;
   let pending: u64 = 0;
   let pendingBits: u64 = 0;
-  for (let index: usize = 0; index < count && width > 0; index++) {
-    pending |= (u64(element<u32>(values, index)) & mask) << pendingBits;
-    pendingBits += width;
+  // Two values at a time, where both fit beside the 7 bits that may be pending.
+  const step: usize = width <= 28 ? 2 : 1;
+  setElement<u32>(values, count, 0);
+  for (let index: usize = 0; index < count && width > 0; index += step) {
+    const pair = load<u64>(values + (index << 2));
+    pending |= ((pair & mask) | (((pair >> 32) & (step === 2 ? mask : 0)) << width)) << pendingBits;
+    pendingBits += width * step;
     store<u64>(output, pending);
     output += usize(pendingBits >> 3);
     pending >>= pendingBits & 56;
@@ -82,40 +86,68 @@ function unpack(input: usize, count: usize, width: u32, reference: u32, output: 
 
 let lastReference: i32 = 0;
 
-/** Fills OFFSETS with the values less their minimum, and returns that. */
-function loadOffsets(values: usize, count: usize, zigzag: bool): i32 {
-  memory.copy(OFFSETS, values, count << 2);
-  v128.store(OFFSETS + (count << 2), v128.load32_splat(values));
+/** Fills OFFSETS with the values, zigzagged if asked, and returns their minimum. */
+function loadValues(values: usize, count: usize, zigzag: bool): i32 {
+  if (count < BLOCK_VALUES) {
+    for (let index: usize = 0; index < BLOCK_VALUES; index++)
+      setElement<u32>(OFFSETS, index, element<u32>(values, index < count ? index : 0));
+    values = OFFSETS;
+  }
   let lows = i32x4.splat(i32.MAX_VALUE);
-  for (let at: usize = 0; at < count << 2; at += 16) {
-    let lanes = v128.load(OFFSETS + at);
+  for (let at: usize = 0; at < BLOCK_VALUES << 2; at += 16) {
+    let lanes = v128.load(values + at);
     if (zigzag) lanes = v128.xor(i32x4.shl(lanes, 1), i32x4.shr_s(lanes, 31));
     v128.store(OFFSETS + at, lanes);
     lows = i32x4.min_s(lows, lanes);
   }
-  const reference = smallestLane(lows);
-  for (let at: usize = 0; at < count << 2; at += 16) {
-    v128.store(OFFSETS + at, i32x4.sub(v128.load(OFFSETS + at), i32x4.splat(reference)));
+  return smallestLane(lows);
+}
+
+/** The exponent of a float is the bit length, or one more where it rounds up. That can cost a little, but does no harm. */
+// @inline
+function exponentsOf(offsets: v128): v128 {
+  return i32x4.shr_u(f32x4.convert_i32x4_s(offsets), 23);
+}
+
+/** Subtracts the reference from OFFSETS, fills LENGTHS, and returns the width that holds every offset. */
+function measureOffsets(reference: i32): u32 {
+  let allBits = i32x4.splat(0);
+  for (let at: usize = 0; at < BLOCK_VALUES << 2; at += 32) {
+    const first = i32x4.sub(v128.load(OFFSETS + at), i32x4.splat(reference));
+    const second = i32x4.sub(v128.load(OFFSETS + at, 16), i32x4.splat(reference));
+    v128.store(OFFSETS + at, first);
+    v128.store(OFFSETS + at, second, 16);
+    allBits = v128.or(allBits, v128.or(first, second));
+    const lengths = i16x8.min_u(
+      i16x8.sub_sat_u(i16x8.narrow_i32x4_u(exponentsOf(first), exponentsOf(second)), i16x8.splat(126)),
+      i16x8.splat(32),
+    );
+    v128.store64_lane(LENGTHS + (at >> 2), i8x16.narrow_i16x8_u(lengths, lengths), 0);
   }
-  return reference;
+  const halves = i64x2.extract_lane(allBits, 0) | i64x2.extract_lane(allBits, 1);
+  return 32 - clz(u32(halves | (halves >> 32)));
+}
+
+/** A bit for each of 64 offsets from `first` on that is longer than `width`. */
+// @inline
+function longerThan(first: usize, width: u32): u64 {
+  let flags: u64 = 0;
+  for (let at: usize = 0; at < 64; at += 16) {
+    flags |= u64(i8x16.bitmask(i8x16.gt_s(v128.load(LENGTHS + first + at), i8x16.splat(i8(width))))) << u64(at);
+  }
+  return flags;
 }
 
 function encodeBlock(values: usize, count: usize, zigzag: bool, output: usize): usize {
-  const reference = loadOffsets(values, count, zigzag);
-  for (let at: usize = 0; at < 96; at += 16) v128.store(LENGTH_COUNTS + at, i32x4.splat(0));
-  let allBits: u32 = 0;
-  for (let index: usize = 0; index < count; index++) {
-    const offset = element<u32>(OFFSETS, index);
-    const counter = LENGTH_COUNTS + (index & 1) * 48 + 32 - clz(offset);
-    store<u8>(counter, load<u8>(counter) + 1);
-    allBits |= offset;
-  }
-  const fullWidth = 32 - clz(allBits);
+  const reference = loadValues(values, count, zigzag);
+  const fullWidth = measureOffsets(reference);
+  if (count < BLOCK_VALUES) memory.fill(LENGTHS + count, 0, BLOCK_VALUES - count);
   let width = fullWidth;
   let bestBits = u32(count) * fullWidth;
-  for (let narrower = fullWidth, longer: u32 = 0; narrower > 0; ) {
-    longer += u32(load<u8>(LENGTH_COUNTS + narrower)) + load<u8>(LENGTH_COUNTS + narrower, 48);
+  // Once half the values would be patches, narrower widths only get worse.
+  for (let narrower = fullWidth, longer: u32 = 0; narrower > 0 && longer << 1 < u32(count); ) {
     narrower--;
+    longer = u32(popcnt(longerThan(0, narrower)) + popcnt(longerThan(64, narrower)));
     const bits = u32(count) * narrower + longer * (PATCH_BITS + fullWidth - narrower) + PATCH_HEADER_BITS;
     if (bits < bestBits) {
       bestBits = bits;
@@ -133,11 +165,12 @@ function encodeBlock(values: usize, count: usize, zigzag: bool, output: usize): 
   if (width === fullWidth) return output;
 
   let patchCount: usize = 0;
-  for (let index: usize = 0; index < count; index++) {
-    const highPart = element<u32>(OFFSETS, index) >> width;
-    store<u8>(output + patchCount, index, 2);
-    setElement<u32>(HIGH_PARTS, patchCount, highPart);
-    patchCount += usize(highPart !== 0);
+  for (let first: usize = 0; first < BLOCK_VALUES; first += 64) {
+    for (let flags = longerThan(first, width); flags !== 0; flags &= flags - 1) {
+      const index = first + usize(ctz(flags));
+      store<u8>(output + patchCount, index, 2);
+      setElement<u32>(HIGH_PARTS, patchCount++, element<u32>(OFFSETS, index) >> width);
+    }
   }
   store<u8>(output, patchCount);
   store<u8>(output, fullWidth - width, 1);

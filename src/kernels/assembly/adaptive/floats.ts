@@ -59,10 +59,16 @@ export function alpDecode(
     return;
   }
   const scales = f64x2.splat(scale);
-  for (const end = digits + (count << 2); digits < end; digits += 8) {
-    const pair = f64x2.div(f64x2.convert_low_i32x4_s(v128.load64_zero(digits)), scales);
-    v128.store(output, width === 4 ? f32x4.demote_f64x2_zero(pair) : pair);
-    output += width << 1;
+  for (const end = digits + (count << 2); digits < end; digits += 16) {
+    const first = f64x2.div(f64x2.convert_low_i32x4_s(v128.load64_zero(digits)), scales);
+    const second = f64x2.div(f64x2.convert_low_i32x4_s(v128.load64_zero(digits, 8)), scales);
+    if (width === 4) {
+      v128.store(output, v128.shuffle<u64>(f32x4.demote_f64x2_zero(first), f32x4.demote_f64x2_zero(second), 0, 2));
+    } else {
+      v128.store(output, first);
+      v128.store(output, second, 16);
+    }
+    output += width << 2;
   }
 }
 

@@ -16,6 +16,13 @@ export function signedRange(values: usize, count: usize, width: usize, result: u
     }
     low = smallestLane(lows);
     high = ~smallestLane(v128.not(highs));
+  } else {
+    // New extremes are rare, or come in a row, so looking for them first is faster than always choosing.
+    for (; index < count; index++) {
+      const value = element<i64>(values, index);
+      if (value < low) low = value;
+      else if (value > high) high = value;
+    }
   }
   for (; index < count; index++) {
     const value = signedAt(values, index, width);

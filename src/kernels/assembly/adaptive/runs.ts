@@ -5,16 +5,19 @@ import { element, FAILED, offsetAt, setElement, signedAt, splatOf } from '../mem
 // @inline
 function countEqual(left: usize, right: usize, rightStep: usize, count: usize, width: usize): usize {
   const end = left + count * width;
-  let equalBytes: usize = 0;
-  for (; left < end; left += 16) {
-    const one = v128.load(left);
-    const other = v128.load(right);
-    let equal = i8x16.bitmask(width === 4 ? i32x4.eq(one, other) : i64x2.eq(one, other));
-    if (end - left < 16) equal &= (1 << i32(end - left)) - 1;
-    equalBytes += popcnt(equal);
+  let tallies = i32x4.splat(0);
+  for (; left + 16 <= end; left += 16) {
+    tallies = i32x4.sub(
+      tallies,
+      width === 4 ? i32x4.eq(v128.load(left), v128.load(right)) : i64x2.eq(v128.load(left), v128.load(right)),
+    );
     right += rightStep;
   }
-  return equalBytes / width;
+  const pairs = i64x2.extract_lane(tallies, 0) + i64x2.extract_lane(tallies, 1);
+  let equal = usize(u32(pairs + (pairs >> 32))) / (width >> 2);
+  for (let index: usize = 0; left + index * width < end; index++)
+    equal += usize(signedAt(left, index, width) === signedAt(right, index, width));
+  return equal;
 }
 
 export function countRuns(values: usize, count: usize, width: usize): i32 {
