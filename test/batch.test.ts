@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { tableToIPC } from 'apache-arrow';
+import { Table, tableToIPC } from 'apache-arrow';
 import { compress, decompress } from 'colpress';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { generateTable } from '../datasets/generated.js';
@@ -39,6 +39,16 @@ test('a bad file stops no other, a rerun skips what is finished, and studies mer
   const [first, second] = range(2).map(() => run('study', '--json', '--no-peers'));
   expect(JSON.parse(first.out).inputs.map((input) => input.name)).toEqual(['a.csv', 'bad.csv', 'deep/b.arrow']);
   expect([second.out, second.err]).toEqual([first.out, expect.stringMatching('3 skipped')]);
+});
+
+test('Ctrl-C leaves no half-written file', async () => {
+  const at = scratch();
+  at('a.arrows', tableToIPC(new Table(Array(30).fill(generateTable(30_000).batches[0]))));
+  const child = spawn(process.execPath, [CLI, 'batch', 'compress', at()]);
+  await vi.waitFor(() => expect(readdirSync(at()).join()).toMatch('.tmp'), { timeout: 60_000, interval: 5 });
+  child.kill('SIGINT');
+  await once(child, 'close');
+  expect(readdirSync(at()).sort()).toEqual(['.colpress', 'a.arrows']);
 });
 
 test('a file that no batch wrote is not replaced', () => {

@@ -20,9 +20,9 @@ import { ColpressError } from '../common/errors.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 
 /** For types with nulls but no values of their own. Its values are all true. */
-export const PRESENCE: LeafType = { kind: 'bool', width: 1 };
-export const LIST_LENGTHS: LeafType = { kind: 'int', width: 4 };
-export const UNION_TAGS: LeafType = { kind: 'int', width: 1 };
+const PRESENCE: LeafType = { kind: 'bool', width: 1 };
+const LIST_LENGTHS: LeafType = { kind: 'int', width: 4 };
+const UNION_TAGS: LeafType = { kind: 'int', width: 1 };
 
 const FLOATS: Readonly<Record<Precision, LeafType>> = {
   [Precision.HALF]: { kind: 'opaque', width: 2 },

@@ -1,10 +1,11 @@
 // The jobs for a folder, and running them on this machine.
 import { readdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { messageOf } from '../common/errors.js';
 import { formatOfName } from '../formats/detect.js';
 import { tryIo } from '../node/io-errors.js';
-import { withPool } from '../node/pool.js';
+import { type Pool, withPool } from '../node/pool.js';
+import { sweepAtExit } from '../node/temporary.js';
 import type { Action, Job, JobResult } from './job.js';
 
 const RECEIPTS_FOLDER = '.colpress';
@@ -44,6 +45,14 @@ export function planJobs(
   }));
 }
 
+/** Runs a job on one of the pool's threads. Never throws. */
+export function runOnThread(pool: Pool, job: Job): Promise<JobResult> {
+  for (const path of [job.output, job.receipt]) if (path) sweepAtExit(dirname(path));
+  return pool
+    .run<JobResult>('job', job)
+    .catch((error): JobResult => ({ name: job.name, status: 'failed', error: messageOf(error) }));
+}
+
 export function runLocally(
   jobs: readonly Job[],
   threads: number | undefined,
@@ -52,9 +61,7 @@ export function runLocally(
   return withPool(threads, (pool) =>
     Promise.all(
       jobs.map(async (job) => {
-        const result = await pool
-          .run<JobResult>('job', job)
-          .catch((error): JobResult => ({ name: job.name, status: 'failed', error: messageOf(error) }));
+        const result = await runOnThread(pool, job);
         onResult(result);
         return result;
       }),

@@ -12,7 +12,7 @@ import { checkOutput, writeOutput } from '../node/output.js';
 import { studySource } from '../study/study.js';
 import type { Study, StudyOptions } from '../study/types.js';
 
-export const ACTIONS = ['compress', 'study', 'verify'] as const;
+const ACTIONS = ['compress', 'study', 'verify'] as const;
 export type Action = (typeof ACTIONS)[number];
 
 /** Plain data with absolute paths, so that it can go to any thread or machine. */

@@ -6,6 +6,7 @@ import { Redis } from 'ioredis';
 import { ColpressError, messageOf } from '../common/errors.js';
 import { tryIo } from '../node/io-errors.js';
 import { withPool } from '../node/pool.js';
+import { runOnThread } from './folder.js';
 import type { Job, JobResult } from './job.js';
 import { checkInsideRoot } from './root.js';
 
@@ -84,7 +85,7 @@ export async function serve(
     const work = async ({ data: job }: { data: Job }): Promise<JobResult> => {
       checkInsideRoot(realRoot, job);
       log(`started ${job.name}`);
-      const result = await pool.run<JobResult>('job', job);
+      const result = await runOnThread(pool, job);
       log(`${result.status} ${job.name}`);
       return result;
     };

@@ -4,7 +4,7 @@ import type { SpanCodec } from './codec.js';
 /** How far each high-compression level follows a hash chain. Level 0 is the fast encoder. */
 const ATTEMPTS_BY_LEVEL: readonly number[] = [0, 1, 2, 3, 4, 6, 10, 20, 32, 48, 64, 128, 512];
 
-export function lz4Bound(byteLength: number): number {
+function lz4Bound(byteLength: number): number {
   return byteLength + Math.ceil(byteLength / 255) + 16;
 }
 

@@ -34,7 +34,7 @@ export interface Reader {
   scan(options?: ScanOptions): AsyncIterableIterator<RecordBatch>;
   /** The rows with these numbers, in this order. Numbers may repeat. */
   take(rows: ArrayLike<number>, options?: TakeOptions): Promise<Table>;
-  /** Closes the file, or calls a custom source's `close`. */
+  /** Refuses further reads, and calls a custom source's `close`. Other sources hold nothing between reads. */
   close(): Promise<void>;
 }
 

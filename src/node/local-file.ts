@@ -1,42 +1,11 @@
-// Reading `.colp` files from disk.
+// Reading `.colp` files from disk, synchronously.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { open as openHandle } from 'node:fs/promises';
 import { ColpressError } from '../common/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import type { UnitBytes } from '../file/chunk-decoder.js';
 import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../file/envelope.js';
 import { type Footer, parseFooter } from '../file/footer.js';
-import { type OpenOptions, open, type Reader } from '../file/reader.js';
-import { type NearSource, readNow } from '../file/source.js';
-import { ioError, tryIo } from './io-errors.js';
-
-const MAX_REUSED_BYTES = 8 * 2 ** 20;
-
-/** Opens a file lazily. Close the reader when done. */
-export async function openFile(path: string | URL, options: OpenOptions = {}): Promise<Reader> {
-  const handle = await openHandle(path).catch((error) => Promise.reject(ioError(`read ${path}`, error)));
-  const read = async (offset: number, length: number): Promise<Uint8Array> => {
-    const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafeSlow(length), 0, length, offset);
-    return buffer.subarray(0, bytesRead);
-  };
-  let reused = Buffer.alloc(0);
-  const readAtOnce = (offset: number, length: number): Uint8Array => {
-    if (length > reused.length && length <= MAX_REUSED_BYTES) reused = Buffer.allocUnsafeSlow(MAX_REUSED_BYTES);
-    return tryIo(`read ${path}`, () => readAt(handle.fd, offset, length, length <= reused.length ? reused : undefined));
-  };
-  try {
-    const source: NearSource = {
-      byteLength: (await handle.stat()).size,
-      read,
-      [readNow]: readAtOnce,
-      close: () => handle.close(),
-    };
-    return await open(source, options);
-  } catch (error) {
-    await handle.close();
-    throw error;
-  }
-}
+import { tryIo } from './io-errors.js';
 
 /** Up to `length` bytes: fewer only at the end of the file. */
 export function readAt(

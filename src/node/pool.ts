@@ -23,7 +23,7 @@ export async function toOutcome<Result>(work: () => Result | Promise<Result>): P
   }
 }
 
-export function resolveThreads(given: number | undefined): number {
+function resolveThreads(given: number | undefined): number {
   return checkInteger('threads', given ?? Math.min(availableParallelism(), MAX_DEFAULT_THREADS), 1, MAX_THREADS);
 }
 
@@ -40,6 +40,7 @@ export class Pool {
         filename: join(root, 'dist', 'thread.js'),
         minThreads: this.threads,
         maxThreads: this.threads,
+        execArgv: [],
       });
     });
     const outcome: Outcome<Result> = await (await this.workers).run(task, {

@@ -1,8 +1,10 @@
 // Temporary files, which are removed when the process exits even if their owner never got to it.
 import { randomBytes } from 'node:crypto';
 import { readdirSync, rmSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 
+const PREFIX = `.colpress-${encodeURIComponent(hostname()).slice(0, 64)}-${process.pid}-`;
 /** Each path, and whether other files are named after it. */
 const live = new Map<string, boolean>();
 
@@ -21,12 +23,20 @@ function removeAll(): void {
   for (const path of live.keys()) remove(path);
 }
 
-/** A fresh name in `folder`. Call `discard` with it when done. */
-export function temporaryPath(folder: string, hasSideFiles: boolean = false): string {
-  const path = join(folder, `.colpress-${randomBytes(8).toString('hex')}.tmp`);
+function track(path: string, hasSideFiles: boolean): string {
   if (live.size === 0) process.on('exit', removeAll);
   live.set(path, hasSideFiles);
   return path;
+}
+
+/** A fresh name in `folder`. Call `discard` with it when done. */
+export function temporaryPath(folder: string, hasSideFiles: boolean = false): string {
+  return track(join(folder, `${PREFIX}${randomBytes(8).toString('hex')}.tmp`), hasSideFiles);
+}
+
+/** Worker threads get no chance to clean up when the process exits, so this thread does it in their folders. */
+export function sweepAtExit(folder: string): void {
+  track(join(folder, PREFIX), true);
 }
 
 export function discard(path: string): void {

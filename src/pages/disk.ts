@@ -15,6 +15,7 @@ export interface DiskFile {
 export interface Disk {
   /** Gives nothing for a file that does not exist, unless the mode is `create`. */
   open(path: string, mode: 'read' | 'write' | 'create'): DiskFile | undefined;
+  /** Replaces a file that exists, and keeps its permissions. */
   rename(from: string, to: string): void;
   remove(path: string): void;
   /** Makes the folder's creations, renames and removals durable. */
@@ -64,7 +65,11 @@ export const REAL_DISK: Disk = {
       throw error;
     }
   },
-  rename: (from, to) => tryIo(`replace ${to}`, () => fs.renameSync(from, to)),
+  rename: (from, to) =>
+    tryIo(`replace ${to}`, () => {
+      fs.chmodSync(from, fs.statSync(to).mode);
+      fs.renameSync(from, to);
+    }),
   remove: (path) => tryIo(`remove ${path}`, () => fs.rmSync(path, { force: true })),
   syncFolder(folder) {
     // Windows cannot open a folder, and journals its changes itself.

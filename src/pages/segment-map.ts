@@ -11,7 +11,7 @@ export interface Group {
 }
 
 // biome-ignore format: a table.
-export const GROUPS: readonly Group[] = [
+const GROUPS: readonly Group[] = [
   { file: 2, firstExtent: 0,   firstPage: 0,       physicalPages: 8,    logicalPages: 8 },
   { file: 3, firstExtent: 16,  firstPage: 128,     physicalPages: 128,  logicalPages: SLOTS },
   { file: 4, firstExtent: 143, firstPage: 16_257,  physicalPages: 1024, logicalPages: 8 * SLOTS },

@@ -1,4 +1,5 @@
 // One relation in files of its own, as openGauss keeps a compressed row-store table.
+import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { checkBoolean, checkKeys } from '../common/arguments.js';
 import { ByteWriter } from '../common/bytes.js';
@@ -74,7 +75,8 @@ export function openPageStore(
   lockFor: (path: string) => Lock,
 ): PageStore {
   if (typeof given !== 'string' || given === '') throw invalid('the path must be a string');
-  const path = resolve(given);
+  // Through a link, a store would get a second lock, and shrinking would replace the link.
+  const path = existsSync(given) ? realpathSync(given) : resolve(given);
   return withRecoveredFiles(
     homeFor(path, (file) => storeFilePath(path, file), options, disk, lockFor),
     (files) => construct(files, path, options),

@@ -27,7 +27,7 @@ export function unguardedPart(stored: Uint8Array): Uint8Array {
 }
 
 /** What openGauss makes of `compress_level`. */
-export function codecLevel({ algorithm, level }: PageSettings): number {
+function codecLevel({ algorithm, level }: PageSettings): number {
   const isDefault = level === 0 || level > MAX_ZSTD_LEVEL;
   if (algorithm === 'zstd') return isDefault ? 1 : level;
   return isDefault || level < -MAX_ZSTD_LEVEL ? CODECS.zlib.levels.usual : ((level + MAX_ZSTD_LEVEL) % 9) + 1;

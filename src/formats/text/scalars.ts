@@ -59,7 +59,7 @@ function timestampText(ticks: bigint, unit: number): string {
   return `${dateText(Number(days))}T${clockText(sinceMidnight, unit)}`;
 }
 
-export function decimalText(unscaled: bigint, scale: number): string {
+function decimalText(unscaled: bigint, scale: number): string {
   if (unscaled < 0n) return `-${decimalText(-unscaled, scale)}`;
   if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
   const digits = String(unscaled).padStart(scale + 1, '0');

@@ -6,7 +6,7 @@
 /** What a kernel returns when its input is malformed, or when it declines the job. */
 export const FAILED: i32 = -1;
 
-export const VECTOR_BYTES: usize = 16;
+const VECTOR_BYTES: usize = 16;
 
 /** Copies in whole vectors, so it writes up to 16 bytes too many. Beats `memory.copy` on short runs. */
 // @inline
