@@ -17,6 +17,14 @@ function roundTrip(table: Table, level: Level): Work {
   return () => decompress(compress(table, { level }));
 }
 
+/** Generating a table takes far longer than compressing it, so the levels share theirs. */
+const tablesByRows = new Map<number, Table>();
+function tableOf(rows: number): Table {
+  const table = tablesByRows.get(rows) ?? generateTable(rows);
+  tablesByRows.set(rows, table);
+  return table;
+}
+
 function wideTable(columnCount: number): Table {
   const column = generateTable(200, 1, 0, ['count']).getChildAt(0);
   return new Table(
@@ -51,7 +59,7 @@ function twoLetters(codec: typeof lzf | typeof lz4 | typeof pglz, options: objec
 
 const CASES: readonly (readonly [name: string, size: number, prepare: (size: number) => Work])[] = [
   ...(['high', 'fast', 'small'] as const).map(
-    (level) => [`Rows, at \`${level}\``, 130_000, (rows: number) => roundTrip(generateTable(rows), level)] as const,
+    (level) => [`Rows, at \`${level}\``, 130_000, (rows: number) => roundTrip(tableOf(rows), level)] as const,
   ),
   ['Columns, at `small`', 1000, (columns) => roundTrip(wideTable(columns), 'small')],
   ['Numbers with one hash, in one unit', 12_000, (rows) => roundTrip(collidingNumbers(rows), 'small')],
@@ -65,6 +73,7 @@ const CASES: readonly (readonly [name: string, size: number, prepare: (size: num
 export async function benchmark(): Promise<void> {
   const rows: (string | number)[][] = [];
   for (const [name, size, prepare] of CASES) {
+    console.error(`measuring ${name}`);
     const [once, tenfold] = await race([prepare(size), prepare(10 * size)], 2);
     rows.push([name, size, 1000 * once, 1000 * tenfold, `${figure(tenfold / once)}x`]);
   }

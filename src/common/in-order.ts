@@ -1,7 +1,7 @@
-/** Runs `work` on up to `width` items at once, and yields the results in the items' order. */
+/** Runs `work` on up to `width()` items at once, and yields the results in the items' order. */
 export async function* inOrder<Item, Result>(
   items: AsyncIterable<Item> | Iterable<Item>,
-  width: number,
+  width: () => number,
   work: (item: Item) => Promise<Result>,
 ): AsyncGenerator<Result> {
   const running: Promise<Result>[] = [];
@@ -10,7 +10,7 @@ export async function* inOrder<Item, Result>(
     // A failure is reported in its turn, not as an unhandled rejection before it.
     result.catch(() => undefined);
     running.push(result);
-    if (running.length >= width) yield await (running.shift() as Promise<Result>);
+    while (running.length >= width()) yield await (running.shift() as Promise<Result>);
   }
   while (running.length > 0) yield await (running.shift() as Promise<Result>);
 }

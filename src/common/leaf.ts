@@ -82,6 +82,10 @@ export function concatLeaves(type: LeafType, parts: readonly Leaf[]): Leaf {
   };
 }
 
+export function buffersOf({ values, validity, offsets }: Leaf): ArrayBuffer[] {
+  return [values, validity, offsets].flatMap((array) => (array?.buffer as ArrayBuffer | undefined) ?? []);
+}
+
 /** The size of Arrow's buffers for such rows. `valueBytes` matters for variable width alone. */
 export function plainSize(type: LeafType, rowCount: number, nullCount: number, valueBytes: number): number {
   const validityBytes = nullCount > 0 ? bitmapBytes(rowCount) : 0;

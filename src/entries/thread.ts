@@ -1,21 +1,20 @@
 // What the worker threads of node/pool.ts can be asked to do.
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Job } from '../batch/job.js';
-import { encodeBlock, type PlannedBlock } from '../file/block-encoder.js';
+import { buffersOf } from '../common/leaf.js';
 import { toOutcome } from '../node/pool.js';
-import { decodeUnits, type StoredUnits } from '../node/threaded.js';
+import { decodeUnits, type StoredUnits } from '../node/threaded-decoder.js';
+import { type EncodeTask, encodeTask } from '../node/threaded-encoder.js';
 
-export function encode(block: PlannedBlock): Promise<unknown> {
-  return toOutcome(() => encodeBlock(block));
+export function encode(task: EncodeTask): Promise<unknown> {
+  return toOutcome(() => encodeTask(task));
 }
 
 /** The leaves' buffers are handed over, not copied. */
 export async function decode(units: StoredUnits): Promise<unknown> {
   const outcome = await toOutcome(() => decodeUnits(units));
-  const arrays =
-    'result' in outcome ? outcome.result.flatMap((leaf) => [leaf.values, leaf.validity, leaf.offsets]) : [];
   return move({
-    [transferableSymbol]: arrays.flatMap((array) => array?.buffer ?? []),
+    [transferableSymbol]: 'result' in outcome ? outcome.result.flatMap(buffersOf) : [],
     [valueSymbol]: outcome,
   } as never);
 }

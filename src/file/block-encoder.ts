@@ -17,11 +17,14 @@ export interface LeafJob {
   readonly sampling: Sampling;
 }
 
-export interface PlannedBlock {
-  readonly header: BlockHeader;
-  readonly chunks: readonly ChunkOf<LeafJob>[];
+export interface UnitLimits {
   readonly rowsPerUnit: number;
   readonly maxValueBytes: number;
+}
+
+export interface PlannedBlock extends UnitLimits {
+  readonly header: BlockHeader;
+  readonly chunks: readonly ChunkOf<LeafJob>[];
 }
 
 export interface EncodedBlock {
@@ -50,14 +53,14 @@ function checkValueSizes({ type, offsets, values, validity, rowCount }: Leaf, ma
   }
 }
 
-function encodeLeaf(
+function cutAndEncode(
   { leaf, settings, sampling }: LeafJob,
-  block: PlannedBlock,
+  limits: UnitLimits,
   observe?: StageObserver,
 ): EncodedUnit[] {
-  checkValueSizes(leaf, block.maxValueBytes);
+  checkValueSizes(leaf, limits.maxValueBytes);
   const { offsets, type } = leaf;
-  const unitRows = Math.min(block.rowsPerUnit, maxUnitRows(settings.level));
+  const unitRows = Math.min(limits.rowsPerUnit, maxUnitRows(settings.level));
   const units: EncodedUnit[] = [];
   for (let start = 0; start < leaf.rowCount; ) {
     const sizeOf = (count: number): number => (offsets ? offsets[start + count] - offsets[start] : count * type.width);
@@ -71,10 +74,18 @@ function encodeLeaf(
   return units;
 }
 
+export function encodeLeaf(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedUnit[] {
+  return located({ column: job.path }, () => cutAndEncode(job, limits, observe));
+}
+
+/** `unitsOf` is asked for each of the block's leaves, in order. */
+export function assembleBlock(
+  { header, chunks }: PlannedBlock,
+  unitsOf: (job: LeafJob) => EncodedUnit[],
+): EncodedBlock {
+  return { header, chunks: chunks.map(({ leaves, dictionaries }) => ({ leaves: leaves.map(unitsOf), dictionaries })) };
+}
+
 export function encodeBlock(block: PlannedBlock, observe?: StageObserver): EncodedBlock {
-  const chunks = block.chunks.map(({ leaves, dictionaries }) => ({
-    leaves: leaves.map((job) => located({ column: job.path }, () => encodeLeaf(job, block, observe))),
-    dictionaries,
-  }));
-  return { header: block.header, chunks };
+  return assembleBlock(block, (job) => encodeLeaf(job, block, observe));
 }

@@ -18,13 +18,13 @@ export interface CompressStreamOptions extends CompressOptions {
   signal?: AbortSignal;
 }
 
-/** Encodes blocks, up to `width` of them at once. */
+/** Encodes blocks, up to `width()` of them at once. */
 export interface BlockEncoder {
-  readonly width: number;
+  readonly width: () => number;
   encode(block: PlannedBlock): Promise<EncodedBlock>;
 }
 
-const THIS_THREAD: BlockEncoder = { width: 1, encode: async (block) => encodeBlock(block) };
+export const THIS_THREAD: BlockEncoder = { width: () => 1, encode: async (block) => encodeBlock(block) };
 
 /** Yields the file's bytes in order. */
 export async function* encodeBatches(

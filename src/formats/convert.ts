@@ -16,7 +16,7 @@ import {
   writeOutput,
 } from '../node/output.js';
 import { withPool } from '../node/pool.js';
-import { threadedEncoder } from '../node/threaded.js';
+import { threadedEncoder } from '../node/threaded-encoder.js';
 import { FORMATS, type Format, formatOfName } from './detect.js';
 import { writeIpc } from './ipc.js';
 import { writeParquet } from './parquet.js';

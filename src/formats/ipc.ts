@@ -21,6 +21,7 @@ import { ipcMessages } from './ipc-messages.js';
 import type { TableSource } from './table-source.js';
 
 export const IPC_FILE_MAGIC = 'ARROW1';
+const LARGE_PART_BYTES = 2 ** 18;
 
 /** apache-arrow ships no codecs. Any that the program has registered are left alone. */
 function registerCodecs(): void {
@@ -109,10 +110,20 @@ export async function readIpcFile(input: Input): Promise<TableSource> {
 }
 
 class Collector extends AsyncByteQueue {
-  readonly parts: Uint8Array[] = [];
+  private readonly parts: Uint8Array[] = [];
 
   override write(part: Uint8Array): void {
     this.parts.push(part);
+  }
+
+  /** Empties itself. Small parts are joined, which saves writes; large ones are not, which saves copies. */
+  *drain(): Generator<Uint8Array> {
+    const small: Uint8Array[] = [];
+    for (const part of this.parts.splice(0)) {
+      if (part.length < LARGE_PART_BYTES) small.push(part);
+      else yield* [concatBytes(small.splice(0)), part].filter((bytes) => bytes.length > 0);
+    }
+    if (small.length > 0) yield concatBytes(small);
   }
 }
 
@@ -122,8 +133,8 @@ export async function* writeIpc({ schema, batches }: TableSource, form: 'file' |
   writer.reset(sink, schema);
   for await (const batch of batches) {
     writer.write(makeBatch(schema, batch.numRows, batch.data.children, batch.metadata));
-    yield concatBytes(sink.parts.splice(0));
+    yield* sink.drain();
   }
   writer.close();
-  yield concatBytes(sink.parts);
+  yield* sink.drain();
 }

@@ -8,7 +8,7 @@ import { Projection } from '../file/projection.js';
 import { type Input, withInput } from '../node/input.js';
 import { openLocalFile } from '../node/local-file.js';
 import { withPool } from '../node/pool.js';
-import { threadedBatches } from '../node/threaded.js';
+import { threadedBatches } from '../node/threaded-decoder.js';
 import { detectFormat, type Format } from './detect.js';
 import { readIpcFile, readIpcStream } from './ipc.js';
 import { readParquet } from './parquet.js';

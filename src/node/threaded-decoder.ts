@@ -1,63 +1,19 @@
-// Spreads the row groups of one file over a pool. Work that is too small to repay starting threads stays on this one.
+// Spreads the decoding of one file's row groups over a pool. Work that is too small to repay starting threads stays on this one.
 import type { RecordBatch } from 'apache-arrow';
 import { makeBatch } from '../arrow/tables.js';
 import { sum } from '../common/bytes.js';
 import { inOrder } from '../common/in-order.js';
 import { concatLeaves, type Leaf } from '../common/leaf.js';
-import { type EncodedBlock, encodeBlock, type PlannedBlock } from '../file/block-encoder.js';
 import { inUnit, plainSizeOf } from '../file/chunk-decoder.js';
 import type { RowGroup, Unit } from '../file/footer.js';
 import type { Projection } from '../file/projection.js';
 import { runNow } from '../file/steps.js';
-import type { BlockEncoder } from '../file/stream.js';
 import { decodeUnit } from '../unit/decode.js';
-import { isAdaptive } from '../unit/settings.js';
 import type { LocalFile } from './local-file.js';
 import type { Pool } from './pool.js';
 
 /** About what this thread gets through while the others start. */
-const ENCODED_WITHOUT_THREADS = 2 ** 20;
 const DECODED_WITHOUT_THREADS = 256 * 2 ** 20;
-
-/** Adds to `buffers` what can be handed over. A view would take all of its buffer along, so it is copied first. */
-function detached(leaf: Leaf, buffers: ArrayBuffer[]): Leaf {
-  const { values, validity, offsets } = leaf;
-  const own = leaf.ownsBuffers
-    ? leaf
-    : {
-        ...leaf,
-        values: new Uint8Array(values),
-        validity: validity && new Uint8Array(validity),
-        offsets: offsets?.slice(),
-      };
-  for (const array of [own.values, own.validity, own.offsets]) if (array) buffers.push(array.buffer as ArrayBuffer);
-  return own;
-}
-
-export function threadedEncoder(pool: Pool): BlockEncoder {
-  let seenBytes = 0;
-  return {
-    // A second block for each thread keeps it busy while this one reads and plans.
-    width: pool.threads > 1 ? 2 * pool.threads : 1,
-    async encode(block: PlannedBlock): Promise<EncodedBlock> {
-      const jobs = block.chunks.flatMap((chunk) => chunk.leaves);
-      const isOnlyBlock = seenBytes === 0 && block.header.rowCount < block.rowsPerUnit;
-      seenBytes += sum(jobs, (job) => job.leaf.values.length);
-      // openGauss's sampling filter learns from a leaf's first unit, and later blocks must see what it learnt.
-      const teaches = jobs.some(
-        ({ settings, sampling, leaf }) => !isAdaptive(settings.level) && !sampling.frozen && leaf.rowCount > 0,
-      );
-      if (pool.threads === 1 || teaches || isOnlyBlock || seenBytes < ENCODED_WITHOUT_THREADS)
-        return encodeBlock(block);
-      const buffers: ArrayBuffer[] = [];
-      const chunks = block.chunks.map((chunk) => ({
-        ...chunk,
-        leaves: chunk.leaves.map((job) => ({ ...job, leaf: detached(job.leaf, buffers) })),
-      }));
-      return pool.run('encode', { ...block, chunks }, buffers);
-    },
-  };
-}
 
 export type StoredUnits = readonly (readonly [unit: Unit, bytes: Uint8Array])[];
 
@@ -90,7 +46,7 @@ export async function* threadedBatches(
     const units = unitsIn(group).map((unit) => [withOwnBounds(unit), bytesOf(unit)] as const);
     return [group, await pool.run<Leaf[]>('decode', units)];
   };
-  for await (const [group, leaves] of inOrder(footer.groups, pool.threads + 1, decode)) {
+  for await (const [group, leaves] of inOrder(footer.groups, () => pool.threads + 1, decode)) {
     let next = 0;
     const children = projection.chunksOf(group).map((chunk) => {
       const joined = chunk.leaves.map((units, index) =>

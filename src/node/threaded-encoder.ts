@@ -1,0 +1,95 @@
+// Spreads the encoding of one file over a pool. Work that is too small to repay starting threads stays on this one.
+import { sum } from '../common/bytes.js';
+import { buffersOf, type Leaf } from '../common/leaf.js';
+import { assembleBlock, encodeBlock, encodeLeaf, type LeafJob, type UnitLimits } from '../file/block-encoder.js';
+import { type BlockEncoder, THIS_THREAD } from '../file/stream.js';
+import type { EncodedUnit } from '../unit/encode.js';
+import { isAdaptive } from '../unit/settings.js';
+import { freeNow } from './free-now.js';
+import type { Pool } from './pool.js';
+
+/** About what this thread gets through while the others start. */
+const ENCODED_WITHOUT_THREADS = 2 ** 20;
+/** A task is a few leaves, not a row group: little is then in flight, and the threads finish together. */
+const TASK_BYTES = 2 * 2 ** 20;
+const TASKS_PER_THREAD = 4;
+
+export interface EncodeTask extends UnitLimits {
+  readonly jobs: readonly LeafJob[];
+}
+
+const buffersIn = (jobs: readonly LeafJob[]): ArrayBuffer[] => jobs.flatMap((job) => buffersOf(job.leaf));
+
+/** Runs on a worker thread, which owns the task's buffers. */
+export function encodeTask(task: EncodeTask): EncodedUnit[][] {
+  const units = task.jobs.map((job) => encodeLeaf(job, task));
+  freeNow(buffersIn(task.jobs));
+  return units;
+}
+
+/** A leaf that can be handed to another thread. A view would take all of its buffer along, so it is copied. */
+function withOwnBuffers(leaf: Leaf): Leaf {
+  if (leaf.ownsBuffers) return leaf;
+  const { values, validity, offsets } = leaf;
+  return {
+    ...leaf,
+    values: new Uint8Array(values),
+    validity: validity && new Uint8Array(validity),
+    offsets: offsets?.slice(),
+  };
+}
+
+function inShares(jobs: readonly LeafJob[]): LeafJob[][] {
+  const shares: LeafJob[][] = [[]];
+  let byteLength = 0;
+  for (const job of jobs) {
+    if (byteLength >= TASK_BYTES) {
+      shares.push([]);
+      byteLength = 0;
+    }
+    shares[shares.length - 1].push(job);
+    byteLength += job.leaf.values.length;
+  }
+  return shares;
+}
+
+/** openGauss's sampling filter learns from a leaf's first unit, and later blocks must see what it learnt. */
+function teachesSampling({ settings, sampling, leaf }: LeafJob): boolean {
+  return !isAdaptive(settings.level) && !sampling.frozen && leaf.rowCount > 0;
+}
+
+export function threadedEncoder(pool: Pool): BlockEncoder {
+  if (pool.threads === 1) return THIS_THREAD;
+  let [seenBytes, tasksPerBlock] = [0, 1];
+  const latest: Promise<unknown>[] = [];
+
+  /** Waits for the task some places ahead, so that leaves are copied only when a thread will soon want them. */
+  const submit = (share: readonly LeafJob[], { rowsPerUnit, maxValueBytes }: UnitLimits): Promise<EncodedUnit[][]> => {
+    const ahead = latest.length >= TASKS_PER_THREAD * pool.threads ? latest.shift() : undefined;
+    const result = Promise.resolve(ahead).then(() => {
+      const jobs = share.map((job) => ({ ...job, leaf: withOwnBuffers(job.leaf) }));
+      return pool.run<EncodedUnit[][]>('encode', { jobs, rowsPerUnit, maxValueBytes }, buffersIn(jobs));
+    });
+    // A failure is reported in its turn, not as an unhandled rejection before it.
+    result.catch(() => undefined);
+    latest.push(result);
+    return result;
+  };
+
+  return {
+    // Enough blocks to give every thread a task while this one reads and plans another.
+    width: () => 1 + Math.ceil(pool.threads / tasksPerBlock),
+    async encode(block) {
+      const jobs = block.chunks.flatMap((chunk) => chunk.leaves);
+      const isOnlyBlock = seenBytes === 0 && block.header.rowCount < block.rowsPerUnit;
+      seenBytes += sum(jobs, (job) => job.leaf.values.length);
+      if (isOnlyBlock || seenBytes < ENCODED_WITHOUT_THREADS || jobs.some(teachesSampling)) return encodeBlock(block);
+      const results = inShares(jobs).map((share) => submit(share, block));
+      tasksPerBlock = results.length;
+      const units: EncodedUnit[][] = [];
+      for (const result of results) for (const ofLeaf of await result) units.push(ofLeaf);
+      let next = 0;
+      return assembleBlock(block, () => units[next++]);
+    },
+  };
+}
