@@ -6,7 +6,7 @@ import { registerColpress } from 'colpress/duckdb';
 import { compressFile } from 'colpress/node';
 import { realPath } from '../datasets/real.js';
 import { oneThreadDuckDb, sqlText } from './support/duckdb.js';
-import { figure, footprintOf, inScratchFolder, printTable, race } from './support/measure.js';
+import { figure, footprintOfCommand, inScratchFolder, printTable, race } from './support/measure.js';
 
 export function benchmark({ file }: { file?: string }): Promise<void> {
   return inScratchFolder(async (folder) => {
@@ -44,7 +44,7 @@ export function benchmark({ file }: { file?: string }): Promise<void> {
       ['CSV, MB', 'Peak memory, MiB'],
       [csv, large].map((path) => [
         figure(statSync(path).size / 1e6),
-        footprintOf('compressFile', path, colp, 1).peakMebibytes,
+        footprintOfCommand('compress', path, colp, '--threads', 1, '--level', 'fast').peakMebibytes,
       ]),
     );
   });

@@ -10,7 +10,7 @@ import { decompressFile, openFile } from 'colpress/node';
 import { asyncBufferFromFile, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';
 import * as parquetWasm from 'parquet-wasm';
 import { generateTable, seeded } from '../datasets/generated.js';
-import { figure, footprintOf, inScratchFolder, printTable, race } from './support/measure.js';
+import { figure, footprintOfCommand, inScratchFolder, printTable, race } from './support/measure.js';
 
 const ROW_COUNT = 5_000_000;
 const GROUP_ROWS = 100_000;
@@ -139,9 +139,9 @@ async function compareThreads(colp: string, folder: string): Promise<(string | n
   const arrows = join(folder, 'table.arrows');
   await decompressFile(colp, arrows);
   const outputs = [1, 2].map((threads) => join(folder, `${threads}.colp`));
-  // Each run has a process of its own, as the command would, free of the heap that the peers above have left.
   const runs = [0, 1, 0, 1].map(
-    (index) => footprintOf('compressFile', arrows, outputs[index], index + 1, 'small').seconds,
+    (index) =>
+      footprintOfCommand('compress', arrows, outputs[index], '--threads', index + 1, '--level', 'small').seconds,
   );
   const [one, two] = [Math.min(runs[0], runs[2]), Math.min(runs[1], runs[3])];
   assert(readFileSync(outputs[0]).equals(readFileSync(outputs[1])));

@@ -1,6 +1,6 @@
 // Peak memory while 5 GiB of Arrow stream in and out, and while a tenth of that does.
 import { join } from 'node:path';
-import { figure, footprintOf, inScratchFolder, printTable } from './support/measure.js';
+import { figure, footprintOf, footprintOfCommand, inScratchFolder, printTable } from './support/measure.js';
 
 export function benchmark(): Promise<void> {
   return inScratchFolder(async (folder) => {
@@ -9,11 +9,11 @@ export function benchmark(): Promise<void> {
       [
         footprintOf('compressStream', mebibytes, colp),
         footprintOf('scan', colp),
-        footprintOf('decompressFile', colp, arrows, 2),
-        footprintOf('compressFile', arrows, colp, 2),
+        footprintOfCommand('decompress', colp, arrows, '--threads', 2),
+        footprintOfCommand('compress', arrows, colp, '--threads', 2, '--level', 'fast'),
       ].map(({ seconds, peakMebibytes }) => `${figure(peakMebibytes)} MiB, ${figure(seconds)} s`),
     );
-    const names = ['`compressStream`', '`scan`', '`decompressFile`, 2 threads', '`compressFile`, 2 threads'];
+    const names = ['`compressStream`', '`scan`', '`colpress decompress`, 2 threads', '`colpress compress`, 2 threads'];
     printTable(
       ['Peak memory and time', '512 MiB', '5 GiB'],
       names.map((name, index) => [name, columns[0][index], columns[1][index]]),

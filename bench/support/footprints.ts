@@ -1,11 +1,11 @@
 // Tasks whose peak memory is measured. Each checks its own result.
 import assert from 'node:assert/strict';
-import { createWriteStream, readFileSync } from 'node:fs';
+import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import type { RecordBatch } from 'apache-arrow';
-import { compressStream, type Level } from 'colpress';
+import { compressStream } from 'colpress';
 import { lzf } from 'colpress/codecs';
-import { compressFile, decompressFile, openFile } from 'colpress/node';
+import { openFile } from 'colpress/node';
 import { generateTable, seeded, sentence } from '../../datasets/generated.js';
 import { assertSameValues } from '../../test/support/same.js';
 
@@ -64,21 +64,7 @@ const TASKS: Record<string, (...parameters: string[]) => Promise<unknown>> = {
     assert.equal(rowCount, reader.rowCount);
     await reader.close();
   },
-
-  compressFile: (input, output, threads, level = 'fast') =>
-    compressFile(input, output, { level: level as Level, threads: Number(threads), force: true }),
-
-  decompressFile: (input, output, threads) => decompressFile(input, output, { threads: Number(threads), force: true }),
 };
 
-/** On Linux `maxRSS` starts from the parent's, so the kernel's own figure is preferred. */
-function peakKibibytes(): number {
-  return process.platform === 'linux'
-    ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1])
-    : process.resourceUsage().maxRSS;
-}
-
 const [task, ...parameters] = process.argv.slice(2);
-const start = performance.now();
 await TASKS[task](...parameters);
-console.log(JSON.stringify({ seconds: (performance.now() - start) / 1000, peakMebibytes: peakKibibytes() / 1024 }));

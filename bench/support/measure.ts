@@ -62,13 +62,24 @@ export interface Footprint {
   readonly peakMebibytes: number;
 }
 
+const pathOf = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+
+function footprintOfNode(parameters: readonly (string | number)[]): Footprint {
+  const start = performance.now();
+  const peak = execFileSync(
+    process.execPath,
+    ['--import', new URL('peak.mjs', import.meta.url).href, ...parameters.map(String)],
+    { encoding: 'utf8', stdio: 'pipe' },
+  );
+  return { seconds: (performance.now() - start) / 1000, peakMebibytes: Number(peak) / 1024 };
+}
+
 /** Runs a task of footprints.ts in a process of its own, whose peak memory is then the task's. */
 export function footprintOf(task: string, ...parameters: (string | number)[]): Footprint {
-  const script = fileURLToPath(new URL('footprints.ts', import.meta.url));
-  return JSON.parse(
-    execFileSync(process.execPath, ['--import', 'tsx', script, task, ...parameters.map(String)], {
-      encoding: 'utf8',
-      stdio: ['ignore', 'pipe', 'inherit'],
-    }),
-  );
+  return footprintOfNode(['--import', 'tsx', pathOf('footprints.ts'), task, ...parameters]);
+}
+
+/** Runs the built command, from its start to its exit. */
+export function footprintOfCommand(...parameters: (string | number)[]): Footprint {
+  return footprintOfNode([pathOf('../../dist/cli.js'), ...parameters, '--force']);
 }

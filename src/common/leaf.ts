@@ -82,7 +82,8 @@ export function concatLeaves(type: LeafType, parts: readonly Leaf[]): Leaf {
   };
 }
 
-export function buffersOf({ values, validity, offsets }: Leaf): ArrayBuffer[] {
+/** The buffers behind a leaf, to hand to another thread. */
+export function memoryOf({ values, validity, offsets }: Leaf): ArrayBuffer[] {
   return [values, validity, offsets].flatMap((array) => (array?.buffer as ArrayBuffer | undefined) ?? []);
 }
 

@@ -1,7 +1,7 @@
 // What the worker threads of node/pool.ts can be asked to do.
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Job } from '../batch/job.js';
-import { buffersOf } from '../common/leaf.js';
+import { memoryOf } from '../common/leaf.js';
 import { toOutcome } from '../node/pool.js';
 import { decodeUnits, type StoredUnits } from '../node/threaded-decoder.js';
 import { type EncodeTask, encodeTask } from '../node/threaded-encoder.js';
@@ -14,7 +14,7 @@ export function encode(task: EncodeTask): Promise<unknown> {
 export async function decode(units: StoredUnits): Promise<unknown> {
   const outcome = await toOutcome(() => decodeUnits(units));
   return move({
-    [transferableSymbol]: 'result' in outcome ? outcome.result.flatMap(buffersOf) : [],
+    [transferableSymbol]: 'result' in outcome ? outcome.result.flatMap(memoryOf) : [],
     [valueSymbol]: outcome,
   } as never);
 }

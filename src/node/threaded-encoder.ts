@@ -1,6 +1,6 @@
 // Spreads the encoding of one file over a pool. Work that is too small to repay starting threads stays on this one.
 import { sum } from '../common/bytes.js';
-import { buffersOf, type Leaf } from '../common/leaf.js';
+import { type Leaf, memoryOf } from '../common/leaf.js';
 import { assembleBlock, encodeBlock, encodeLeaf, type LeafJob, type UnitLimits } from '../file/block-encoder.js';
 import { type BlockEncoder, THIS_THREAD } from '../file/stream.js';
 import type { EncodedUnit } from '../unit/encode.js';
@@ -18,7 +18,7 @@ export interface EncodeTask extends UnitLimits {
   readonly jobs: readonly LeafJob[];
 }
 
-const buffersIn = (jobs: readonly LeafJob[]): ArrayBuffer[] => jobs.flatMap((job) => buffersOf(job.leaf));
+const buffersIn = (jobs: readonly LeafJob[]): ArrayBuffer[] => jobs.flatMap((job) => memoryOf(job.leaf));
 
 /** Runs on a worker thread, which owns the task's buffers. */
 export function encodeTask(task: EncodeTask): EncodedUnit[][] {

@@ -30,15 +30,17 @@ export interface Contender extends Pick<Result, 'setting' | 'family' | 'options'
   measure(subject: Subject): Measurement | undefined;
 }
 
-/** Quick work is repeated for this long, as its first runs are slow and its timing noisy. */
+/** A first run may be spent on compiling, so all but slow work is run again, and quick work for this long. */
 const REPEAT_MILLISECONDS = 8;
-const MAX_RUNS = 5;
+const SLOW_MILLISECONDS = 100;
+const MAX_REPEATS = 12;
 
 function timed<Value>(work: () => Value): [value: Value, seconds: number] {
   const begun = performance.now();
   const value = work();
   let best = performance.now() - begun;
-  for (let run = 1; run < MAX_RUNS && performance.now() - begun < REPEAT_MILLISECONDS; run++) {
+  const deadline = best < SLOW_MILLISECONDS ? performance.now() + REPEAT_MILLISECONDS : 0;
+  for (let repeat = 0; repeat < MAX_REPEATS && performance.now() < deadline; repeat++) {
     const start = performance.now();
     work();
     best = Math.min(best, performance.now() - start);

@@ -28,6 +28,7 @@ const NULL_SPELLINGS: ReadonlySet<string> = new Set([
 const LONGEST_NULL = 6;
 const LOOKS_NUMERIC = /^[+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?$/i;
 const SPACE = 0x20;
+const SHORT_CELL_CHARACTERS = 10;
 const scratch = new DataView(new ArrayBuffer(16));
 
 export type Cell = string | null;
@@ -41,6 +42,32 @@ function trimmed(text: string): string {
 
 function setBit(bitmap: Uint8Array, index: number): void {
   bitmap[index >> 3] |= 1 << (index & 7);
+}
+
+/** `offsets` count characters. Gives nothing for long cells, which are quicker to join, or for any beyond ASCII. */
+function copyShortAscii(cells: readonly Cell[], offsets: Int32Array): Uint8Array | undefined {
+  if (offsets[cells.length] > SHORT_CELL_CHARACTERS * cells.length) return undefined;
+  const values = new Uint8Array(offsets[cells.length]);
+  let seenBits = 0;
+  for (let row = 0, at = 0; row < cells.length; row++) {
+    const cell = cells[row] as string;
+    for (let index = 0, end = offsets[row + 1]; at < end; index++, at++) {
+      const code = cell.charCodeAt(index);
+      values[at] = code;
+      seenBits |= code;
+    }
+  }
+  return seenBits < 0x80 ? values : undefined;
+}
+
+/** One encoding of all cells is far faster than one for each. `offsets` count characters before, and bytes after. */
+function encodeJoined(cells: readonly Cell[], offsets: Int32Array): Uint8Array {
+  const texts = cells.map((cell, row) => (offsets[row + 1] > offsets[row] ? (cell as string) : ''));
+  const values = Buffer.from(texts.join(''));
+  if (values.length !== offsets[cells.length]) {
+    for (let row = 0; row < cells.length; row++) offsets[row + 1] = offsets[row] + Buffer.byteLength(texts[row]);
+  }
+  return new Uint8Array(values.buffer, values.byteOffset, values.length);
 }
 
 export class TextColumn {
@@ -135,7 +162,7 @@ export class TextColumn {
     const target = dataViewOf(values);
     for (let row = 0; row < cells.length; row++) {
       const cell = cells[row];
-      if (cell === null || this.nulls?.has(cell)) continue;
+      if (cell === null || cell === '' || this.nulls?.has(cell)) continue;
       const text = trimmed(cell);
       if (text === '') continue;
       if (reader.read(text, target, row * reader.width)) setBit(validity, row);
@@ -154,19 +181,12 @@ export class TextColumn {
       if (this.reader || this.isUndecided) return undefined;
     }
     const offsets = new Int32Array(cells.length + 1);
-    const texts: string[] = [];
     for (let row = 0; row < cells.length; row++) {
       const cell = cells[row];
       const isNull = cell === null || (this.nulls ? this.nulls.has(cell) : cell === '');
       if (!isNull) setBit(validity, row);
-      texts.push(isNull ? '' : cell);
-      offsets[row + 1] = offsets[row] + texts[row].length;
+      offsets[row + 1] = offsets[row] + (isNull ? 0 : cell.length);
     }
-    // One encoding of all cells is far faster than one for each, and for ASCII the lengths are already right.
-    const values = Buffer.from(texts.join(''));
-    if (values.length !== offsets[cells.length]) {
-      for (let row = 0; row < cells.length; row++) offsets[row + 1] = offsets[row] + Buffer.byteLength(texts[row]);
-    }
-    return { values: new Uint8Array(values.buffer, values.byteOffset, values.length), offsets };
+    return { values: copyShortAscii(cells, offsets) ?? encodeJoined(cells, offsets), offsets };
   }
 }

@@ -84,6 +84,18 @@ function checkedRows(text: string, dialect: Dialect, firstLine: number, fromLine
   return { cells: rows.map((row) => row.cells), lineOf: (index) => rows[index].line };
 }
 
+/** Drops carriage returns. Gives false for rows that need the careful parser: blank, ragged, or with a quoted one. */
+function tidyRegularRows(rows: string[][], text: string, width: number): boolean {
+  const hasReturns = text.includes('\r');
+  if (hasReturns && text.includes('\r"')) return false;
+  for (const cells of rows) {
+    if (hasReturns) dropCarriageReturns(cells);
+    const startsFilled = cells[0].length > 0 && cells[0].charCodeAt(0) > SPACE;
+    if (cells.length !== width || !(startsFilled || cells.some(isFilled))) return false;
+  }
+  return true;
+}
+
 /** The rows from line `fromLine` on. Each has `width` cells, or is an error. */
 export async function* parseRows(
   pieces: AsyncIterable<string>,
@@ -100,14 +112,11 @@ export async function* parseRows(
     const { data: cells, errors, meta }: Papa.ParseResult<string[]> = parser.parse(text, 0, true);
     const [whole, firstLine] = [text.slice(0, meta.cursor), line];
     const slowly = (): Rows => checkedRows(whole, dialect, firstLine, fromLine, width);
-    let isRegular = line >= fromLine && errors.every(({ row = 0 }) => row >= cells.length) && !whole.includes('\r"');
-    for (let index = 0; isRegular && index < cells.length; index++) {
-      dropCarriageReturns(cells[index]);
-      isRegular =
-        cells[index].length === width && (cells[index][0].charCodeAt(0) > SPACE || cells[index].some(isFilled));
-    }
+    const isRegular =
+      line >= fromLine && errors.every(({ row = 0 }) => row >= cells.length) && tidyRegularRows(cells, whole, width);
     yield isRegular ? { cells, lineOf: (index) => slowly().lineOf(index) } : slowly();
-    line += countOf(whole, dialect.newline);
+    // Only quotes let a row span lines.
+    line += whole.includes('"') ? countOf(whole, dialect.newline) : cells.length;
     text = text.slice(meta.cursor);
     wanted = Math.max(2 * text.length, Math.min(CHARACTERS_PER_COLUMN * width, MAX_BATCH_CHARACTERS));
     enforceLimit(

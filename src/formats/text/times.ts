@@ -44,32 +44,32 @@ function dateIn(match: RegExpExecArray, { groups: [year, month, day] }: DateOrde
 const ISO_DATE_LENGTH = 10;
 const ISO_SECONDS_LENGTH = 19;
 
-function digitsAt(text: string, start: number, end: number): number {
-  let value = 0;
-  for (let at = start; at < end; at++) {
-    const digit = text.charCodeAt(at) - 0x30;
-    value = digit >= 0 && digit <= 9 ? 10 * value + digit : Number.NaN;
-  }
-  return value;
+const [ZERO, HYPHEN, COLON, SPACE, LETTER_T] = [...'0-: T'].map((character) => character.charCodeAt(0));
+/** So low that a year with it in either half is negative. */
+const NOT_DIGITS = -100_000;
+
+function twoDigitsAt(text: string, at: number): number {
+  const tens = text.charCodeAt(at) - ZERO;
+  const ones = text.charCodeAt(at + 1) - ZERO;
+  return tens >>> 0 <= 9 && ones >>> 0 <= 9 ? 10 * tens + ones : NOT_DIGITS;
 }
 
 /** The usual spelling without a regular expression: seconds since 1970, or NaN for any other text. */
 function quickSeconds(text: string): number {
-  if (text[4] !== '-' || text[7] !== '-') return Number.NaN;
-  const midnight =
-    SECONDS_PER_DAY * (daysOf(digitsAt(text, 0, 4), digitsAt(text, 5, 7), digitsAt(text, 8, 10)) ?? Number.NaN);
-  if (text.length === ISO_DATE_LENGTH) return midnight;
-  if (
-    text.length !== ISO_SECONDS_LENGTH ||
-    (text[10] !== ' ' && text[10] !== 'T') ||
-    text[13] !== ':' ||
-    text[16] !== ':'
-  )
+  if (text.length !== ISO_DATE_LENGTH && text.length !== ISO_SECONDS_LENGTH) return Number.NaN;
+  const year = 100 * twoDigitsAt(text, 0) + twoDigitsAt(text, 2);
+  if (year < 0 || text.charCodeAt(4) !== HYPHEN || text.charCodeAt(7) !== HYPHEN) return Number.NaN;
+  const days = daysOf(year, twoDigitsAt(text, 5), twoDigitsAt(text, 8));
+  if (days === undefined) return Number.NaN;
+  if (text.length === ISO_DATE_LENGTH) return SECONDS_PER_DAY * days;
+  const separator = text.charCodeAt(ISO_DATE_LENGTH);
+  if ((separator !== SPACE && separator !== LETTER_T) || text.charCodeAt(13) !== COLON || text.charCodeAt(16) !== COLON)
     return Number.NaN;
-  const hour = digitsAt(text, 11, 13);
-  const minute = digitsAt(text, 14, 16);
-  const second = digitsAt(text, 17, 19);
-  return hour < 24 && minute < 60 && second < 60 ? midnight + 3600 * hour + 60 * minute + second : Number.NaN;
+  const hour = twoDigitsAt(text, 11);
+  const minute = twoDigitsAt(text, 14);
+  const second = twoDigitsAt(text, 17);
+  if ((hour | minute | second) < 0 || hour > 23 || minute > 59 || second > 59) return Number.NaN;
+  return SECONDS_PER_DAY * days + 3600 * hour + 60 * minute + second;
 }
 
 export function dateReader(order: DateOrder): CellReader {
