@@ -3,10 +3,12 @@ import { type Data, Vector } from 'apache-arrow';
 import { assemble } from '../arrow/assemble.js';
 import { located } from '../common/errors.js';
 import { concatLeaves, type Leaf, plainSize } from '../common/leaf.js';
-import { decodeUnit } from '../unit/decode.js';
+import { allocate, scoped, span, view } from '../kernels/heap.js';
+import { decodeUnit, decodeUnitRows } from '../unit/decode.js';
 import { type Chunk, chainOf, type Segment, type Unit } from './footer.js';
 
-export type UnitBytes = (unit: Unit) => Uint8Array;
+/** Bytes that have yet to be read may be put in `room`, which has the unit's length. */
+export type UnitBytes = (unit: Unit, room?: Uint8Array) => Uint8Array;
 
 export function bytesInFile(file: Uint8Array): UnitBytes {
   return (unit: Unit): Uint8Array => file.subarray(unit.offset, unit.offset + unit.byteLength);
@@ -15,6 +17,15 @@ export function bytesInFile(file: Uint8Array): UnitBytes {
 /** Runs `work`, naming the unit in any error. */
 export function inUnit<Result>(unit: Unit, work: () => Result): Result {
   return located({ column: unit.leaf.path, unit: unit.number }, work);
+}
+
+/** Copying a unit would cost more than picking a few rows, so its source is offered room in kernel memory. */
+export function pickFromUnit(unit: Unit, rows: Uint32Array, bytesOf: UnitBytes): Leaf {
+  const pick = (): Leaf => {
+    const room = view(span(allocate(unit.byteLength), unit.byteLength));
+    return decodeUnitRows(bytesOf(unit, room), unit, unit.leaf.type, rows);
+  };
+  return inUnit(unit, () => scoped(pick));
 }
 
 export function plainSizeOf(unit: Unit): number {

@@ -6,8 +6,7 @@ import { columnIndexes, makeBatch } from '../arrow/tables.js';
 import { sum } from '../common/bytes.js';
 import { concatLeaves } from '../common/leaf.js';
 import { enforceLimit } from '../common/limits.js';
-import { decodeUnitRows } from '../unit/decode.js';
-import { ChunkDecoder, inUnit, plainSizeOf, type UnitBytes } from './chunk-decoder.js';
+import { ChunkDecoder, pickFromUnit, plainSizeOf, type UnitBytes } from './chunk-decoder.js';
 import { compileFilter, type Filter } from './filter.js';
 import { type Chunk, type Footer, type RowGroup, type Unit, unitsOf } from './footer.js';
 import { Matcher, matchingRows } from './matching-rows.js';
@@ -106,7 +105,7 @@ export class Projection {
   ): Data {
     if (split) {
       const { type } = chunk.layout.leaves[0];
-      const parts = [...split].map(([unit, own]) => inUnit(unit, () => decodeUnitRows(bytesOf(unit), unit, type, own)));
+      const parts = [...split].map(([unit, own]) => pickFromUnit(unit, own, bytesOf));
       return this.decoder.assemble(chunk, rows.length, [concatLeaves(type, parts)], bytesOf);
     }
     // Where a nested row's leaves begin depends on all the rows before it.

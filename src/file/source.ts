@@ -11,10 +11,10 @@ export interface ByteSource {
   close?(): void | Promise<void>;
 }
 
-/** A source that can also read at once, into a buffer that its next such read overwrites. Only colpress's own can. */
+/** A source that can also read at once, into the room that it is given. Only colpress's own can. */
 export const readNow: unique symbol = Symbol('readNow');
 export interface NearSource extends ByteSource {
-  [readNow]?(offset: number, length: number): Uint8Array;
+  [readNow]?(offset: number, room: Uint8Array): Uint8Array;
 }
 
 export type Source = Uint8Array | Blob | URL | ByteSource;

@@ -70,5 +70,5 @@ export async function runBriefly<Result>(
   const read = source[readNow];
   if (!read) return runFetching(steps, source, signal);
   signal?.throwIfAborted();
-  return runNow(steps, (unit) => read(unit.offset, unit.byteLength));
+  return runNow(steps, (unit, room = new Uint8Array(unit.byteLength)) => read(unit.offset, room));
 }

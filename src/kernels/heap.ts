@@ -112,6 +112,11 @@ export function copyIn(bytes: Uint8Array): Span {
   return span(pointer, bytes.length);
 }
 
+/** Like `copyIn`, but a `view` of a whole allocation stays where it is. */
+export function bringIn(bytes: Uint8Array): Span {
+  return bytes.buffer === memory.buffer ? span(bytes.byteOffset, bytes.length) : copyIn(bytes);
+}
+
 export function copyOut(source: Span): Uint8Array {
   // Unlike `slice`, this constructor does not zero the new buffer first.
   return new Uint8Array(view(source));

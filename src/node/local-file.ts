@@ -12,7 +12,7 @@ export function readAt(
   descriptor: number,
   offset: number,
   length: number,
-  bytes: Buffer = Buffer.allocUnsafeSlow(length),
+  bytes: Uint8Array = Buffer.allocUnsafeSlow(length),
 ): Uint8Array {
   let done = 0;
   for (let step = 1; done < length && step > 0; done += step)

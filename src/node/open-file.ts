@@ -8,14 +8,12 @@ import { type NearSource, readNow } from '../file/source.js';
 import { tryIo } from './io-errors.js';
 import { readAt } from './local-file.js';
 
-const MAX_REUSED_BYTES = 8 * 2 ** 20;
 const readLater = promisify(read);
 
 function fileSource(path: string | URL): NearSource {
   const action = `read ${path}`;
   const [realPath, first] = tryIo(action, () => [realpathSync(path), statSync(path)] as const);
   let [descriptor, users] = [0, 0];
-  let reused: Buffer | undefined;
   const release = (): void => {
     if (--users === 0) closeSync(descriptor);
   };
@@ -40,12 +38,11 @@ function fileSource(path: string | URL): NearSource {
       ).finally(release);
       return buffer.subarray(0, bytesRead);
     },
-    [readNow](offset, length) {
+    [readNow](offset, room) {
       acquire();
       // The reads of one row group follow at once, and share the descriptor.
       queueMicrotask(release);
-      reused ??= Buffer.allocUnsafeSlow(MAX_REUSED_BYTES);
-      return tryIo(action, () => readAt(descriptor, offset, length, length <= MAX_REUSED_BYTES ? reused : undefined));
+      return tryIo(action, () => readAt(descriptor, offset, room.length, room));
     },
   };
 }

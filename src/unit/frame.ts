@@ -1,7 +1,7 @@
 // The frame that units of all levels share: header, null bitmap, payload and padding.
 import { ByteReader, ByteWriter } from '../common/bytes.js';
 import { ColpressError, corrupt } from '../common/errors.js';
-import { after, checksum, copyIn, copyOut, EMPTY_SPAN, join, type Span, span, view } from '../kernels/heap.js';
+import { after, bringIn, checksum, copyOut, EMPTY_SPAN, join, type Span, span, view } from '../kernels/heap.js';
 import { type Coded, Mode } from '../opengauss/modes.js';
 
 const CHECKSUM_BYTES = 4;
@@ -35,7 +35,7 @@ export function writeFrame(
   return copyOut(unit);
 }
 
-/** Copies a unit into kernel memory, and checks it. */
+/** Brings a unit into kernel memory, and checks it. */
 export function readFrame(bytes: Uint8Array): Frame {
   const truncated = (): ColpressError =>
     new ColpressError('TRUNCATED', `the unit ends early, after ${bytes.length} bytes`);
@@ -52,7 +52,7 @@ export function readFrame(bytes: Uint8Array): Frame {
 
   if (!(infoMode & Mode.CRC32C))
     throw new ColpressError('UNSUPPORTED', 'the unit is damaged, or has the legacy CRC-32');
-  const unit = copyIn(bytes);
+  const unit = bringIn(bytes);
   if (checksum(after(unit, CHECKSUM_BYTES, 'the unit')) !== storedChecksum)
     throw corrupt('the checksum does not match');
   if (infoMode & Mode.ENCRYPTED) throw new ColpressError('UNSUPPORTED', 'the unit is encrypted');
