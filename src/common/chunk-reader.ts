@@ -3,6 +3,15 @@ import { ColpressError } from './errors.js';
 
 /** A count may be forged, so no more than this is allocated for bytes that have yet to arrive. */
 const MAX_UNSEEN_BYTES = 64 * 2 ** 20;
+const LARGE_BYTES = 8 * 2 ** 20;
+/** glibc maps an allocation of this size on its own. Smaller ones come from a heap that seldom shrinks. */
+const MAPPED_BYTES = 33 * 2 ** 20;
+
+/** Large room is made larger still, so that freeing it returns it to the system. Untouched pages cost nothing. */
+function roomFor(byteLength: number): Uint8Array {
+  const reserved = byteLength < LARGE_BYTES ? byteLength : Math.max(byteLength, MAPPED_BYTES);
+  return new Uint8Array(new ArrayBuffer(reserved), 0, byteLength);
+}
 
 /** Takes bytes by count from chunks of any size. */
 export class ChunkReader {
@@ -23,7 +32,7 @@ export class ChunkReader {
   async takeUpTo(byteLength: number): Promise<Uint8Array> {
     const parts: Uint8Array[] = [];
     for (let missing = byteLength; missing > 0 && (await this.hasMore()); missing -= parts[parts.length - 1].length)
-      parts.push(await this.fill(new Uint8Array(Math.min(missing, MAX_UNSEEN_BYTES))));
+      parts.push(await this.fill(roomFor(Math.min(missing, MAX_UNSEEN_BYTES))));
     return parts.length === 1 ? parts[0] : concatBytes(parts);
   }
 
