@@ -17,16 +17,33 @@ export function copyLoosely(target: usize, source: usize, byteLength: usize): vo
   }
 }
 
+export const FIRST_COPY_BYTES: usize = 32;
+
+/** A copy of one size for nearly all strings spares the branch that their lengths would mispredict. */
+// @inline
+export function copyFirstBytes(target: usize, source: usize): void {
+  v128.store(target, v128.load(source));
+  v128.store(target, v128.load(source, 16), 16);
+}
+
 /** Repeats earlier output, as every LZ77 decoder must: the source may overlap the target. */
 // @inline
 export function copyMatch(target: usize, distance: usize, byteLength: usize): void {
   if (distance >= VECTOR_BYTES) {
-    copyLoosely(target, target - distance, byteLength);
+    copyFirstBytes(target, target - distance);
+    for (let done = FIRST_COPY_BYTES; done < byteLength; done += FIRST_COPY_BYTES)
+      copyFirstBytes(target + done, target + done - distance);
   } else {
-    const pattern = i8x16.swizzle(v128.load(target - distance), v128.load(PATTERN_LANES + (distance << 4)));
+    const pattern = patternOf(target - distance, distance);
     const step = usize(load<u8>(PATTERN_STEPS + distance));
     for (let done: usize = 0; done < byteLength; done += step) v128.store(target + done, pattern);
   }
+}
+
+/** A vector full of repeats of the 1 to 15 bytes at `source`. */
+// @inline
+export function patternOf(source: usize, byteLength: usize): v128 {
+  return i8x16.swizzle(v128.load(source), v128.load(PATTERN_LANES + (byteLength << 4)));
 }
 
 /** For each distance under 16: lane i holds `i mod distance`, and the largest multiple that fits a vector. */

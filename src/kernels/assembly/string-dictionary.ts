@@ -1,4 +1,14 @@
-import { commonLength, copyLoosely, element, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from './memory';
+import {
+  commonLength,
+  copyFirstBytes,
+  copyLoosely,
+  element,
+  FAILED,
+  FIRST_COPY_BYTES,
+  HASH_MULTIPLIER,
+  offsetAt,
+  setElement,
+} from './memory';
 
 /** A dictionary is given up after this many probes a value, so crafted collisions cost linear time. */
 export const PROBE_BUDGET: usize = 16;
@@ -121,7 +131,7 @@ export function gatherStrings(
     }
   }
   const isLong = offsetAt(offsets, entryCount) > entryCount * 20;
-  const copied: usize = isLong ? 64 : 32;
+  const copied: usize = isLong ? 2 * FIRST_COPY_BYTES : FIRST_COPY_BYTES;
   for (; at < count << 2; at += 4) {
     const code = usize(load<u32>(codes + at));
     if (code >= entryCount) return FAILED;
@@ -131,14 +141,9 @@ export function gatherStrings(
     const target = output + size;
     size += length;
     if (size > capacity) return FAILED;
-    // A copy of one size for nearly all strings spares the branch that their lengths would mispredict.
     const source = bytes + start;
-    v128.store(target, v128.load(source));
-    v128.store(target, v128.load(source, 16), 16);
-    if (isLong) {
-      v128.store(target, v128.load(source, 32), 32);
-      v128.store(target, v128.load(source, 48), 48);
-    }
+    copyFirstBytes(target, source);
+    if (isLong) copyFirstBytes(target + FIRST_COPY_BYTES, source + FIRST_COPY_BYTES);
     if (length > copied) copyLoosely(target + copied, source + copied, length - copied);
     store<u32>(outputOffsets + at, size, 4);
   }

@@ -1,5 +1,5 @@
 // Changes the width of integers.
-import { byteMask, element, setElement } from './memory';
+import { byteMask, element, setElement, splatOf } from './memory';
 
 /** Zero-extends values of 1 or 2 bytes to 4, or sign-extends them. */
 export function widenTo32(values: usize, count: usize, width: usize, signed: bool, output: usize): void {
@@ -60,6 +60,10 @@ export function subtractBase(
   }
 }
 
+/** For each byte of a vector of results, the byte of the input that it starts as. */
+const SPREADING_LANES = memory.data(16, 16);
+const ZERO_LANE: usize = 0x80;
+
 /** The reverse of `subtractBase`. */
 export function addBase(
   values: usize,
@@ -70,8 +74,23 @@ export function addBase(
   output: usize,
 ): void {
   const addend = load<u64>(base);
+  const end = values + count * width;
+  if (outputWidth === 2 || outputWidth === 4 || outputWidth === 8) {
+    for (let lane: usize = 0; lane < 16; lane++) {
+      const byte = lane % outputWidth;
+      store<u8>(SPREADING_LANES + lane, byte < width ? (lane / outputWidth) * width + byte : ZERO_LANE);
+    }
+    const spreading = v128.load(SPREADING_LANES);
+    const addends = outputWidth === 2 ? v128.load16_splat(base) : splatOf(base, outputWidth);
+    for (const step = (16 / outputWidth) * width; values < end; values += step, output += 16) {
+      const lanes = i8x16.swizzle(v128.load(values), spreading);
+      if (outputWidth === 8) v128.store(output, i64x2.add(lanes, addends));
+      else v128.store(output, outputWidth === 4 ? i32x4.add(lanes, addends) : i16x8.add(lanes, addends));
+    }
+    return;
+  }
   const mask = byteMask(width);
-  for (const end = values + count * width; values < end; values += width) {
+  for (; values < end; values += width) {
     store<u64>(output, (load<u64>(values) & mask) + addend);
     output += outputWidth;
   }

@@ -1,5 +1,5 @@
 // openGauss's run-length coding, on symbols of 1 to 8 bytes.
-import { byteMask, FAILED } from '../memory';
+import { byteMask, FAILED, patternOf } from '../memory';
 
 const MARKER_BYTES: u64 = 0xfefefefefefefefe;
 const MAX_RUN: usize = 32767;
@@ -38,6 +38,9 @@ export function rleEncode(input: usize, byteLength: usize, width: usize, thresho
   return i32(target - output);
 }
 
+/** Each length up to a vector's, rounded down to whole symbols. */
+const WHOLE_SYMBOL_BYTES = memory.data(17);
+
 /** Returns the decoded size. */
 export function rleDecode(
   input: usize,
@@ -49,32 +52,45 @@ export function rleDecode(
 ): i32 {
   const mask = byteMask(width);
   const marker = MARKER_BYTES & mask;
-  // A word that holds the symbol as often as it fits lets short symbols be written several at a time.
-  const step: usize = 8 - (usize(8) % width);
-  let repeater: u64 = 0;
-  for (let at: usize = 0; at < step; at += width) repeater |= u64(1) << (u64(at) << 3);
+  for (let length: usize = 0; length <= 16; length++) store<u8>(WHOLE_SYMBOL_BYTES + length, length - (length % width));
+  const step = usize(load<u8>(WHOLE_SYMBOL_BYTES, 16));
   const end = input + byteLength;
   const outputEnd = output + capacity;
   let target = output;
   while (input < end) {
-    let symbol = load<u64>(input) & mask;
+    // The symbols before the first byte that could begin a marker are copied at once.
+    const lanes = v128.load(input);
+    const plainBytes = min<usize>(
+      ctz(i8x16.bitmask(i8x16.eq(lanes, i64x2.splat(MARKER_BYTES))) | 0x10000),
+      end - input,
+    );
+    const copied = usize(load<u8>(WHOLE_SYMBOL_BYTES + plainBytes));
+    v128.store(target, lanes);
+    input += copied;
+    target += copied;
+    if (target > outputEnd) return FAILED;
+    if (copied === step || input === end) continue;
+
+    let symbol = input;
     input += width;
-    if (symbol !== marker) {
-      store<u64>(target, symbol);
+    if ((load<u64>(symbol) & mask) !== marker) {
+      store<u64>(target, load<u64>(symbol));
       target += width;
-      if (target > outputEnd) return FAILED;
       continue;
     }
     let run = usize(load<u8>(input++));
     if (run >= threshold) {
       if (run >= LONG_COUNT_FLAG) run = ((run - LONG_COUNT_FLAG) << 8) | load<u8>(input++);
-      symbol = load<u64>(input) & mask;
+      symbol = input;
       input += width;
     }
     const runEnd = target + run * width;
     if (run === 0 || runEnd > outputEnd) return FAILED;
-    for (const word = symbol * repeater; target < runEnd; target += step) store<u64>(target, word);
+    for (const pattern = patternOf(symbol, width); target < runEnd; target += 2 * step) {
+      v128.store(target, pattern);
+      v128.store(target + step, pattern);
+    }
     target = runEnd;
   }
-  return input === end ? i32(target - output) : FAILED;
+  return input === end && target <= outputEnd ? i32(target - output) : FAILED;
 }
