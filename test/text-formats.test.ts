@@ -137,6 +137,7 @@ test('options override', async () => {
 test.each([
   ['too few fields', 'a,b\n"1\n\n",2\n\n3\n4,5\n', {}, 6],
   ['too many fields', `a,b\n${'1,2\n'.repeat(70_000)}1,2,3\n`, {}, 70_002],
+  ['too few fields, far in', `a,b\r\n${'1,2\r\n'.repeat(70_000)}\r\n3\r\n${'4,5\r\n'.repeat(70_000)}`, {}, 70_003],
   ['a header that is too short', 'a,b\n1,2,3\n4,5,6\n', {}, 2],
   ['an unclosed quote', 'a,b\n1,2\n3,"4\n5,6\n', {}, 3],
   ['text after a quote', 'a,b\n1,2\n"3"x,4\n5,6\n', {}, 3],
@@ -173,6 +174,29 @@ test('any text survives CSV and TSV', async () => {
     },
   );
   await fc.assert(property, { seed: 1, numRuns: 80 });
+});
+
+test('a long file gives the same cells with and without quotes', async () => {
+  const cell = fc.string({ unit: fc.constantFrom('a', 'é', '😀', '|', ' '), maxLength: 6 }).map((text) => `x${text}y`);
+  const property = fc.asyncProperty(
+    fc.integer({ min: 1, max: 4 }),
+    fc.array(cell, { minLength: 1 }),
+    fc.constantFrom(',', '\t', '<>'),
+    fc.constantFrom('\n', '\r\n', '\r'),
+    fc.boolean(),
+    async (width, cells, delimiter, lineEnd, hasBlankRow) => {
+      const names = range(width).map((index) => `c${index}`);
+      const rows = range(30_000).map((row) => names.map((_, index) => cells[(row + index) % cells.length]));
+      for (const quote of ['', '"']) {
+        const lines = [names, ...rows].map((row) => row.map((text) => quote + text + quote).join(delimiter));
+        if (hasBlankRow) lines.splice(20_000, 0, '');
+        const { table } = await read(lines.join(lineEnd), { delimiter });
+        for (const [index, name] of names.entries())
+          expect([...table.getChild(name)].join('\n')).toBe(rows.map((row) => row[index]).join('\n'));
+      }
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 12, endOnFailure: true });
 });
 
 test('spreadsheet-safe output keeps formulas as text, and numbers as numbers', async () => {

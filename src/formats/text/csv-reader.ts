@@ -56,29 +56,31 @@ export async function readCsv(
     (name) => new TextColumn(named.has(name) ? readersForType(named.get(name) as string) : readers, nulls),
   );
 
-  let rowCount = 0;
-  for await (const { cells, lineOf } of allRows()) {
+  let seenRows = 0;
+  for await (const { cellsByColumn, lineOf } of allRows()) {
     for (const [index, column] of columns.entries()) {
+      const cells = cellsByColumn[index];
       for (let row = 0; row < cells.length && column.isTyped; row++) {
-        column.observe(cells[row][index]);
+        column.observe(cells[row]);
         const type = column.isTyped ? undefined : named.get(names[index]);
-        if (type) throw unfitError(lineOf(row), names[index], cells[row][index], type);
+        if (type) throw unfitError(lineOf(row), names[index], cells[row], type);
       }
     }
-    rowCount += cells.length;
-    if (trustsStart && rowCount > TRUSTED_ROWS && !columns.some((column) => column.isUndecided)) break;
+    seenRows += cellsByColumn[0].length;
+    if (trustsStart && seenRows > TRUSTED_ROWS && !columns.some((column) => column.isUndecided)) break;
   }
   for (const [index, column] of columns.entries()) if (named.has(names[index])) column.assumeValues();
   const schema = new Schema(columns.map((column, index) => new Field(names[index], column.type, true)));
 
   async function* batches(): AsyncGenerator<RecordBatch> {
-    for await (const { cells } of allRows()) {
+    for await (const { cellsByColumn } of allRows()) {
+      const rowCount = cellsByColumn[0].length;
       const children = columns.map((column, index) => {
-        const data = column.build(cells.map((row) => row[index]));
+        const data = column.build(cellsByColumn[index]);
         if (data) return data;
         throw trustsStart ? new LateSurprise() : new ColpressError('IO', `${input.name} changed while it was read`);
       });
-      if (cells.length > 0) yield makeBatch(schema, cells.length, children);
+      if (rowCount > 0) yield makeBatch(schema, rowCount, children);
     }
   }
   return {

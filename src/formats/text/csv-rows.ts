@@ -18,7 +18,8 @@ export interface Row {
 
 /** The whole rows of one piece of text. */
 export interface Rows {
-  readonly cells: string[][];
+  /** For each column, its cell in every row. */
+  readonly cellsByColumn: string[][];
   /** Slow, and meant for errors. */
   lineOf(index: number): number;
 }
@@ -45,14 +46,11 @@ function parserFor(
 
 const [CARRIAGE_RETURN, SPACE] = [0x0d, 0x20];
 
-function isFilled(cell: string): boolean {
-  return cell.trim() !== '';
-}
-
-/** The parser splits at "\n" alone, so that a file may mix its line ends. */
-function dropCarriageReturns(cells: string[]): void {
-  const last = cells.length - 1;
-  while (cells[last].charCodeAt(cells[last].length - 1) === CARRIAGE_RETURN) cells[last] = cells[last].slice(0, -1);
+/** Lines are split at "\n" alone, so that a file may mix its line ends. */
+function withoutCarriageReturns(cell: string): string {
+  let end = cell.length;
+  while (end > 0 && cell.charCodeAt(end - 1) === CARRIAGE_RETURN) end--;
+  return cell.slice(0, end);
 }
 
 /** Row by row, with the text of each at hand. Blank rows are left out; a row with quotes is not blank. */
@@ -61,7 +59,7 @@ export function parseCarefully(text: string, dialect: Dialect, firstLine: number
   let [start, line] = [0, firstLine];
   const step = ({ data: [cells], errors, meta }: Papa.ParseResult<string[]>): void => {
     const source = text.slice(start, meta.cursor);
-    if (!/\r"[\r\n]*$/.test(source)) dropCarriageReturns(cells);
+    if (!/\r"[\r\n]*$/.test(source)) cells[cells.length - 1] = withoutCarriageReturns(cells[cells.length - 1]);
     const isBlank = cells.every((cell) => cell.trim() === '') && !source.includes('"');
     const fault =
       errors[0] && (errors[0].code === 'MissingQuotes' ? 'a quote is never closed' : 'text follows a closing quote');
@@ -73,6 +71,10 @@ export function parseCarefully(text: string, dialect: Dialect, firstLine: number
   return rows;
 }
 
+function byColumn(rows: readonly string[][], width: number): string[][] {
+  return Array.from({ length: width }, (_, index) => rows.map((cells) => cells[index]));
+}
+
 function checkedRows(text: string, dialect: Dialect, firstLine: number, fromLine: number, width: number): Rows {
   const rows = parseCarefully(text, dialect, firstLine).filter((row) => row.line >= fromLine);
   for (const { cells, line, fault } of rows) {
@@ -81,19 +83,56 @@ function checkedRows(text: string, dialect: Dialect, firstLine: number, fromLine
     if (fault || cells.length !== width)
       throw lineError(line, fault ?? `the row has ${cells.length} fields, but the table has ${width} columns`);
   }
-  return { cells: rows.map((row) => row.cells), lineOf: (index) => rows[index].line };
+  return {
+    cellsByColumn: byColumn(
+      rows.map((row) => row.cells),
+      width,
+    ),
+    lineOf: (index) => rows[index].line,
+  };
 }
 
-/** Drops carriage returns. Gives false for rows that need the careful parser: blank, ragged, or with a quoted one. */
-function tidyRegularRows(rows: string[][], text: string, width: number): boolean {
-  const hasReturns = text.includes('\r');
-  if (hasReturns && text.includes('\r"')) return false;
-  for (const cells of rows) {
-    if (hasReturns) dropCarriageReturns(cells);
-    const startsFilled = cells[0].length > 0 && cells[0].charCodeAt(0) > SPACE;
-    if (cells.length !== width || !(startsFilled || cells.some(isFilled))) return false;
+/** The whole rows at the start of a text. There are no cells where some row needs the careful parser. */
+interface QuickParse {
+  readonly end: number;
+  readonly cellsByColumn?: string[][];
+}
+
+/**
+ * Text without quotes is cut straight into columns. That spares an array for each row, which V8 now and then
+ * takes for long-lived, and from then on parses at half the speed.
+ */
+function splitUnquoted(text: string, { delimiter, newline }: Dialect, width: number): QuickParse {
+  const end = text.lastIndexOf(newline) + 1;
+  const cellsByColumn = Array.from({ length: width }, (): string[] => []);
+  for (let start = 0, next = text.indexOf(delimiter); start < end; ) {
+    const lineEnd = text.indexOf(newline, start);
+    for (let index = 0; index < width - 1; index++) {
+      if (next < 0 || next > lineEnd) return { end };
+      cellsByColumn[index].push(text.slice(start, next));
+      start = next + delimiter.length;
+      next = text.indexOf(delimiter, start);
+    }
+    if (next >= 0 && next < lineEnd) return { end };
+    cellsByColumn[width - 1].push(text.slice(start, lineEnd));
+    start = lineEnd + 1;
   }
-  return true;
+  return { end, cellsByColumn };
+}
+
+function parseQuoted(text: string, parser: Papa.Parser, width: number): QuickParse {
+  const { data: rows, errors, meta }: Papa.ParseResult<string[]> = parser.parse(text, 0, true);
+  const isRegular =
+    errors.every(({ row = 0 }) => row >= rows.length) &&
+    rows.every((cells) => cells.length === width) &&
+    // A carriage return inside quotes is part of the cell.
+    !text.includes('\r"');
+  return { end: meta.cursor, cellsByColumn: isRegular ? byColumn(rows, width) : undefined };
+}
+
+function hasBlankRow(cellsByColumn: readonly string[][]): boolean {
+  const isBlank = (row: number): boolean => cellsByColumn.every((cells) => cells[row].trim() === '');
+  return cellsByColumn[0].some((cell, row) => !(cell.length > 0 && cell.charCodeAt(0) > SPACE) && isBlank(row));
 }
 
 /** The rows from line `fromLine` on. Each has `width` cells, or is an error. */
@@ -109,15 +148,19 @@ export async function* parseRows(
     text += piece;
     // A row that spans many pieces is tried again only when its text has doubled.
     if (text.length < wanted) continue;
-    const { data: cells, errors, meta }: Papa.ParseResult<string[]> = parser.parse(text, 0, true);
-    const [whole, firstLine] = [text.slice(0, meta.cursor), line];
+    const hasQuotes = dialect.isQuoted && text.includes('"');
+    const { end, cellsByColumn } = hasQuotes ? parseQuoted(text, parser, width) : splitUnquoted(text, dialect, width);
+    const [whole, firstLine] = [text.slice(0, end), line];
     const slowly = (): Rows => checkedRows(whole, dialect, firstLine, fromLine, width);
-    const isRegular =
-      line >= fromLine && errors.every(({ row = 0 }) => row >= cells.length) && tidyRegularRows(cells, whole, width);
-    yield isRegular ? { cells, lineOf: (index) => slowly().lineOf(index) } : slowly();
+    if (cellsByColumn && line >= fromLine && !hasBlankRow(cellsByColumn)) {
+      if (whole.includes('\r')) cellsByColumn[width - 1] = cellsByColumn[width - 1].map(withoutCarriageReturns);
+      yield { cellsByColumn, lineOf: (index) => slowly().lineOf(index) };
+    } else {
+      yield slowly();
+    }
     // Only quotes let a row span lines.
-    line += whole.includes('"') ? countOf(whole, dialect.newline) : cells.length;
-    text = text.slice(meta.cursor);
+    line += cellsByColumn && !hasQuotes ? cellsByColumn[0].length : countOf(whole, dialect.newline);
+    text = text.slice(end);
     wanted = Math.max(2 * text.length, Math.min(CHARACTERS_PER_COLUMN * width, MAX_BATCH_CHARACTERS));
     enforceLimit(
       `the length of the row at line ${line}`,
