@@ -150,7 +150,7 @@ test.each([
 
 test('any text survives CSV and TSV', async () => {
   const cell = fc.option(
-    fc.string({ unit: fc.constantFrom('a', 'é', '😀', ',', ';', '\t', '"', '\n', '\r', ' '), minLength: 1 }),
+    fc.string({ unit: fc.constantFrom('a', 'é', '😀', ',', ';', '\t', '"', '\n', '\r', ' ', '#', '1') }),
   );
   const property = fc.asyncProperty(
     fc.array(fc.tuple(cell, cell)),
@@ -173,7 +173,7 @@ test('any text survives CSV and TSV', async () => {
       assertSameValues((await read(readFileSync(at(`t.${format}`)), {}, `t.${format}`)).table, table);
     },
   );
-  await fc.assert(property, { seed: 1, numRuns: 80 });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
 });
 
 test('a long file gives the same cells with and without quotes', async () => {
@@ -190,7 +190,7 @@ test('a long file gives the same cells with and without quotes', async () => {
       for (const quote of ['', '"']) {
         const lines = [names, ...rows].map((row) => row.map((text) => quote + text + quote).join(delimiter));
         if (hasBlankRow) lines.splice(20_000, 0, '');
-        const { table } = await read(lines.join(lineEnd), { delimiter });
+        const { table } = await read(lines.join(lineEnd), { delimiter, keepEmptyRows: false });
         for (const [index, name] of names.entries())
           expect([...table.getChild(name)].join('\n')).toBe(rows.map((row) => row[index]).join('\n'));
       }
@@ -220,7 +220,7 @@ describe('JSON Lines', () => {
     const { table } = await read('[{"a":1},{"a":"x"},\n{"a":{"b":[123456789012345678901]},"late":2}]', {}, 'in.json');
     expect(table.toArray().map((row) => row.toArray())).toEqual([
       ['1', null],
-      ['x', null],
+      ['"x"', null],
       ['{"b":[123456789012345678901]}', 2n],
     ]);
   });

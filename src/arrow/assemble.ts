@@ -123,10 +123,17 @@ export function assemble(type: DataType, rowCount: number, source: LeafSource): 
   );
 }
 
+/** `leaves` and `dictionaries` are in the order of `layoutOf`. */
+export function assembleFrom(type: DataType, leaves: readonly Leaf[], dictionaries: readonly Vector[] = []): Data {
+  let leafIndex = 0;
+  let dictionaryIndex = 0;
+  return assemble(type, leaves[0].rowCount, {
+    nextLeaf: () => leaves[leafIndex++],
+    nextDictionary: () => dictionaries[dictionaryIndex++],
+  });
+}
+
 /** For a type that has neither children nor a dictionary. */
 export function assembleFlat(type: DataType, leaf: Leaf): Data {
-  const nextDictionary = (): never => {
-    throw corrupt('a flat type has no dictionary');
-  };
-  return assemble(type, leaf.rowCount, { nextLeaf: () => leaf, nextDictionary });
+  return assembleFrom(type, [leaf]);
 }

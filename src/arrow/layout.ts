@@ -124,15 +124,20 @@ export interface ColumnLayout {
   readonly leaves: LeafLayout[];
   /** The dictionary types among the leaves, in order. */
   readonly dictionaries: Dictionary[];
+  /** For each of those, the index of the leaf that holds its codes. */
+  readonly codeLeaves: number[];
 }
 
 export function layoutOf(
   type: DataType,
   path: string,
-  layout: ColumnLayout = { leaves: [], dictionaries: [] },
+  layout: ColumnLayout = { leaves: [], dictionaries: [], codeLeaves: [] },
 ): ColumnLayout {
   layout.leaves.push({ path, type: ownLeafType(type) });
-  if (isDictionary(type)) layout.dictionaries.push(type);
+  if (isDictionary(type)) {
+    layout.dictionaries.push(type);
+    layout.codeLeaves.push(layout.leaves.length - 1);
+  }
   for (const child of childFields(type)) layoutOf(child.type, `${path}.${child.name}`, layout);
   return layout;
 }

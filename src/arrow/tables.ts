@@ -26,10 +26,28 @@ export function makeBatch(
   return Object.assign(batch, { schema, data });
 }
 
+/** The line that turns a table of another library, or plain objects, into one that colpress takes. */
+function conversionFor(given: unknown): string | undefined {
+  const { schema, children, toArrowIPC, columnNames, data } = Object(given);
+  if (typeof toArrowIPC === 'function' || typeof columnNames === 'function')
+    return 'for an Arquero table, use compress(table.toArrowIPC())';
+  if (Array.isArray(schema?.fields) && Array.isArray(children))
+    return "for a Flechette table, use compress(tableToIPC(table, { format: 'stream' })), with Flechette's tableToIPC";
+  if (Array.isArray(schema?.fields) && data) return 'for a RecordBatch, use compress(new Table(batch))';
+  if (Array.isArray(given))
+    return "for an array of objects, use compress(tableFromJSON(rows)), with apache-arrow's tableFromJSON";
+  if (typeof given === 'string') return 'for a path, use compressFile of colpress/node';
+  const isColumn = (value: unknown): boolean => Array.isArray(value) || ArrayBuffer.isView(value);
+  if (Object.values(Object(given)).some(isColumn))
+    return "for an object of arrays, use compress(tableFromArrays(columns)), with apache-arrow's tableFromArrays";
+  return undefined;
+}
+
 export function checkTable(table: unknown): Table {
   const { schema, batches } = (table ?? {}) as Partial<Table>;
-  if (!Array.isArray(schema?.fields) || !Array.isArray(batches)) throw invalid('expected an Arrow Table');
-  return table as Table;
+  if (Array.isArray(schema?.fields) && Array.isArray(batches)) return table as Table;
+  const conversion = conversionFor(table);
+  throw invalid(`expected an Arrow Table${conversion ? `; ${conversion}` : ''}`);
 }
 
 export function checkBatch(batch: unknown): RecordBatch {

@@ -34,6 +34,7 @@ export interface JobResult {
   readonly name: string;
   readonly status: 'done' | 'skipped' | 'failed';
   readonly error?: string;
+  readonly notes?: readonly string[];
   readonly study?: Study;
 }
 
@@ -64,20 +65,22 @@ async function saveReceipt(job: Job, receipt: Receipt): Promise<void> {
   await writeOutput(job.receipt, [JSON.stringify(receipt)]);
 }
 
-async function perform(job: Job): Promise<Study | undefined> {
+async function perform(job: Job): Promise<Pick<JobResult, 'study' | 'notes'>> {
   const { action, input, output = '', text } = job;
   if (checkChoice('the action', action, ACTIONS) === 'study')
-    return withTable(input, { ...text, threads: 1 }, (table) => studySource(table, job.name, job.study ?? {}));
+    return withTable(input, { ...text, threads: 1 }, async (table) => ({
+      study: await studySource(table, job.name, job.study ?? {}),
+    }));
   if (action === 'verify') {
     await verifyFile(input, { threads: 1 });
-    return undefined;
+    return {};
   }
   // An empty receipt claims the output. Only an output that a batch has claimed is replaced without --force.
   checkOutput(output, [input], { force: job.force || existsSync(job.receipt) });
   await saveReceipt(job, { stamp: '' });
   tryIo(`create ${dirname(output)}`, () => mkdirSync(dirname(output), { recursive: true }));
-  await compressFile(input, output, { ...job.compress, ...text, threads: 1, force: true });
-  return undefined;
+  const { notes } = await compressFile(input, output, { ...job.compress, ...text, threads: 1, force: true });
+  return { notes };
 }
 
 /** Never throws: one bad file must not stop the others. */
@@ -87,12 +90,12 @@ export async function runJob(job: Job): Promise<JobResult> {
     const receipt = readReceipt(job.receipt);
     if (!job.force && receipt?.stamp === stampOf(job)) return { name, status: 'skipped', study: receipt.study };
     const before = stampOf({ ...job, output: undefined });
-    const study = await perform(job);
+    const { study, notes } = await perform(job);
     if (before !== stampOf({ ...job, output: undefined }))
       return { name, status: 'failed', error: 'the file changed while it was read' };
     // A folder that cannot be written can still be studied and verified; that is then not remembered.
     await saveReceipt(job, { stamp: stampOf(job), study }).catch((error) => job.output && Promise.reject(error));
-    return { name, status: 'done', study };
+    return { name, status: 'done', study, notes };
   } catch (error) {
     return { name, status: 'failed', error: messageOf(error) };
   }

@@ -36,8 +36,10 @@ async function run(
 ): Promise<void> {
   const { redis, queue, force } = flags;
   const jobs = planJobs(action, folder, flags.out ?? folder, { ...settings, force });
-  const onResult = ({ name, status, error }: JobResult): void =>
+  const onResult = ({ name, status, error, notes = [] }: JobResult): void => {
     sayLine(`${status} ${name}${error ? `: ${error}` : ''}`);
+    for (const note of notes) sayLine(`  ${note}`);
+  };
   const results = await (redis
     ? (await loadQueue()).runQueued(jobs, { redis, queue }, onResult)
     : runLocally(jobs, flags.threads, onResult));

@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { checkInteger } from '../common/arguments.js';
 import { writeTable } from '../formats/convert.js';
 import { firstRows, type ReadTableOptions, withTable } from '../formats/read-table.js';
-import { wrapped } from '../formats/terminal.js';
 import {
   addTextFlags,
   choice,
@@ -13,10 +12,11 @@ import {
   type TextFlags,
   textOptions,
 } from './flags.js';
-import { say } from './messages.js';
+import { sayNotes } from './messages.js';
 import { printRows, ROW_FORMATS, type RowFlags } from './rows.js';
 
-interface Flags extends TextFlags, RowFlags, Pick<ReadTableOptions, 'columns' | 'limits'> {
+interface Flags extends TextFlags, Omit<RowFlags, 'format'>, Pick<ReadTableOptions, 'columns' | 'limits'> {
+  format: RowFlags['format'] | 'json';
   limit?: number;
 }
 
@@ -25,7 +25,7 @@ export function addCat(program: Command): void {
     .description('print the rows of a table in any format that colpress reads')
     .addOption(columnsFlag())
     .option('-n, --limit <n>', 'only the first rows', integer)
-    .addOption(choice('--format <name>', 'how to print them', ROW_FORMATS).default('csv'))
+    .addOption(choice('--format <name>', 'how to print them', [...ROW_FORMATS, 'json']).default('csv'))
     .addOption(safeFlag())
     .addOption(limitsFlag())
     .action((input: string, flags: Flags) => {
@@ -33,9 +33,9 @@ export function addCat(program: Command): void {
       return withTable(
         input,
         { ...textOptions(flags), columns: flags.columns, limits: flags.limits, threads: 1 },
-        (table) => {
-          say(table.notes?.map(wrapped).join('') ?? '');
-          return printRows(writeTable(firstRows(table, limit), flags.format, flags.spreadsheetSafe));
+        async (table) => {
+          await printRows(writeTable(firstRows(table, limit), flags.format, flags.spreadsheetSafe));
+          sayNotes(table.notes);
         },
       );
     });

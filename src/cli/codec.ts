@@ -33,7 +33,9 @@ function addDirection(parent: Command, name: string, transform: (chunks: Bytes, 
       if (!flags.raw && (flags.size ?? flags.variant ?? flags.strategy) !== undefined)
         throw invalid('--size, --strategy and --variant go with --raw');
       checkOutput(output, [input], flags);
-      await withInput(input, { keepGzip: true }, (opened) => writeOutput(output, transform(opened.chunks(), flags)));
+      await withInput(input, { keepCompressed: true }, (opened) =>
+        writeOutput(output, transform(opened.chunks(), flags)),
+      );
     });
 }
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { compressFile } from '../formats/convert.js';
 import { FORMATS, type Format } from '../formats/detect.js';
-import { formatCount, formatTable, wrapped } from '../formats/terminal.js';
+import { formatCount, formatTable } from '../formats/terminal.js';
 import {
   addLevelFlags,
   addTextFlags,
@@ -13,7 +13,7 @@ import {
   textOptions,
   threadsFlag,
 } from './flags.js';
-import { say, sayLine, showShare } from './messages.js';
+import { say, sayLine, sayNotes, showShare } from './messages.js';
 
 interface Flags extends LevelFlags, TextFlags {
   format?: Format;
@@ -24,7 +24,7 @@ interface Flags extends LevelFlags, TextFlags {
 
 export function addCompress(program: Command): void {
   addTextFlags(addLevelFlags(program.command('compress <in> <out>')))
-    .description('compress Arrow IPC, Parquet, CSV, TSV or JSON Lines, gzipped or not')
+    .description('compress Arrow IPC, Parquet, CSV, TSV or JSON Lines, also in gzip or zstd')
     .addOption(choice('--format <name>', "the input's format (default: detected)", FORMATS))
     .addOption(threadsFlag())
     .addOption(forceFlag())
@@ -39,15 +39,15 @@ export function addCompress(program: Command): void {
         force,
         onProgress: showShare('compressing'),
       };
-      const { schema, notes, rowCount, outputBytes } = await compressFile(input, output, options);
-      if (notes && !flags.quiet)
+      const { schema, notes, isInferred, rowCount, outputBytes } = await compressFile(input, output, options);
+      if (isInferred && !flags.quiet)
         say(
           formatTable(
             [['column', 'inferred type'], ...schema.fields.map(({ name, type }) => [name, String(type)])],
             'll',
           ),
         );
-      say(notes?.map(wrapped).join('') ?? '');
+      sayNotes(notes);
       if (!flags.quiet) sayLine(`${formatCount(rowCount)} rows in ${formatCount(outputBytes)} bytes`);
     });
 }

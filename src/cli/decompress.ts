@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type DecompressFileOptions, decompressFile, OUTPUT_FORMATS } from '../formats/convert.js';
 import { choice, columnsFlag, forceFlag, integer, limitsFlag, safeFlag, threadsFlag } from './flags.js';
-import { showShare } from './messages.js';
+import { sayNotes, showShare } from './messages.js';
 
 export function addDecompress(program: Command): void {
   program
@@ -17,6 +17,7 @@ export function addDecompress(program: Command): void {
     .addOption(threadsFlag())
     .addOption(forceFlag())
     .action(async (input: string, output: string, flags: DecompressFileOptions) => {
-      await decompressFile(input, output, { ...flags, onProgress: showShare('decompressing') });
+      const { notes } = await decompressFile(input, output, { ...flags, onProgress: showShare('decompressing') });
+      sayNotes(notes);
     });
 }

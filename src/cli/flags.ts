@@ -5,7 +5,7 @@ import { CODEC_NAMES } from '../codecs/registry.js';
 import { ColpressError, invalid, messageOf } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
 import { type CompressOptions, resolveWriteOptions } from '../file/options.js';
-import type { TextOptions } from '../formats/table-source.js';
+import { TEXT_OPTION_KEYS, type TextOptions } from '../formats/table-source.js';
 import { tryIo } from '../node/io-errors.js';
 import { STANDARD_STREAM, writeOutput } from '../node/output.js';
 import { LEVELS } from '../unit/settings.js';
@@ -66,17 +66,17 @@ export function addTextFlags(command: Command): Command {
       'a cell that means null, in place of the usual ones; may be repeated',
       (text, earlier: string[] = []) => [...earlier, text],
     )
-    .option('--no-header', 'the first CSV row is data');
+    .option('--no-header', 'the first CSV row is data')
+    .option('--all-text', 'keep every column that --types does not name as text')
+    .option('--skip-rows <n>', 'lines above the table; 0 makes the first line the header (default: detected)', integer)
+    .option('--comment <mark>', 'pass over the lines that start with this')
+    .option('--pad-rows', 'fill rows that have too few fields with nulls')
+    .option('--keep-empty-rows', 'read a row of nothing but delimiters as nulls');
 }
 
 export function textOptions(flags: TextFlags): TextOptions {
-  return {
-    types: flags.types,
-    delimiter: flags.delimiter,
-    encoding: flags.encoding,
-    nulls: flags.null,
-    header: flags.header,
-  };
+  const options = { ...flags, nulls: flags.null };
+  return Object.fromEntries(TEXT_OPTION_KEYS.map((key) => [key, options[key]]));
 }
 
 export interface LevelFlags extends Omit<CompressOptions, 'columns'> {

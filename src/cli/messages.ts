@@ -1,5 +1,5 @@
 // What commands say on standard error.
-import { printable, shortened, TERMINAL_COLUMNS } from '../formats/terminal.js';
+import { printable, shortened, TERMINAL_COLUMNS, wrapped } from '../formats/terminal.js';
 
 const CLEAR_LINE = '\r\x1b[K';
 const REDRAW_MILLISECONDS = 100;
@@ -32,4 +32,8 @@ export function say(text: string): void {
 
 export function sayLine(line: string): void {
   say(`${printable(line)}\n`);
+}
+
+export function sayNotes(notes: readonly string[]): void {
+  say([...new Set(notes)].map(wrapped).join(''));
 }

@@ -8,6 +8,10 @@ export function bitAt(bitmap: Uint8Array, index: number): number {
   return (bitmap[index >>> 3] >> (index & 7)) & 1;
 }
 
+export function setBit(bitmap: Uint8Array, index: number): void {
+  bitmap[index >>> 3] |= 1 << (index & 7);
+}
+
 export function filledBitmap(bitCount: number): Uint8Array {
   return new Uint8Array(bitmapBytes(bitCount)).fill(0xff);
 }

@@ -38,6 +38,10 @@ export function invalid(message: string): ColpressError {
   return new ColpressError('INVALID_ARGUMENT', message);
 }
 
+export function unsupported(message: string): ColpressError {
+  return new ColpressError('UNSUPPORTED', message);
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
@@ -50,5 +54,16 @@ export function located<Result>(place: ErrorPlace, work: () => Result): Result {
     if (!(error instanceof ColpressError) || Object.keys(place).some((key) => key in error)) throw error;
     const where = Object.entries(place).map(([key, value]) => `${key} ${JSON.stringify(value)}`);
     throw new ColpressError(error.code, `${where.join(', ')}: ${error.message}`, { ...place, cause: error.cause });
+  }
+}
+
+/** Runs `work`, and puts `where` before the message of any `ColpressError` that comes out of it. */
+export function within<Result>(where: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof ColpressError)) throw error;
+    const { name: _, code, ...place } = error;
+    throw new ColpressError(code, `${where}: ${error.message}`, { ...place, cause: error.cause });
   }
 }

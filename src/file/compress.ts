@@ -1,5 +1,7 @@
 import type { Table, Vector } from 'apache-arrow';
+import { readIpcBytes } from '../arrow/ipc.js';
 import { checkTable, checkVector, repairedSchema, tableOfVector } from '../arrow/tables.js';
+import { isBytes } from '../common/arguments.js';
 import { concatBytes } from '../common/bytes.js';
 import type { StageObserver } from '../opengauss/job.js';
 import { encodeBlock, type PlannedBlock } from './block-encoder.js';
@@ -21,9 +23,10 @@ export function compressObserved(table: Table, options: CompressOptions, observe
   return concatBytes([...parts.flat(), writer.finish()]);
 }
 
-/** Compresses a table into the bytes of a `.colp` file. */
-export function compress(table: Table, options: CompressOptions = {}): Uint8Array {
-  return compressObserved(table, options);
+/** Compresses a table, or the bytes of an Arrow IPC file or stream, into the bytes of a `.colp` file. */
+export function compress(table: Table | Uint8Array | ArrayBuffer, options: CompressOptions = {}): Uint8Array {
+  const given = table instanceof ArrayBuffer ? new Uint8Array(table) : table;
+  return compressObserved(isBytes(given) ? (readIpcBytes(given) as Table) : given, options);
 }
 
 /** Compresses one column, with its type, as a file of one column. */

@@ -7,7 +7,7 @@ import { ColpressError, invalid, located } from '../common/errors.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 import { MAX_BOUND_BYTES, type UnitDescriptor } from '../unit/descriptor.js';
 import type { Comparison } from '../unit/match.js';
-import { compareStored, literalOf } from './literal.js';
+import { compareStored, type Literal, literalRangeOf } from './literal.js';
 
 const OPERATORS = ['==', '!=', '<', '<=', '>', '>=', 'in', 'is null', 'is not null'] as const;
 export type FilterOperator = (typeof OPERATORS)[number];
@@ -24,8 +24,6 @@ export interface Condition {
 
 /** Whether a value passes that lies below the literal, on it, and above it. */
 const VERDICTS = {
-  '==': [0, 1, 0],
-  '!=': [1, 0, 1],
   '<': [1, 0, 0],
   '<=': [1, 1, 0],
   '>': [0, 0, 1],
@@ -37,26 +35,48 @@ function isComparable(type: DataType): boolean {
   return childFields(type).length === 0 && type.typeId !== Type.Interval && !isValueless(type);
 }
 
-function comparisonOf(operator: keyof typeof VERDICTS | 'in', value: unknown, type: DataType): Comparison {
+function comparisonOf(
+  operator: keyof typeof VERDICTS | '==' | '!=' | 'in',
+  value: unknown,
+  type: DataType,
+): Comparison {
   if (isDictionary(type)) return comparisonOf(operator, value, type.dictionary);
   const leaf = ownLeafType(type);
   const never = { literals: [new Uint8Array(Math.max(8, leaf.width))], verdicts: new Uint8Array(3) };
   if (value === null || type.typeId === Type.Null) return never;
   if (!isComparable(type)) throw new ColpressError('UNSUPPORTED', `${type} can only be tested for null`);
-  if (operator !== 'in') {
-    const { bytes, excess } = literalOf(value, type, leaf);
-    const verdicts = VERDICTS[operator];
-    return { literals: [bytes], verdicts: Uint8Array.of(verdicts[0], verdicts[1 - excess], verdicts[2]) };
+  if (operator === 'in' && !Array.isArray(value) && !(value instanceof Set))
+    throw invalid('"in" takes an array of values');
+  const members = operator === 'in' ? [...(value as unknown[])].filter((member) => member !== null) : [value];
+  const ranges = members.map((member) => literalRangeOf(member, type, leaf));
+  if (operator === 'in' || operator === '==') return membership(ranges, leaf) ?? never;
+  if (operator === '!=') {
+    const { literals, verdicts } = membership(ranges, leaf) ?? never;
+    return { literals, verdicts: verdicts.map((verdict) => 1 - verdict) };
   }
-  if (!Array.isArray(value) && !(value instanceof Set)) throw invalid('"in" takes an array of values');
-  const literals = [...value]
-    .flatMap((member) => (member === null ? [] : [literalOf(member, type, leaf)]))
-    .flatMap(({ bytes, excess }) => (excess === 0 ? [bytes] : []))
-    .sort((left, right) => compareStored(left, right, leaf))
-    .filter((bytes, index, all) => index === 0 || compareStored(all[index - 1], bytes, leaf) !== 0);
-  return literals.length === 0
-    ? never
-    : { literals, verdicts: Uint8Array.from({ length: 2 * literals.length + 1 }, (_, place) => place % 2) };
+  const [lowest, highest] = ranges[0];
+  const { bytes, excess } = operator === '<' || operator === '>=' ? lowest : highest;
+  const verdicts = VERDICTS[operator];
+  return { literals: [bytes], verdicts: Uint8Array.of(verdicts[0], verdicts[1 - excess], verdicts[2]) };
+}
+
+/** Passes the values in any of the ranges, which are equal or apart. Gives nothing where the column can hold none. */
+function membership(ranges: readonly (readonly Literal[])[], leaf: LeafType): Comparison | undefined {
+  const reachable = ranges.filter(([lowest, highest]) => lowest.excess <= 0 && highest.excess >= 0);
+  reachable.sort(([left], [right]) => compareStored(left.bytes, right.bytes, leaf));
+  const literals: Uint8Array[] = [];
+  const verdicts = [0];
+  for (const [lowest, highest] of reachable) {
+    if (literals.length === 0 || compareStored(literals[literals.length - 1], lowest.bytes, leaf) < 0) {
+      literals.push(lowest.bytes);
+      verdicts.push(1, 0);
+    }
+    if (compareStored(literals[literals.length - 1], highest.bytes, leaf) < 0) {
+      literals.push(highest.bytes);
+      verdicts.splice(-1, 1, 1, 1, 0);
+    }
+  }
+  return literals.length > 0 ? { literals, verdicts: Uint8Array.from(verdicts) } : undefined;
 }
 
 function isList(value: unknown): boolean {

@@ -1,5 +1,5 @@
 // The values in a filter, turned into the form in which their column stores values.
-import { type DataType, type Date_, DateUnit, type Timestamp, Type } from 'apache-arrow';
+import { type DataType, type Date_, DateUnit, type Timestamp, TimeUnit, Type } from 'apache-arrow';
 import { isBytes } from '../common/arguments.js';
 import { bytesOf, compareBytes } from '../common/bytes.js';
 import { invalid } from '../common/errors.js';
@@ -75,7 +75,7 @@ function nearestInteger([numerator, denominator]: Fraction, { kind, width }: Lea
   return { bytes, excess: signOf(numerator, nearest * denominator) };
 }
 
-export function literalOf(value: unknown, type: DataType, leaf: LeafType): Literal {
+function literalOf(value: unknown, type: DataType, leaf: LeafType): Literal {
   if (leaf.kind === 'float') {
     if (typeof value === 'number' || typeof value === 'bigint') {
       return { bytes: bytesOf(Float64Array.of(Number(value))), excess: signOf(value, Number(value)) };
@@ -88,4 +88,36 @@ export function literalOf(value: unknown, type: DataType, leaf: LeafType): Liter
     if (fraction) return nearestInteger(fraction, leaf);
   }
   throw invalid(`${type} cannot be compared with the ${typeof value} ${String(value)}`);
+}
+
+/** The first tick that Arrow's `get` shows as a number for which `isReached` holds. It must hold from there on. */
+function firstTick(milliseconds: number, ticksPerMillisecond: bigint, isReached: (shown: number) => boolean): bigint {
+  const margin = BigInt(Math.ceil(Math.abs(milliseconds) * Number.EPSILON) + 2) * ticksPerMillisecond;
+  let low = BigInt(Math.trunc(milliseconds)) * ticksPerMillisecond - margin;
+  let high = low + 2n * margin;
+  while (low < high) {
+    const middle = (low + high) >> 1n;
+    const shown =
+      Number(middle / ticksPerMillisecond) + Number(middle % ticksPerMillisecond) / Number(ticksPerMillisecond);
+    if (isReached(shown)) high = middle;
+    else low = middle + 1n;
+  }
+  return low;
+}
+
+/**
+ * The lowest and the highest stored value that a filter's value stands for. They differ where a number is too coarse
+ * for a timestamp's unit: it then stands for every tick that Arrow's `get` shows as that number.
+ */
+export function literalRangeOf(value: unknown, type: DataType, leaf: LeafType): [Literal, Literal] {
+  const { unit } = type as Timestamp;
+  if (type.typeId === Type.Timestamp && unit > TimeUnit.MILLISECOND && Number.isFinite(value)) {
+    const milliseconds = value as number;
+    const ticksPerMillisecond = 1000n ** BigInt(unit - TimeUnit.MILLISECOND);
+    const first = firstTick(milliseconds, ticksPerMillisecond, (shown) => shown >= milliseconds);
+    const last = firstTick(milliseconds, ticksPerMillisecond, (shown) => shown > milliseconds) - 1n;
+    if (first <= last) return [literalOf(first, type, leaf), literalOf(last, type, leaf)];
+  }
+  const literal = literalOf(value, type, leaf);
+  return [literal, literal];
 }

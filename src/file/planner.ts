@@ -6,10 +6,12 @@ import { type Piece, weigh } from '../arrow/pieces.js';
 import { checkDataType } from '../arrow/tables.js';
 import { sum } from '../common/bytes.js';
 import { invalid, located } from '../common/errors.js';
+import type { Leaf } from '../common/leaf.js';
 import { enforceLimit } from '../common/limits.js';
 import { newSampling, type Sampling } from '../opengauss/sampling.js';
 import { defaultUnitRows, type Settings } from '../unit/settings.js';
 import { type LeafJob, largestFitting, type PlannedBlock } from './block-encoder.js';
+import { ColumnDictionaries, type Dictionaries, sharedChunks } from './column-dictionaries.js';
 import { type BlockHeader, type ChunkOf, MAX_LEAF_SIZE } from './footer.js';
 import type { WriteOptions } from './options.js';
 
@@ -35,17 +37,9 @@ interface WrittenDictionary {
   emptySegment?: number;
 }
 
-type Dictionaries = readonly (readonly Data[])[];
-
 function newTrack(name: string, type: DataType, settings: Settings): Track {
   const layout = layoutOf(type, name);
   return { name, type, layout, settings, samplings: layout.leaves.map(newSampling) };
-}
-
-function sharedChunks(left: readonly Data[], right: readonly Data[]): number {
-  if (left === right) return left.length;
-  const firstDifferent = left.findIndex((chunk, index) => chunk !== right[index]);
-  return firstDifferent < 0 ? left.length : firstDifferent;
 }
 
 function isSameMetadata(left: ReadonlyMap<string, string>, right: ReadonlyMap<string, string>): boolean {
@@ -61,7 +55,7 @@ export class Planner {
   private pending: Piece[] = [];
   private pendingRows: number = 0;
   private pendingBytes: number = 0;
-  private dictionaries: readonly Dictionaries[] = [];
+  private readonly dictionaries: readonly ColumnDictionaries[];
   private metadata: ReadonlyMap<string, string> = new Map();
 
   constructor(
@@ -70,6 +64,7 @@ export class Planner {
   ) {
     const settings = options.settingsFor(schema);
     this.columns = schema.fields.map((field, index) => newTrack(field.name, field.type, settings[index]));
+    this.dictionaries = this.columns.map(({ type, layout }) => new ColumnDictionaries(type, layout));
     this.blockBytes = Math.min(Math.max(BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN * this.columns.length), MAX_BLOCK_BYTES);
   }
 
@@ -79,19 +74,20 @@ export class Planner {
     if (data.children.length !== this.columns.length) {
       throw invalid(`a batch has ${data.children.length} columns, but the schema has ${this.columns.length}`);
     }
-    const dictionaries = this.eachColumn(({ name, type }, index) => {
+    this.eachColumn(({ name, type }, index) => {
       if (schema.fields[index] && (schema.fields[index].name ?? '') !== name)
         throw invalid(`a batch has "${schema.fields[index].name}" in its place`);
       checkDataType(type, data.children[index]);
       if (data.children[index].length < data.length) throw invalid('it has fewer rows than its batch');
-      return dictionariesOf(type, data.children[index]);
     });
-    // A dictionary that has only grown still serves the earlier rows.
-    const replaced = this.dictionaries.some((column, index) =>
-      column.some((chunks, position) => sharedChunks(chunks, dictionaries[index][position]) < chunks.length),
-    );
-    if (replaced || !isSameMetadata(metadata, this.metadata)) yield* this.flush();
-    this.dictionaries = dictionaries;
+    if (!isSameMetadata(metadata, this.metadata)) yield* this.flush();
+    for (const [index, dictionaries] of this.dictionaries.entries()) {
+      const column = data.children[index];
+      const joins = located({ column: this.columns[index].name }, () => dictionaries.join(column, this.pendingRows));
+      if (joins) continue;
+      yield* this.flush();
+      dictionaries.restart(column);
+    }
     this.metadata = metadata;
 
     for (let start = 0; start < data.length; ) {
@@ -118,7 +114,8 @@ export class Planner {
     const blocks: PlannedBlock[] = [];
     const chunks = this.eachColumn((track, index) => {
       const pieces = this.pending.map((piece) => ({ ...piece, data: piece.data.children[index] }));
-      return this.planChunk(track, pieces, this.dictionaries[index], blocks);
+      const { leaves, dictionaries } = this.dictionaries[index].flatten(pieces);
+      return this.planChunk(track, leaves, dictionaries, blocks);
     });
     blocks.push(
       this.block(
@@ -144,7 +141,7 @@ export class Planner {
   /** Adds to `blocks` the segments that the chunk needs and the file lacks. */
   private planChunk(
     track: Track,
-    pieces: readonly Piece[],
+    leaves: readonly Leaf[],
     dictionaries: Dictionaries,
     blocks: PlannedBlock[],
   ): ChunkOf<LeafJob> {
@@ -153,7 +150,7 @@ export class Planner {
       dictionaries: layout.dictionaries.map((type, index) =>
         this.planDictionary(track, type, dictionaries[index], blocks),
       ),
-      leaves: flatten(track.type, pieces).map((leaf, index) => ({
+      leaves: leaves.map((leaf, index) => ({
         path: layout.leaves[index].path,
         leaf,
         settings,
@@ -176,7 +173,12 @@ export class Planner {
     };
     this.written.set(id, written);
     const addSegment = (piece: Piece | undefined, previous: number | undefined): number => {
-      const chunk = this.planChunk(written.track, piece ? [piece] : [], dictionariesOf(type, piece?.data), blocks);
+      const chunk = this.planChunk(
+        written.track,
+        flatten(type, piece ? [piece] : []),
+        dictionariesOf(type, piece?.data),
+        blocks,
+      );
       const header: BlockHeader = { kind: 'dictionary', rowCount: piece?.length ?? 0, id, previous };
       blocks.push(this.block(header, [chunk], defaultUnitRows(owner.settings.level)));
       return this.segmentCount++;

@@ -1,6 +1,6 @@
 // Single rows by number.
 import { type RecordBatch, Table } from 'apache-arrow';
-import { assemble } from '../arrow/assemble.js';
+import { assembleFrom } from '../arrow/assemble.js';
 import { dictionaryVectorsOf, flatten } from '../arrow/flatten.js';
 import { appendPiece, type Piece, weigh } from '../arrow/pieces.js';
 import { makeBatch } from '../arrow/tables.js';
@@ -27,11 +27,7 @@ function joinPieces(model: RecordBatch, pieces: readonly Piece[]): RecordBatch {
   const children = model.data.children.map((child, index) => {
     const own = pieces.map((piece) => ({ ...piece, data: piece.data.children[index] }));
     enforceLimit('the size of a column', sum(own, weigh), "Arrow's 32-bit offsets", MAX_LEAF_SIZE);
-    const [leaves, dictionaries] = [flatten(child.type, own).values(), dictionaryVectorsOf(child).values()];
-    return assemble(child.type, rowCount, {
-      nextLeaf: () => leaves.next().value as never,
-      nextDictionary: () => dictionaries.next().value as never,
-    });
+    return assembleFrom(child.type, flatten(child.type, own), dictionaryVectorsOf(child));
   });
   return makeBatch(model.schema, rowCount, children);
 }

@@ -18,11 +18,13 @@ import {
 import { withPool } from '../node/pool.js';
 import { threadedEncoder } from '../node/threaded-encoder.js';
 import { FORMATS, type Format, formatOfName } from './detect.js';
-import { writeIpc } from './ipc.js';
-import { writeParquet } from './parquet.js';
+import { writeIpc } from './ipc/writer.js';
+import { writeParquet } from './parquet/writer.js';
 import { withTable } from './read-table.js';
-import type { TableSource, TextOptions } from './table-source.js';
-import { writeCsv, writeJsonLines } from './text/writers.js';
+import { type TableSource, TEXT_OPTION_KEYS, type TextOptions } from './table-source.js';
+import { writeCsv } from './text/csv-writer.js';
+import { writeJsonArray, writeJsonLines } from './text/json-writer.js';
+import { lossesInText } from './text/losses.js';
 
 interface FileOptions extends OutputOptions {
   /** Default: one for each core, up to 4. The result does not depend on it. */
@@ -51,12 +53,13 @@ export interface FileResult {
   readonly schema: Schema;
   readonly rowCount: number;
   readonly outputBytes: number;
-  /** Present where the schema was inferred from text: what was assumed, and why columns were kept as text. */
-  readonly notes?: readonly string[];
+  /** What was assumed in reading, and what the output's format could not keep. */
+  readonly notes: readonly string[];
+  /** Whether the schema was inferred from text. */
+  readonly isInferred: boolean;
 }
 
 const FILE_OPTION_KEYS: readonly string[] = ['force', 'signal', 'threads', 'onProgress', 'format'];
-const TEXT_OPTION_KEYS: readonly string[] = ['types', 'delimiter', 'encoding', 'nulls', 'header'];
 
 function checkPaths(input: string, output: string, options: OutputOptions): void {
   if (typeof input !== 'string' || typeof output !== 'string') throw invalid('the input and the output must be paths');
@@ -78,10 +81,16 @@ async function transfer(
     }
   }
   const outputBytes = await writeOutput(output, write({ ...table, batches: batches() }), options);
-  return { schema: table.schema, rowCount, outputBytes, notes: table.notes };
+  return {
+    schema: table.schema,
+    rowCount,
+    outputBytes,
+    notes: [...new Set(table.notes)],
+    isInferred: table.isInferred ?? false,
+  };
 }
 
-/** Compresses Arrow IPC, Parquet, CSV, TSV or JSON Lines, gzipped or not. `-` is standard input or output. */
+/** Compresses Arrow IPC, Parquet, CSV, TSV or JSON Lines, also in gzip or zstd. `-` is standard input or output. */
 export async function compressFile(
   input: string,
   output: string,
@@ -105,9 +114,10 @@ export async function compressFile(
 export function writeTable(table: TableSource, format: OutputFormat, spreadsheetSafe?: boolean): Chunks {
   if (format === 'parquet') return writeParquet(table);
   if (format === 'jsonl') return writeJsonLines(table);
+  if (format === 'json') return writeJsonArray(table);
   if (format === 'csv' || format === 'tsv')
     return writeCsv(table, { delimiter: format === 'csv' ? ',' : '\t', spreadsheetSafe });
-  return writeIpc(table, format === 'arrow' && !table.replacesDictionaries ? 'file' : 'stream');
+  return writeIpc(table, format === 'arrow' ? 'file' : 'stream');
 }
 
 function gzipped(chunks: Chunks): Chunks {
@@ -123,6 +133,8 @@ export async function decompressFile(
 ): Promise<FileResult> {
   checkKeys('options', options, [...FILE_OPTION_KEYS, 'columns', 'spreadsheetSafe', 'maxOutputBytes', 'limits']);
   checkPaths(input, output, options);
+  if (/\.zstd?$/i.test(output))
+    throw invalid(`${output} cannot be written with zstd; end it in .gz, or pipe it through zstd`);
   const named =
     options.format ??
     formatOfName(output) ??
@@ -132,6 +144,10 @@ export async function decompressFile(
   const format = checkChoice("the output's format", named, OUTPUT_FORMATS);
   return withTable(input, { ...options, format: 'colp' }, (table) =>
     transfer(table, output, options, (counted) => {
+      if (format === 'csv' || format === 'tsv') table.notes.push(...lossesInText(table.schema, 'csv'));
+      if (format === 'json' || format === 'jsonl') table.notes.push(...lossesInText(table.schema, 'json'));
+      if (options.format === undefined && /\.json(\.gz)?$/i.test(output))
+        table.notes.push('The output is JSON Lines, a record on each line. For one array, use --format json.');
       const chunks = writeTable(counted, format, options.spreadsheetSafe);
       return /\.gz$/i.test(output) ? gzipped(chunks) : chunks;
     }),

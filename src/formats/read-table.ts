@@ -1,74 +1,33 @@
 // Any input as a table.
 import type { RecordBatch } from 'apache-arrow';
 import { columnIndexes, selectColumns, sliceBatch } from '../arrow/tables.js';
-import { resolveLimits, resolveMaxOutputBytes } from '../common/limits.js';
-import type { ReadOptions } from '../file/decompress.js';
-import { chainOf, type Footer, type Segment } from '../file/footer.js';
-import { Projection } from '../file/projection.js';
+import { checkBoolean, checkInteger } from '../common/arguments.js';
+import { invalid } from '../common/errors.js';
 import { type Input, withInput } from '../node/input.js';
-import { openLocalFile } from '../node/local-file.js';
-import { withPool } from '../node/pool.js';
-import { threadedBatches } from '../node/threaded-decoder.js';
+import { type ColpOptions, withColp } from './colp-source.js';
 import { detectFormat, type Format } from './detect.js';
-import { readIpcFile, readIpcStream } from './ipc.js';
-import { readParquet } from './parquet.js';
+import { readIpcFile, readIpcStream } from './ipc/reader.js';
+import { readParquet } from './parquet/reader.js';
 import { LateSurprise, type TableSource, type TextOptions } from './table-source.js';
 import { readCsv } from './text/csv-reader.js';
 import { readJson } from './text/json-reader.js';
 
-export interface ReadTableOptions extends TextOptions, ReadOptions {
+export interface ReadTableOptions extends TextOptions, ColpOptions {
   /** The input's format, where its first bytes should not decide. */
   format?: Format;
-  columns?: readonly string[];
-  /** For decoding a `.colp` file. */
-  threads?: number;
   /** Set where `work` may be abandoned and run again, which spares text a pass for inferring its types. */
   canRetry?: boolean;
-  onProgress?: (share: number) => void;
 }
 
-function replacesDictionaries({ groups }: Footer): boolean {
-  const latest = new Map<number, Segment>();
-  const replaces = (last: Segment): boolean => {
-    const before = latest.get(last.id);
-    if (before === last) return false;
-    latest.set(last.id, last);
-    const chain = chainOf(last);
-    return (
-      (before !== undefined && !chain.includes(before)) || chain.some(({ chunk }) => chunk.dictionaries.some(replaces))
-    );
-  };
-  return groups.some((group) => group.chunks.some((chunk) => chunk.dictionaries.some(replaces)));
-}
-
-async function withColp<Result>(
-  input: Input,
-  options: ReadTableOptions,
-  work: (table: TableSource) => Promise<Result>,
-): Promise<Result> {
-  const file = openLocalFile(await input.seekablePath(), resolveLimits(options.limits));
-  input.onClose(file.close);
-  const projection = Projection.byName(
-    file.footer,
-    { columns: options.columns },
-    resolveMaxOutputBytes(options.maxOutputBytes),
-  );
-  if (options.maxOutputBytes !== undefined) projection.admit(file.footer.groups);
-  return withPool(options.threads, (pool) => {
-    async function* batches(): AsyncGenerator<RecordBatch> {
-      let rowCount = 0;
-      for await (const batch of threadedBatches(file, projection, pool)) {
-        rowCount += batch.numRows;
-        options.onProgress?.(rowCount / file.footer.rowCount);
-        yield batch;
-      }
-    }
-    return work({
-      schema: projection.schema,
-      batches: batches(),
-      replacesDictionaries: replacesDictionaries(file.footer),
-    });
-  });
+function checkTextOptions(options: TextOptions): void {
+  const { skipRows = 0, comment } = options;
+  checkInteger('skipRows', skipRows, 0, Number.MAX_SAFE_INTEGER);
+  for (const name of ['allText', 'padRows', 'keepEmptyRows'] as const) checkBoolean(name, options[name] ?? false);
+  if (
+    comment !== undefined &&
+    (typeof comment !== 'string' || !/^[^"\r\n,]+$/.test(comment) || comment === options.delimiter)
+  )
+    throw invalid(`${JSON.stringify(comment)} cannot mark a comment`);
 }
 
 function project(table: TableSource, columns: readonly string[] | undefined): TableSource {
@@ -103,7 +62,7 @@ function readForeign(
   if (format === 'arrow') return readIpcFile(input);
   if (format === 'arrows') return readIpcStream(input);
   if (format === 'parquet') return readParquet(input);
-  if (format === 'jsonl') return readJson(input, options);
+  if (format === 'jsonl' || format === 'json') return readJson(input, options);
   return readCsv(input, format === 'tsv' ? '\t' : ',', options, trustsStart);
 }
 
@@ -113,6 +72,7 @@ export function withTable<Result>(
   options: ReadTableOptions,
   work: (table: TableSource) => Promise<Result>,
 ): Promise<Result> {
+  checkTextOptions(options);
   return withInput(path, { onProgress: options.onProgress }, async (input) => {
     const format = options.format ?? detectFormat(input);
     if (format === 'colp') return withColp(input, options, work);

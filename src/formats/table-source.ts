@@ -1,19 +1,33 @@
-import type { RecordBatch, Schema } from 'apache-arrow';
+import type { RecordBatch, Schema, Vector } from 'apache-arrow';
+
+/** What becomes of an Arrow dictionary that does not stay the same through a table. */
+export interface DictionaryHistory {
+  /** False where it only grows, and so has one version. */
+  readonly isReplaced: boolean;
+  /** Each dictionary that it is at some time, grown to its full size. */
+  versions(): Iterable<Vector>;
+}
 
 /** A table that is read from front to back, once. */
 export interface TableSource {
   readonly schema: Schema;
   readonly batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>;
-  /** Set where the schema was inferred from text: what was assumed, and why columns were kept as text. */
-  readonly notes?: readonly string[];
-  /** Whether an Arrow dictionary is replaced on the way, which an IPC file cannot hold. */
-  readonly replacesDictionaries?: boolean;
+  /** What was assumed or changed. Readers and writers add to it until the last batch is through. */
+  readonly notes: string[];
+  /** Set where the schema was inferred from text. */
+  readonly isInferred?: boolean;
+  /** By dictionary id. Only a `.colp` file knows these beforehand. */
+  readonly dictionaryHistories?: ReadonlyMap<number, DictionaryHistory>;
+  /** How many nulls each column has. Only a `.colp` file knows that beforehand. */
+  readonly nullCounts?: readonly number[];
 }
 
 /** How to read CSV, TSV and JSON Lines. */
 export interface TextOptions {
   /** Types by column name, such as `{ zip: 'utf8', price: 'decimal(10,2)' }`. */
   types?: Record<string, string>;
+  /** Keeps every column that `types` does not name as text. */
+  allText?: boolean;
   delimiter?: string;
   /** Any name that iconv-lite knows. */
   encoding?: string;
@@ -21,7 +35,20 @@ export interface TextOptions {
   nulls?: readonly string[];
   /** Whether the first row holds the names. Default true. */
   header?: boolean;
+  /** How many lines stand above the table. Default: a title is detected. */
+  skipRows?: number;
+  /** Lines that start with this are passed over. */
+  comment?: string;
+  /** Fills rows that have too few fields with nulls. */
+  padRows?: boolean;
+  /** Reads a row of nothing but delimiters, or in a file of one column an empty line, as a row of nulls. */
+  keepEmptyRows?: boolean;
 }
+
+// biome-ignore format: a list.
+export const TEXT_OPTION_KEYS: readonly (keyof TextOptions)[] = [
+  'types', 'allText', 'delimiter', 'encoding', 'nulls', 'header', 'skipRows', 'comment', 'padRows', 'keepEmptyRows',
+];
 
 /** Thrown by a source that trusted its first rows, when later ones prove it wrong. Reading again, with care, works. */
 export class LateSurprise extends Error {}

@@ -121,6 +121,30 @@ export function buildStringDictionary(strings: Values, maxEntries: number): Dict
   return { entries: gatherStrings(strings, fixedValues(firstIndexes, entryCount, 4), strings.byteLength), codes };
 }
 
+/** The same for values of 4 or 8 bytes. It also gives up when `headStart` entries come with few repeats. */
+export function buildNumberDictionary(
+  { pointer, count, width }: Values,
+  maxEntries: number,
+  headStart: number = maxEntries,
+): Dictionary | undefined {
+  const [entries, codes] = [allocate(maxEntries * width), allocateValues(count, 4)];
+  const slotBits = slotBitsFor(maxEntries);
+  const entryCount = scoped(() =>
+    kernels().numberValues(
+      pointer,
+      count,
+      width,
+      maxEntries,
+      headStart,
+      allocateZeroed(4 << slotBits),
+      slotBits,
+      entries,
+      codes.pointer,
+    ),
+  );
+  return entryCount < 0 ? undefined : { entries: fixedValues(entries, entryCount, width), codes };
+}
+
 /** Signed integers of 4 to 32 bytes as 8-byte ones, if they all fit. */
 export function resizeTo64(values: Values): Values | undefined {
   const output = allocateValues(values.count, 8);

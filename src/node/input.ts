@@ -1,4 +1,5 @@
-// A command's input: a file or a pipe, gzipped or not.
+// A command's input: a file or a pipe, plain or compressed with gzip or zstd.
+
 import { createReadStream, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -9,6 +10,7 @@ import { ColpressError, messageOf } from '../common/errors.js';
 import { ioError, systemCodeOf, tryIo } from './io-errors.js';
 import { STANDARD_STREAM } from './output.js';
 import { discard, temporaryPath } from './temporary.js';
+import { decodeZstd, isZstd } from './zstd-stream.js';
 
 const HEAD_BYTES = 65_536;
 const CHUNK_BYTES = 2 ** 20;
@@ -33,9 +35,10 @@ async function peek(chunks: Bytes): Promise<[head: Uint8Array, all: Bytes]> {
 }
 
 export class Input {
-  /** The first 64 KiB, after gunzipping. */
+  /** The first 64 KiB, after decompressing. */
   head: Uint8Array = new Uint8Array(0);
-  private isGzipped: boolean = false;
+  /** Present for a compressed input. */
+  private decompress?: (chunks: Bytes) => Bytes;
   /** A pipe's bytes, which can be read once. */
   private piped?: Bytes;
   private spooled?: string;
@@ -46,20 +49,20 @@ export class Input {
   private constructor(
     readonly name: string,
     private readonly path: string,
-    private readonly onProgress?: (share: number) => void,
+    readonly onProgress?: (share: number) => void,
   ) {}
 
-  /** `keepGzip` leaves gzipped bytes as they are. `onProgress` is told how much of a file has been read. */
+  /** `keepCompressed` leaves gzip and zstd as they are. `onProgress` is told how much of a file has been read. */
   static async open(
     path: string,
-    options: { keepGzip?: boolean; onProgress?: (share: number) => void } = {},
+    options: { keepCompressed?: boolean; onProgress?: (share: number) => void } = {},
   ): Promise<Input> {
     const input = new Input(path === STANDARD_STREAM ? 'standard input' : path, path, options.onProgress);
     const isPipe = path === STANDARD_STREAM || !tryIo(`read ${path}`, () => statSync(path)).isFile();
     try {
       let [head, all] = await peek(input.read(path));
-      input.isGzipped = !options.keepGzip && head[0] === 0x1f && head[1] === 0x8b;
-      if (input.isGzipped) [head, all] = await peek(input.gunzip(all));
+      if (!options.keepCompressed) input.decompress = input.decompressorFor(head);
+      if (input.decompress) [head, all] = await peek(input.decompress(all));
       input.head = head;
       if (isPipe) input.piped = all;
       else input.closeStreams();
@@ -73,7 +76,8 @@ export class Input {
   /** All bytes. For a pipe this works once, unless `makeRereadable` was called first. */
   chunks(): Bytes {
     if (this.spooled) return this.read(this.spooled);
-    return this.piped ?? (this.isGzipped ? this.gunzip(this.read(this.path)) : this.read(this.path));
+    if (this.piped) return this.piped;
+    return this.decompress ? this.decompress(this.read(this.path)) : this.read(this.path);
   }
 
   async makeRereadable(): Promise<void> {
@@ -82,7 +86,7 @@ export class Input {
 
   /** A plain file with the bytes: the input itself, or a temporary copy. */
   async seekablePath(): Promise<string> {
-    if (this.spooled || (!this.piped && !this.isGzipped)) return this.spooled ?? this.path;
+    if (this.spooled || (!this.piped && !this.decompress)) return this.spooled ?? this.path;
     const chunks = this.chunks();
     this.spooled = temporaryPath(tmpdir());
     await writeFile(this.spooled, chunks, { flag: 'wx', mode: 0o600 }).catch((error) => {
@@ -100,6 +104,11 @@ export class Input {
     for (const release of this.releases.splice(0)) await release();
     this.closeStreams();
     if (this.spooled) discard(this.spooled);
+  }
+
+  private decompressorFor(head: Uint8Array): Input['decompress'] {
+    if (head[0] === 0x1f && head[1] === 0x8b) return (chunks) => this.gunzip(chunks);
+    return isZstd(head) ? decodeZstd : undefined;
   }
 
   private closeStreams(): void {

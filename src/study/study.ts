@@ -72,13 +72,13 @@ function resultOf(contender: Contender, parts: Tally[number]): Result {
 }
 
 export async function studySource(
-  { schema, batches, notes: given = [] }: TableSource,
+  { schema, batches, notes: readingNotes }: TableSource,
   name: string,
   options: StudyOptions,
 ): Promise<Study> {
   checkKeys('options', options, OPTION_KEYS);
   const goal = checkChoice('goal', options.goal ?? 'size', ['size', 'speed']);
-  const notes = [...given];
+  const notes: string[] = [];
   const contenders = [
     ...colpressContenders(options),
     ...(checkBoolean('peers', options.peers ?? true) ? await peerContenders(notes) : []),
@@ -114,11 +114,19 @@ export async function studySource(
     return { input: name, name: field.name, type: String(field.type), results };
   });
   const studiedRows = sum(ranges, ([start, end]) => end - start);
-  return summarize([{ name, rowCount: knownRows ?? studiedRows, studiedRows, ranges, notes }], columns, goal);
+  return summarize(
+    [{ name, rowCount: knownRows ?? studiedRows, studiedRows, ranges, notes: [...readingNotes, ...notes] }],
+    columns,
+    goal,
+  );
 }
 
 /** Measures size and speed for each column at each level, beside plain codecs and Parquet. Every round trip is checked. */
 export async function study(table: Table, options: StudyOptions = {}): Promise<Study> {
   const { schema, batches } = checkTable(table);
-  return studySource({ schema: new Schema(repairedSchema(schema, batches[0]).fields), batches }, 'table', options);
+  return studySource(
+    { schema: new Schema(repairedSchema(schema, batches[0]).fields), batches, notes: [] },
+    'table',
+    options,
+  );
 }

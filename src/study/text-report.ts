@@ -1,6 +1,6 @@
 // A study for an 80-column terminal, and as CSV.
 import { formatCount, formatFigure, formatTable, wrapped } from '../formats/terminal.js';
-import { csvCell } from '../formats/text/writers.js';
+import { csvCell } from '../formats/text/csv-writer.js';
 import { describeSample, resultFor } from './summary.js';
 import type { ColumnStudy, Figures, Result, Study } from './types.js';
 

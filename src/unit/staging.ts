@@ -19,7 +19,7 @@ export interface Staged {
   readonly values: Values;
 }
 
-function stageValidity({ validity, rowCount }: Leaf): Span | undefined {
+export function stageValidity({ validity, rowCount }: Leaf): Span | undefined {
   if (!validity) return undefined;
   const staged = copyIn(validity.subarray(0, bitmapBytes(rowCount)));
   if (rowCount % 8 !== 0) view(staged)[staged.byteLength - 1] &= (1 << (rowCount % 8)) - 1;

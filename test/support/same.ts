@@ -8,6 +8,18 @@ function bytes(array) {
   return byteViews.get(array);
 }
 
+let comparesCodes = true;
+
+/** For dictionaries that were merged, whose codes differ though their values do not. */
+export function ignoringCodes(assertion) {
+  comparesCodes = false;
+  try {
+    assertion();
+  } finally {
+    comparesCodes = true;
+  }
+}
+
 function isValid(data, row) {
   if (data.typeId === Type.Null) return false;
   if (data.typeId === Type.Union || !data.nullBitmap?.length || data.nullCount === 0) return true;
@@ -72,7 +84,7 @@ function sameRow(left, i, right, j): boolean {
     }
     case Type.Dictionary:
       return (
-        left.values[i] === right.values[j] &&
+        (!comparesCodes || left.values[i] === right.values[j]) &&
         sameRow(
           ...locate(left.dictionary.data, Number(left.values[i])),
           ...locate(right.dictionary.data, Number(right.values[j])),

@@ -1,14 +1,14 @@
 // The distinct values, and a code for each row. The order of the entries is chosen to suit the codes.
 
-import { allocate, allocateZeroed, kernels, readU32, scoped } from '../../kernels/heap.js';
+import { allocateZeroed, kernels, readU32, scoped } from '../../kernels/heap.js';
 import {
   allocateValues,
+  buildNumberDictionary,
   buildStringDictionary,
   type Dictionary,
   fixedValues,
   gatherStrings,
   sampleOf,
-  slotBitsFor,
   stringValues,
   type Values,
 } from '../../kernels/values.js';
@@ -29,29 +29,6 @@ const COSTLY_VALUE_BITS = 28;
 const LONG_MEAN_RUN = 32;
 const SPIKE_SAMPLE_COUNT = 1024;
 const MAX_DISTINCT_SHARE = { fast: 0.6, small: 0.8 } as const;
-
-function buildNumberDictionary(
-  { pointer, count, width }: Values,
-  maxEntries: number,
-  headStart: number = maxEntries,
-): Dictionary | undefined {
-  const [entries, codes] = [allocate(maxEntries * width), allocateValues(count, 4)];
-  const slotBits = slotBitsFor(maxEntries);
-  const entryCount = scoped(() =>
-    kernels().numberValues(
-      pointer,
-      count,
-      width,
-      maxEntries,
-      headStart,
-      allocateZeroed(4 << slotBits),
-      slotBits,
-      entries,
-      codes.pointer,
-    ),
-  );
-  return entryCount < 0 ? undefined : { entries: fixedValues(entries, entryCount, width), codes };
-}
 
 /** Whether a sample has so few distinct values that their codes could beat the best draft. */
 function isSpiky({ values, bitsToBeat }: Input): boolean {

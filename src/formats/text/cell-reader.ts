@@ -11,6 +11,8 @@ export interface CellReader {
   readonly contest?: string;
   /** Writes the value at byte `at`, or returns false where the text is not exactly such a value. */
   read(text: string, target: DataView, at: number): boolean;
+  /** Of a text that it has read: whether colpress writes the value just so. */
+  keepsSpelling(text: string): boolean;
 }
 
 const LOW_WORD = 2 ** 32;

@@ -1,10 +1,12 @@
 // Any Arrow value as a cell of text: flat ones as they are, nested ones as JSON.
-import { type Data, type DataType, type FixedSizeList, Type, type Union, UnionMode } from 'apache-arrow';
+import { type Data, type DataType, type Field, type FixedSizeList, Type, type Union, UnionMode } from 'apache-arrow';
 import { isDictionary, isList } from '../../arrow/layout.js';
 import { offsetAt, validityOf, wholePiece } from '../../arrow/pieces.js';
 import { bitAt } from '../../common/bitmap.js';
 import { corrupt } from '../../common/errors.js';
 import { integerGetter, leafOf, type Printer, scalarPrinter } from './scalars.js';
+
+const PIECE_CHARACTERS = 2 ** 18;
 
 export type CellPrinter = (row: number) => string | null;
 export type Style = 'plain' | 'json';
@@ -15,10 +17,36 @@ export function isLiteral(type: DataType): boolean {
   return [Type.Int, Type.Float, Type.Decimal, Type.Duration, Type.Bool].includes(type.typeId);
 }
 
+/** The fields' names, with a number after each that has come before. */
+export function distinctKeys(fields: readonly Field[]): string[] {
+  const taken = new Set(fields.map(({ name }) => name ?? ''));
+  const counts = new Map<string, number>();
+  return fields.map((field) => {
+    const name = field.name ?? '';
+    let count = (counts.get(name) ?? 0) + 1;
+    while (count > 1 && taken.has(`${name}_${count}`)) count++;
+    counts.set(name, count);
+    const key = count > 1 ? `${name}_${count}` : name;
+    taken.add(key);
+    return key;
+  });
+}
+
+/** The rows' lines, joined into pieces of a size that is quick to write. */
+export function* linesOf(rowCount: number, print: Printer): Generator<string> {
+  let piece = '';
+  for (let row = 0; row < rowCount; row++) {
+    piece += `${print(row)}\n`;
+    if (piece.length < PIECE_CHARACTERS && row + 1 < rowCount) continue;
+    yield piece;
+    piece = '';
+  }
+}
+
 /** Prints a row of struct data as a JSON object. */
 export function objectPrinter(data: Data): Printer {
-  const members = data.children.map(
-    (child, index) => [JSON.stringify(data.type.children[index].name), cellPrinter(child, 'json')] as const,
+  const members = distinctKeys(data.type.children).map(
+    (key, index) => [JSON.stringify(key), cellPrinter(data.children[index], 'json')] as const,
   );
   return (row) => `{${members.map(([key, print]) => `${key}:${print(row)}`).join(',')}}`;
 }

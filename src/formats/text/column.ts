@@ -2,7 +2,7 @@
 import { type Data, type DataType, Utf8 } from 'apache-arrow';
 import { assembleFlat } from '../../arrow/assemble.js';
 import { ownLeafType } from '../../arrow/layout.js';
-import { bitmapBytes } from '../../common/bitmap.js';
+import { bitmapBytes, setBit } from '../../common/bitmap.js';
 import { dataViewOf } from '../../common/bytes.js';
 import type { Leaf } from '../../common/leaf.js';
 import type { CellReader } from './cell-reader.js';
@@ -32,16 +32,14 @@ const SHORT_CELL_CHARACTERS = 10;
 const scratch = new DataView(new ArrayBuffer(16));
 
 export type Cell = string | null;
+/** Stands for `""` in CSV: the empty string among text, and null among typed values. No decoded text holds it. */
+export const QUOTED_EMPTY = '\udbfe';
 
 /** Without spaces around it, and with a plain minus sign. */
 function trimmed(text: string): string {
   const first = text.charCodeAt(0);
   const last = text.charCodeAt(text.length - 1);
   return first > SPACE && first < 0x80 && last > SPACE && last < 0x80 ? text : text.trim().replace(/^−/, '-');
-}
-
-function setBit(bitmap: Uint8Array, index: number): void {
-  bitmap[index >> 3] |= 1 << (index & 7);
 }
 
 /** `offsets` count characters. Gives nothing for long cells, which are quicker to join, or for any beyond ASCII. */
@@ -76,6 +74,8 @@ export class TextColumn {
   private example: string = '';
   private lastRefused?: string;
   private previous?: string;
+  /** A cell that colpress would write otherwise than it was read. */
+  respelt?: string;
 
   /** `readers` are in order of preference. `nulls` are the exact cells that mean null, where the usual spellings do not. */
   constructor(
@@ -132,7 +132,7 @@ export class TextColumn {
   }
 
   observe(cell: string): void {
-    if (!this.isTyped || cell === this.previous || this.nulls?.has(cell)) return;
+    if (!this.isTyped || cell === this.previous || cell === QUOTED_EMPTY || this.nulls?.has(cell)) return;
     this.previous = cell;
     const text = trimmed(cell);
     if (text === '' && this.nulls?.size !== 0) return;
@@ -162,11 +162,15 @@ export class TextColumn {
     const target = dataViewOf(values);
     for (let row = 0; row < cells.length; row++) {
       const cell = cells[row];
-      if (cell === null || cell === '' || this.nulls?.has(cell)) continue;
+      if (cell === null || cell === '' || cell === QUOTED_EMPTY || this.nulls?.has(cell)) continue;
       const text = trimmed(cell);
       if (text === '') continue;
-      if (reader.read(text, target, row * reader.width)) setBit(validity, row);
-      else if (!this.isSpeltNull(text)) return undefined;
+      if (reader.read(text, target, row * reader.width)) {
+        setBit(validity, row);
+        if (this.respelt === undefined && !reader.keepsSpelling(text)) this.respelt = text;
+      } else if (!this.isSpeltNull(text)) {
+        return undefined;
+      }
     }
     if (ownLeafType(reader.type).kind !== 'bool') return { values };
     const bits = new Uint8Array(validity.length);
@@ -185,7 +189,7 @@ export class TextColumn {
       const cell = cells[row];
       const isNull = cell === null || (this.nulls ? this.nulls.has(cell) : cell === '');
       if (!isNull) setBit(validity, row);
-      offsets[row + 1] = offsets[row] + (isNull ? 0 : cell.length);
+      offsets[row + 1] = offsets[row] + (isNull || cell === QUOTED_EMPTY ? 0 : cell.length);
     }
     return { values: copyShortAscii(cells, offsets) ?? encodeJoined(cells, offsets), offsets };
   }

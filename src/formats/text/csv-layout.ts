@@ -1,85 +1,73 @@
 // What the start of a CSV file shows: its dialect, its header, and any title above that.
 import { invalid } from '../../common/errors.js';
 import type { TextOptions } from '../table-source.js';
-import { type Dialect, parseCarefully, type Row } from './csv-rows.js';
+import { hasRowNames, headerIndex, NUMERIC } from './csv-header.js';
+import { isMarkedAsText, meansEmptyRows, quotesEveryCell, SAMPLE_ROWS } from './csv-quotes.js';
+import { type Dialect, isEmptyRow, parseCarefully, type Row, type RowRules } from './csv-rows.js';
 import { lineError } from './decoding.js';
 
 export interface CsvLayout {
-  readonly dialect: Dialect;
+  readonly rules: RowRules;
   readonly names: readonly string[];
-  readonly firstDataLine: number;
-  readonly notes: readonly string[];
+  /** For each column, whether its quotes say that it is text. */
+  readonly markedAsText: readonly boolean[];
+  readonly notes: string[];
+}
+
+/** The start of a file, after any lines that the user skips. */
+export interface Head {
+  readonly text: string;
+  readonly firstLine: number;
+  readonly isWhole: boolean;
+  /** The delimiter that the file's name suggests. */
+  readonly usualDelimiter: string;
 }
 
 /** A tie goes to the earlier one, since commas also turn up inside values. */
 const DELIMITERS: readonly string[] = ['\t', ';', '|', ','];
-const SAMPLE_ROWS = 200;
-const MAX_TITLE_ROWS = 20;
 /** Excel's way to name the delimiter. */
 const SEPARATOR_LINE = /^"?sep=(.)"?\r?[\r\n]/i;
-const NUMERIC = /^[\s+-]*\d[\d.,:/\s-]*$/;
 
 interface Attempt {
   readonly dialect: Dialect;
+  /** From the header on. */
   readonly rows: readonly Row[];
+  readonly titleCount: number;
+  readonly hasRowNames: boolean;
   readonly width: number;
-  /** The index of the header, or -1 where no row can be it. */
-  readonly header: number;
-  /** How many rows from the header on have its width. */
+  /** How many of the rows have that width. */
   readonly score: number;
 }
 
-function filledCount({ cells }: Row): number {
-  return cells.filter((cell) => cell.trim() !== '').length;
-}
-
-function couldBeNames(row: Row | undefined): boolean {
-  return (
-    row !== undefined &&
-    filledCount(row) >= row.cells.length - 1 &&
-    !NUMERIC.test(row.cells[0]) &&
-    row.cells.some((cell) => /\p{L}/u.test(cell))
-  );
-}
-
-/** A title is narrower than the table or, as spreadsheets save it, has just its first cell filled. */
-function headerIndex(rows: readonly Row[], width: number): number {
-  const isTitle = (row: Row, next?: Row): boolean => {
-    if (row.cells.length < width || row.cells[0].startsWith('#'))
-      return row.cells.length !== width || filledCount(row) === 1;
-    return (
-      width > 1 &&
-      filledCount(row) === 1 &&
-      row.cells[0] !== '' &&
-      next !== undefined &&
-      (width > 2 || !next.cells.some((cell) => NUMERIC.test(cell)))
-    );
-  };
-  const index = rows.findIndex((row, at) => !isTitle(row, rows[at + 1]));
-  if (index <= 0) return 0;
-  // A row that is one cell short is more likely a header, above a broken row, than a title.
-  const looksLikeHeader =
-    rows[index - 1].cells.length === width - 1 && width > 2 && filledCount(rows[index - 1]) === width - 1;
-  const isSure = looksLikeHeader
-    ? !rows[index].cells.some((cell) => NUMERIC.test(cell)) && rows.length > index + 1
-    : true;
-  return index <= MAX_TITLE_ROWS && couldBeNames(rows[index]) && isSure ? index : 0;
-}
-
-function attempt(text: string, dialect: Dialect, isWhole: boolean, fromLine: number): Attempt {
-  const parsed = parseCarefully(text, dialect, 1).filter((row) => row.line >= fromLine);
-  const rows = parsed.slice(0, Math.min(SAMPLE_ROWS, isWhole ? parsed.length : Math.max(1, parsed.length - 1)));
+function usualWidthOf(rows: readonly Row[]): number {
   const tallies = new Map<number, number>();
   for (const { cells } of rows) tallies.set(cells.length, (tallies.get(cells.length) ?? 0) + 1);
-  const [usualWidth] = [...tallies].reduce(
-    (best, entry) => (entry[1] > best[1] || (best[0] === 1 && entry[1] === best[1]) ? entry : best),
-    [1, 0],
-  );
-  const header = headerIndex(rows, usualWidth);
-  const width = rows[header]?.cells.length ?? 0;
+  let usual = 1;
+  let mostRows = 0;
+  for (const [width, rowCount] of tallies) {
+    if (rowCount < mostRows || (rowCount === mostRows && usual > 1)) continue;
+    usual = width;
+    mostRows = rowCount;
+  }
+  return usual;
+}
+
+function attempt(head: Head, dialect: Dialect, options: TextOptions): Attempt {
+  const parsed = parseCarefully(head.text, dialect, head.firstLine).filter((row) => !isEmptyRow(row));
+  // The last row of a part of the file may be cut.
+  const sample = parsed.slice(0, Math.min(SAMPLE_ROWS, head.isWhole ? parsed.length : Math.max(1, parsed.length - 1)));
+  const detectsHeader = sample.length > 0 && options.header !== false;
+  const detectsTitle = detectsHeader && options.skipRows === undefined;
+  const titleCount = detectsTitle
+    ? headerIndex(sample, usualWidthOf(sample), dialect.delimiter === head.usualDelimiter)
+    : 0;
+  const rows = sample.slice(titleCount);
+  const isNamed = detectsHeader && hasRowNames(rows, dialect.delimiter);
+  const width = (rows[0]?.cells.length ?? 0) + Number(isNamed);
   const fits = ({ cells, fault }: Row): boolean =>
     !fault && (cells.length === width || (cells.length === width + 1 && cells[width] === ''));
-  return { dialect, rows, width, header, score: width > 1 ? rows.slice(header).filter(fits).length : 0 };
+  const score = width > 1 ? rows.filter(fits).length + Number(isNamed) : 0;
+  return { dialect, rows, titleCount, hasRowNames: isNamed, width, score };
 }
 
 function checkDelimiter(given: string): string {
@@ -89,54 +77,85 @@ function checkDelimiter(given: string): string {
   return delimiter;
 }
 
-/** `text` is the start of the file, or with `isWhole` all of it. `usual` is the delimiter that its name suggests. */
-export function detectLayout(text: string, isWhole: boolean, usual: string, options: TextOptions): CsvLayout {
+function newlineOf(text: string): Dialect['newline'] {
   const unquoted = text.replace(/"[^"]*"/g, '');
-  const newline =
-    unquoted.includes('\n') && !/\r[^\r\n]/.test(unquoted.slice(0, unquoted.indexOf('\n')))
-      ? '\n'
-      : unquoted.includes('\r')
-        ? '\r'
-        : '\n';
-  const stated = SEPARATOR_LINE.exec(text)?.[1];
-  const given = options.delimiter === undefined ? stated : checkDelimiter(options.delimiter);
-  const attempts = (given ? [given] : DELIMITERS).map((delimiter) => {
-    const parse = (isQuoted: boolean): Attempt =>
-      attempt(text, { delimiter, newline, isQuoted }, isWhole, stated ? 2 : 1);
-    const quoted = parse(true);
-    return delimiter === '\t' && quoted.rows.some((row) => row.fault) ? parse(false) : quoted;
-  });
-  const fallback = attempts.find(({ dialect }) => dialect.delimiter === (given ?? usual)) as Attempt;
-  const isBetter = (one: Attempt, other: Attempt): boolean =>
-    one.score > other.score ||
-    (one.score > 0 && one.score === other.score && (one.header - other.header || other.width - one.width) < 0);
-  const { dialect, rows, header } = attempts.reduce(
-    (best, other) => (isBetter(other, best) ? other : best),
-    attempts[0].score > 0 ? attempts[0] : fallback,
-  );
-  if (rows.length === 0) return { dialect, names: [], firstDataLine: 1, notes: [] };
+  const firstFeed = unquoted.indexOf('\n');
+  if (firstFeed < 0) return unquoted.includes('\r') ? '\r' : '\n';
+  return /\r[^\r\n]/.test(unquoted.slice(0, firstFeed)) ? '\r' : '\n';
+}
 
-  const table = rows.slice(header);
+function isBetter(one: Attempt, other: Attempt): boolean {
+  if (one.score !== other.score || one.score === 0) return one.score > other.score;
+  return one.titleCount === other.titleCount ? one.width > other.width : one.titleCount < other.titleCount;
+}
+
+function bestAttempt(head: Head, given: string | undefined, options: TextOptions): Attempt {
+  const newline = newlineOf(head.text);
+  const attemptWith = (delimiter: string): Attempt => {
+    const dialect = { delimiter, newline, comment: options.comment };
+    const quoted = attempt(head, { ...dialect, isQuoted: true }, options);
+    const hasStrayQuotes = delimiter === '\t' && quoted.rows.some((row) => row.fault);
+    return hasStrayQuotes ? attempt(head, { ...dialect, isQuoted: false }, options) : quoted;
+  };
+  if (given) return attemptWith(given);
+  const attempts = DELIMITERS.filter((delimiter) => delimiter !== options.comment).map(attemptWith);
+  const best = attempts.reduce((leader, other) => (isBetter(other, leader) ? other : leader));
+  if (best.score === 0) return attemptWith(head.usualDelimiter);
   // A space after every delimiter belongs to the delimiter.
-  const isSpaced = ({ cells }: Row): boolean =>
-    cells.length > 1 && cells.slice(1).every((cell) => cell.startsWith(' '));
-  if (!given && isSpaced(table[0])) {
-    const spaced = attempt(text, { ...dialect, delimiter: `${dialect.delimiter} ` }, isWhole, 1);
-    if (spaced.score === table.length)
-      return detectLayout(text, isWhole, usual, { ...options, delimiter: spaced.dialect.delimiter });
-  }
+  if (!best.rows[0].cells.slice(1).every((cell) => cell.startsWith(' '))) return best;
+  const spaced = attemptWith(`${best.dialect.delimiter} `);
+  return spaced.score === best.rows.length ? spaced : best;
+}
 
-  const hasHeader = options.header ?? true;
-  const { cells, line, fault } = rows[hasHeader ? header : 0];
-  if (fault) throw lineError(line, fault);
-  if (!hasHeader)
-    return { dialect, names: cells.map((_, index) => `column${index + 1}`), firstDataLine: line, notes: [] };
+function namesOf({ rows, titleCount, hasRowNames }: Attempt, notes: string[]): string[] {
+  const { cells, quoted, line } = rows[0];
+  const names = cells.map((cell, index) => (quoted[index] ? cell : cell.trim()));
   // A delimiter at the end of every line does not make a column.
-  while (cells.length > 1 && table.length > 1 && table.every((row) => !row.cells[cells.length - 1])) cells.pop();
-  const notes = header > 0 ? [`The header is taken from line ${line}, and what stands above it for a title.`] : [];
-  if (cells.every((cell) => NUMERIC.test(cell)))
+  const isUnused = (index: number): boolean => !quoted[index] && rows.every((row) => !row.cells[index]);
+  while (names.length > 1 && rows.length > 1 && isUnused(names.length - 1)) names.pop();
+  if (titleCount > 0)
+    notes.push(
+      `The header is taken from line ${line}, and what stands above it for a title. --skip-rows overrides this.`,
+    );
+  if (names.every((name) => NUMERIC.test(name)))
     notes.push('The header holds only numbers. If it is a row of data, use --no-header.');
-  if (cells.slice(1).includes(''))
-    notes.push(`Some columns have no name in line ${line}. Only that one line is taken for the header.`);
-  return { dialect, names: cells.map((cell) => cell.trim()), firstDataLine: line + 1, notes };
+  if (names.slice(1).includes(''))
+    notes.push(`Some columns have no name in line ${line}. If that line is a title, use --skip-rows ${line}.`);
+  if (!hasRowNames) return names;
+  notes.push('The rows have one field more than the header, so the first is taken for row names, as R writes them.');
+  return ['', ...names];
+}
+
+function withoutSeparatorLine(head: Head): { rest: Head; stated?: string } {
+  const [line, stated] = SEPARATOR_LINE.exec(head.text) ?? [];
+  if (!line) return { rest: head };
+  return { rest: { ...head, text: head.text.slice(line.length), firstLine: head.firstLine + 1 }, stated };
+}
+
+/** Gives nothing for a file without rows. */
+export function detectLayout(head: Head, options: TextOptions): CsvLayout | undefined {
+  const { rest, stated } = withoutSeparatorLine(head);
+  const best = bestAttempt(rest, options.delimiter === undefined ? stated : checkDelimiter(options.delimiter), options);
+  const { dialect, rows } = best;
+  if (rows.length === 0) return undefined;
+  if (rows[0].fault) throw lineError(rows[0].line, rows[0].fault);
+  const hasHeader = options.header ?? true;
+  const notes: string[] = [];
+  const names = hasHeader ? namesOf(best, notes) : rows[0].cells.map((_, index) => `column${index + 1}`);
+  const data = rows.slice(Number(hasHeader));
+  const splitsOtherwise = (delimiter: string): boolean =>
+    data.length > 0 && data.every((row) => !row.quoted[0] && row.cells[0].includes(delimiter));
+  if (names.length === 1 && options.skipRows === undefined && DELIMITERS.some(splitsOtherwise))
+    notes.push(
+      `Line ${rows[0].line} is taken for the header of one column. If it is a title, use --skip-rows ${rows[0].line}.`,
+    );
+  const rules = {
+    dialect,
+    firstLine: hasHeader ? rows[0].line + 1 : rest.firstLine,
+    width: names.length,
+    padsRows: options.padRows ?? false,
+    keepsEmptyRows: options.keepEmptyRows ?? (hasHeader && meansEmptyRows(rows)),
+    hasEmptyStrings: !quotesEveryCell(rows),
+  };
+  return { rules, names, markedAsText: names.map((_, index) => isMarkedAsText(data, index)), notes };
 }

@@ -7,10 +7,8 @@ import { LateSurprise, type TableSource, type TextOptions } from '../table-sourc
 import { TextColumn } from './column.js';
 import { detectLayout } from './csv-layout.js';
 import { parseRows, type Rows } from './csv-rows.js';
-import { decodeText, detectEncoding, type TextEncoding } from './decoding.js';
-import { namedTypesOf, notesOn, readersForType, unfitError } from './named-types.js';
-import { booleanReader, numberReaders } from './numbers.js';
-import { DATE_ORDERS, timeReaders } from './times.js';
+import { afterLines, decodeText, detectEncoding } from './decoding.js';
+import { inferenceReaders, namedTypesOf, notesOn, readersForType, spellingNotes, unfitError } from './named-types.js';
 
 const HEAD_CHARACTERS = 2 ** 16;
 const MAX_HEAD_CHARACTERS = 2 ** 24;
@@ -18,14 +16,19 @@ const MAX_HEAD_CHARACTERS = 2 ** 24;
 const TRUSTED_ROWS = 10_000;
 
 /** Enough of the text to hold a few lines, and whether that is all of it. */
-async function startOf(input: Input, encoding: TextEncoding): Promise<[text: string, isWhole: boolean]> {
+async function startOf(pieces: AsyncIterable<string>): Promise<{ text: string; isWhole: boolean }> {
   let text = '';
-  for await (const piece of decodeText(input, encoding)) {
+  for await (const piece of pieces) {
     text += piece;
     if (text.length > MAX_HEAD_CHARACTERS || (text.length > HEAD_CHARACTERS && text.split(/[\r\n]+/, 8).length === 8))
-      return [text, false];
+      return { text, isWhole: false };
   }
-  return [text, true];
+  return { text, isWhole: true };
+}
+
+function emptyRowsNote(count: number, firstLine: number): string {
+  const rows = count === 1 ? `1 empty row is skipped, at` : `${count} empty rows are skipped, from`;
+  return `${rows} line ${firstLine}. --keep-empty-rows reads such rows as nulls.`;
 }
 
 /** With `trustsStart` it infers from the first rows alone, and throws `LateSurprise` if others differ. */
@@ -37,24 +40,19 @@ export async function readCsv(
 ): Promise<TableSource> {
   await input.makeRereadable();
   const encoding = await detectEncoding(input, options.encoding, trustsStart);
-  const { dialect, names, firstDataLine, notes } = detectLayout(
-    ...(await startOf(input, encoding)),
-    usualDelimiter,
-    options,
-  );
-  if (names.length === 0) throw corrupt(`${input.name} is empty`);
-  const allRows = (): AsyncIterable<Rows> =>
-    parseRows(decodeText(input, encoding), dialect, firstDataLine, names.length);
+  const pieces = (): AsyncIterable<string> => afterLines(decodeText(input, encoding), options.skipRows);
+  const firstLine = 1 + (options.skipRows ?? 0);
+  const layout = detectLayout({ ...(await startOf(pieces())), firstLine, usualDelimiter }, options);
+  if (!layout) throw corrupt(`${input.name} is empty`);
+  const { rules, names, markedAsText, notes } = layout;
+  const allRows = (): AsyncIterable<Rows> => parseRows(pieces(), firstLine, rules);
   const named = namedTypesOf(names, options);
-  const readers = [
-    booleanReader(false),
-    ...numberReaders(dialect.delimiter === ';'),
-    ...timeReaders(Object.values(DATE_ORDERS)),
-  ];
+  const readers = options.allText ? [] : inferenceReaders(rules.dialect.delimiter);
   const nulls = options.nulls && new Set(options.nulls);
-  const columns = names.map(
-    (name) => new TextColumn(named.has(name) ? readersForType(named.get(name) as string) : readers, nulls),
-  );
+  const columns = names.map((name, index) => {
+    if (named.has(name)) return new TextColumn(readersForType(named.get(name) as string), nulls);
+    return new TextColumn(markedAsText[index] ? [] : readers, nulls);
+  });
 
   let seenRows = 0;
   for await (const { cellsByColumn, lineOf } of allRows()) {
@@ -73,7 +71,11 @@ export async function readCsv(
   const schema = new Schema(columns.map((column, index) => new Field(names[index], column.type, true)));
 
   async function* batches(): AsyncGenerator<RecordBatch> {
-    for await (const { cellsByColumn } of allRows()) {
+    let skippedCount = 0;
+    let firstSkipped: number | undefined;
+    for await (const { cellsByColumn, skippedLines } of allRows()) {
+      skippedCount += skippedLines.length;
+      firstSkipped ??= skippedLines[0];
       const rowCount = cellsByColumn[0].length;
       const children = columns.map((column, index) => {
         const data = column.build(cellsByColumn[index]);
@@ -82,16 +84,12 @@ export async function readCsv(
       });
       if (rowCount > 0) yield makeBatch(schema, rowCount, children);
     }
+    if (firstSkipped !== undefined) notes.push(emptyRowsNote(skippedCount, firstSkipped));
+    for (const [index, name] of names.entries())
+      if (!named.has(name)) notes.push(...spellingNotes(columns[index], name));
   }
-  return {
-    schema,
-    batches: batches(),
-    notes: [
-      ...(encoding.isGuess
-        ? [`The text is not UTF-8, and is read as ${encoding.name}. --encoding overrides this.`]
-        : []),
-      ...notes,
-      ...columns.flatMap((column, index) => notesOn(column, names[index], named.has(names[index]))),
-    ],
-  };
+  if (encoding.isGuess)
+    notes.unshift(`The text is not UTF-8, and is read as ${encoding.name}. --encoding overrides this.`);
+  for (const [index, name] of names.entries()) notes.push(...notesOn(columns[index], name, named.has(name)));
+  return { schema, batches: batches(), notes, isInferred: true };
 }

@@ -115,3 +115,17 @@ export async function* decodeText(input: Input, { name, isTentative, isGuess }: 
   if (decoder?.end() || (decoder && isUnicode && byteCount % 2 === 1 && /16|32/.test(name)))
     throw lineError(line, `the ${name} text ends inside a character`);
 }
+
+/** The text after its first `count` lines, whatever they hold. */
+export async function* afterLines(pieces: AsyncIterable<string>, count: number = 0): AsyncGenerator<string> {
+  let missing = count;
+  let endedInReturn = false;
+  for await (const piece of pieces) {
+    let start: number = endedInReturn && piece.startsWith('\n') ? 1 : 0;
+    const lineEnd = /\r*\n|\r/g;
+    lineEnd.lastIndex = start;
+    for (; missing > 0 && lineEnd.test(piece); missing--) start = lineEnd.lastIndex;
+    if (piece !== '') endedInReturn = start === piece.length && piece.endsWith('\r');
+    if (missing === 0) yield piece.slice(start);
+  }
+}

@@ -1,16 +1,26 @@
 // JSON records as Arrow batches: objects become structs, arrays lists, and a column of mixed kinds text.
 import { type Data, type DataType, Field, List, makeData, type RecordBatch, Schema, Struct } from 'apache-arrow';
 import { makeBatch } from '../../arrow/tables.js';
-import { bitmapBytes } from '../../common/bitmap.js';
+import { bitmapBytes, setBit } from '../../common/bitmap.js';
 import { ColpressError, located } from '../../common/errors.js';
 import { DEFAULT_LIMITS, enforceLimit } from '../../common/limits.js';
 import type { Input } from '../../node/input.js';
 import type { TableSource, TextOptions } from '../table-source.js';
 import type { CellReader } from './cell-reader.js';
 import { TextColumn } from './column.js';
-import { decodeText, detectEncoding } from './decoding.js';
-import { isObject, type Json, type JsonObject, LongNumber, parseRecords, textOf } from './json-records.js';
-import { namedTypesOf, notesOn, readersForType, unfitError } from './named-types.js';
+import { afterLines, decodeText, detectEncoding } from './decoding.js';
+import {
+  isObject,
+  isString,
+  type Json,
+  type JsonObject,
+  type JsonRecord,
+  jsonOf,
+  nameOf,
+  parseRecords,
+  textOf,
+} from './json-records.js';
+import { namedTypesOf, notesOn, readersForType, spellingNotes, unfitError } from './named-types.js';
 import { booleanReader, numberReaders } from './numbers.js';
 import { DATE_ORDERS, timeReaders } from './times.js';
 
@@ -24,14 +34,17 @@ const READERS: Partial<Record<Kind, readonly CellReader[]>> = {
   string: timeReaders(Object.values(DATE_ORDERS)),
 };
 
+/** JSON has no such numbers, so colpress and others write them as strings. Among numbers they are numbers. */
+const NOT_FINITE: ReadonlySet<Json> = new Set(['NaN', 'Infinity', '-Infinity']);
+
 function kindOf(value: Json): Kind {
-  if (value instanceof LongNumber) return 'number';
+  if (typeof value === 'string' && !isString(value)) return 'number';
   return Array.isArray(value) ? 'array' : (typeof value as Kind);
 }
 
 function validityOf(values: readonly Json[]): Uint8Array {
   const validity = new Uint8Array(bitmapBytes(values.length));
-  for (const [row, value] of values.entries()) if (value !== null) validity[row >> 3] |= 1 << (row & 7);
+  for (const [row, value] of values.entries()) if (value !== null) setBit(validity, row);
   return validity;
 }
 
@@ -40,6 +53,7 @@ class Place {
   readonly members: Map<string, Place> = new Map();
   private element?: Place;
   private kind?: Kind;
+  private hasOnlyNotFinite: boolean = true;
   column: TextColumn;
 
   constructor(
@@ -54,11 +68,14 @@ class Place {
 
   observe(value: Json): void {
     if (value === null || this.kind === 'mixed' || (typeof value === 'string' && this.nulls.has(value))) return;
-    const kind = kindOf(value);
-    if (!this.kind || (this.kind !== 'named' && (kind !== this.kind || this.members.size > MAX_NESTED_KEYS))) {
-      this.kind = this.kind ? 'mixed' : kind;
-      this.column = new TextColumn(READERS[this.kind] ?? [], this.nulls);
-    }
+    const isNotFinite = NOT_FINITE.has(value) && (this.hasOnlyNotFinite || this.kind === 'number');
+    const kind = isNotFinite ? 'number' : kindOf(value);
+    // Strings that were taken for numbers may turn out to stand among other strings.
+    const wereWords = this.kind === 'number' && this.hasOnlyNotFinite && kind === 'string';
+    this.hasOnlyNotFinite &&= isNotFinite;
+    if (!this.kind) this.become(kind, READERS[kind]);
+    else if (wereWords) this.become('string');
+    else if (this.kind !== 'named' && (kind !== this.kind || this.members.size > MAX_NESTED_KEYS)) this.become('mixed');
     if (this.kind === 'array') {
       this.element ??= new Place(this.nulls, this.depth + 1);
       for (const element of value as Json[]) this.element.observe(element);
@@ -69,6 +86,11 @@ class Place {
     }
   }
 
+  private become(kind: Kind, readers: readonly CellReader[] = []): void {
+    this.kind = kind;
+    this.column = new TextColumn(readers, this.nulls);
+  }
+
   member(key: string, namedType?: string): Place {
     const place = this.members.get(key) ?? new Place(this.nulls, this.depth + 1, namedType);
     this.members.set(key, place);
@@ -76,7 +98,7 @@ class Place {
   }
 
   get fields(): Field[] {
-    return [...this.members].map(([name, place]) => new Field(name, place.type, true));
+    return [...this.members].map(([key, place]) => new Field(nameOf(key), place.type, true));
   }
 
   get type(): DataType {
@@ -84,10 +106,21 @@ class Place {
     return this.kind === 'object' ? new Struct(this.fields) : this.column.type;
   }
 
-  notes(name: string): string[] {
+  /** This place and all within it, with their dotted names. */
+  *places(name: string): Generator<[string, Place]> {
+    yield [name, this];
+    if (this.kind === 'array' && this.element) yield* this.element.places(name);
+    if (this.kind === 'object') for (const [key, place] of this.members) yield* place.places(`${name}.${nameOf(key)}`);
+  }
+
+  typeNotes(name: string): string[] {
     if (this.kind === 'mixed')
-      return [`${JSON.stringify(name)} is kept as text, because its values are of several kinds.`];
+      return [`${JSON.stringify(name)} is kept as JSON text, because its values are of several kinds.`];
     return notesOn(this.column, name, this.kind === 'named');
+  }
+
+  spellingNotes(name: string): string[] {
+    return this.kind === 'named' || this.hasOnlyNotFinite ? [] : spellingNotes(this.column, name);
   }
 
   buildMembers(objects: readonly Json[]): Data[] {
@@ -107,38 +140,60 @@ class Place {
       for (const [row, array] of arrays.entries()) valueOffsets[row + 1] = valueOffsets[row] + array.length;
       return makeData({ ...rows, type: this.type as List, valueOffsets, child: this.element.build(arrays.flat(1)) });
     }
-    const data = this.column.build(values.map((value) => (value === null ? null : textOf(value))));
+    const print = this.kind === 'mixed' ? jsonOf : textOf;
+    const data = this.column.build(values.map((value) => (value === null ? null : print(value))));
     if (!data) throw new ColpressError('IO', 'the input changed while it was read');
     return data;
   }
 }
 
+/** pandas writes a table by default as one object of columns, each an object with the same row labels. */
+function looksLikeColumns(record: JsonObject): boolean {
+  const labels = Object.values(record).map((column) => (isObject(column) ? Object.keys(column).join() : ''));
+  return labels.length > 0 && labels.every((own) => own !== '' && own === labels[0]);
+}
+
+const COLUMNS_NOTE =
+  "The file is one object of objects, and is read as one row. If pandas wrote it, use to_json(orient='records').";
+
 export async function readJson(input: Input, options: TextOptions): Promise<TableSource> {
   await input.makeRereadable();
   const encoding = await detectEncoding(input, options.encoding, false);
+  const { skipRows = 0, comment } = options;
+  const allRecords = (): AsyncIterable<JsonRecord[]> =>
+    parseRecords(afterLines(decodeText(input, encoding), skipRows), 1 + skipRows, comment);
   const types = new Map(Object.entries(options.types ?? {}));
   const root = new Place(new Set(options.nulls), 0);
   const observe = (record: JsonObject, line: number): void => {
     for (const [key, value] of Object.entries(record)) {
-      const place = root.member(key, types.get(key));
+      const type = types.get(nameOf(key)) ?? (options.allText ? 'utf8' : undefined);
+      const place = root.member(key, type);
       const wasTyped = place.column.isTyped;
       place.observe(value);
-      if (wasTyped && !place.column.isTyped && types.has(key))
-        throw unfitError(line, key, textOf(value), types.get(key) as string);
+      if (wasTyped && !place.column.isTyped && type) throw unfitError(line, nameOf(key), textOf(value), type);
     }
     enforceLimit('the number of fields', root.members.size, 'maxColumns', DEFAULT_LIMITS.maxColumns);
   };
-  for await (const records of parseRecords(decodeText(input, encoding))) {
-    for (const { value, line } of records) located({ line }, () => observe(value, line));
+  let recordCount = 0;
+  let isColumns = false;
+  for await (const records of allRecords()) {
+    for (const { value, line } of records) {
+      located({ line }, () => observe(value, line));
+      isColumns = recordCount++ === 0 && looksLikeColumns(value);
+    }
   }
-  for (const name of namedTypesOf([...root.members.keys()], options).keys()) root.member(name).column.assumeValues();
+  const named = namedTypesOf([...root.members.keys()].map(nameOf), options);
+  for (const [key, place] of root.members) if (named.has(nameOf(key))) place.column.assumeValues();
   const schema = new Schema(root.fields);
+  const places = [...root.members].flatMap(([key, place]) => [...place.places(nameOf(key))]);
+  const notes = [...(isColumns ? [COLUMNS_NOTE] : []), ...places.flatMap(([name, place]) => place.typeNotes(name))];
 
   async function* batches(): AsyncGenerator<RecordBatch> {
-    for await (const records of parseRecords(decodeText(input, encoding))) {
+    for await (const records of allRecords()) {
       if (records.length > 0)
         yield makeBatch(schema, records.length, root.buildMembers(records.map((record) => record.value)));
     }
+    for (const [name, place] of places) notes.push(...place.spellingNotes(name));
   }
-  return { schema, batches: batches(), notes: [...root.members].flatMap(([name, place]) => place.notes(name)) };
+  return { schema, batches: batches(), notes, isInferred: true };
 }

@@ -1,15 +1,11 @@
-// JSON Lines, or one JSON array of objects, as records whose numbers are exact.
-import { randomUUID } from 'node:crypto';
+// JSON Lines, or one JSON array of objects, as records whose numbers keep their spelling and whose keys keep their order.
 import { corrupt, messageOf } from '../../common/errors.js';
 import { DEFAULT_LIMITS, enforceLimit } from '../../common/limits.js';
 import { lineError } from './decoding.js';
 
-/** A number that a double might not hold, as it was written. */
-export class LongNumber {
-  constructor(readonly text: string) {}
-}
-
-export type Json = null | boolean | number | string | LongNumber | Json[] | JsonObject;
+/** A string that starts with `MARK` is a number, as it was written. */
+export type Json = null | boolean | number | string | Json[] | JsonObject;
+/** A key may start with `MARK`: see `nameOf`. */
 export interface JsonObject {
   readonly [key: string]: Json;
 }
@@ -19,35 +15,43 @@ export interface JsonRecord {
   readonly line: number;
 }
 
-/** NaN and Infinity are not JSON, but Python writes them. */
-const MAY_BE_LONG = /[\d.]{16}|\d[eE][+-]?\d|NaN|Infinity/;
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+/**
+ * JSON.parse cannot show a number's text, and moves keys that are whole numbers to the front.
+ * So both pass through it with this in front. It is a lone surrogate, which no accepted text holds.
+ */
+const MARK = '\udfff';
+/** Numbers that a double would not print alike. NaN and Infinity are not JSON, but Python writes them. */
+const SPELT_NUMBER = /[\d.]{16}|\d[eE][+-]?\d|\.\d*0(?!\d)|\.0{6}|-0(?!\.)|NaN|Infinity/;
+const NUMBER_KEY = /"\d+"\s*:/;
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?|(?:NaN|-?Infinity|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)(\s*:)?/g;
 const ESCAPED_SURROGATE = /\\ud[89a-f]/i;
 const LONE_SURROGATE = /\p{Surrogate}/u;
-/** JSON.parse cannot show a number's text, so long ones pass through it as strings with this in front. */
-const MARK = randomUUID();
 const ARRAY_BATCH_ROWS = 8192;
 
 export function isObject(value: Json): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof LongNumber);
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-function revive(key: string, value: unknown): unknown {
-  if (key.startsWith(MARK)) throw corrupt('a key is not a string');
-  if (LONE_SURROGATE.test(key) || (typeof value === 'string' && LONE_SURROGATE.test(value)))
+/** Whether the value is a string of the file's, and not a marked number. */
+export function isString(value: Json): value is string {
+  return typeof value === 'string' && value[0] !== MARK;
+}
+
+export function nameOf(key: string): string {
+  return key[0] === MARK ? key.slice(1) : key;
+}
+
+function marked(token: string, colonAfterString?: string, colonAfterNumber?: string): string {
+  if (token[0] !== '"') return colonAfterNumber || !SPELT_NUMBER.test(token) ? token : `"${MARK}${token}"`;
+  if (ESCAPED_SURROGATE.test(token) && LONE_SURROGATE.test(JSON.parse(token.slice(0, token.lastIndexOf('"') + 1))))
     throw corrupt('a string is not valid Unicode');
-  return typeof value === 'string' && value.startsWith(MARK) ? new LongNumber(value.slice(MARK.length)) : value;
+  return colonAfterString && /^"\d+"/.test(token) ? `"${MARK}${token.slice(1)}` : token;
 }
 
 function parse(text: string, line: number): Json {
   try {
-    if (!MAY_BE_LONG.test(text) && !ESCAPED_SURROGATE.test(text)) return JSON.parse(text);
-    return JSON.parse(
-      text.replace(STRING_OR_NUMBER, (token) =>
-        token[0] !== '"' && MAY_BE_LONG.test(token) ? `"${MARK}${token}"` : token,
-      ),
-      revive,
-    );
+    const isPlain = !SPELT_NUMBER.test(text) && !NUMBER_KEY.test(text) && !ESCAPED_SURROGATE.test(text);
+    return JSON.parse(isPlain ? text : text.replace(TOKEN, marked));
   } catch (error) {
     throw lineError(line, `this is not JSON: ${messageOf(error).replaceAll(MARK, '')}`);
   }
@@ -58,46 +62,47 @@ function toRecord(value: Json, line: number): JsonRecord {
   return { value, line };
 }
 
+/** Where the last whole line of a piece ends. A "\r" at the very end may be half of a line end. */
+function endOfLines(piece: string): number {
+  return 1 + (piece.includes('\n') ? piece.lastIndexOf('\n') : piece.slice(0, -1).lastIndexOf('\r'));
+}
+
 /** Yields the records a few thousand at a time. An array has to be read whole. */
-export async function* parseRecords(pieces: AsyncIterable<string>): AsyncGenerator<JsonRecord[]> {
-  let [text, line] = ['', 1];
+export async function* parseRecords(
+  pieces: AsyncIterable<string>,
+  firstLine: number,
+  comment?: string,
+): AsyncGenerator<JsonRecord[]> {
+  let text = '';
+  let line = firstLine;
   let isArray: boolean | undefined;
   const recordsIn = (lines: string): JsonRecord[] =>
     lines.split(/\r*\n|\r/).flatMap((own, index, all) => {
       const number = index + 1 < all.length ? line++ : line;
-      return own.trim() === '' ? [] : [toRecord(parse(own.trim(), number), number)];
+      const isSkipped = own.trim() === '' || (comment !== undefined && own.startsWith(comment));
+      return isSkipped ? [] : [toRecord(parse(own.trim(), number), number)];
     });
   for await (const piece of pieces) {
     if (isArray === undefined && piece.trim() !== '') isArray = piece.trimStart().startsWith('[');
-    // A "\r" at the very end may be half of a line end.
-    const end = isArray
-      ? 0
-      : 1 + Math.max(piece.lastIndexOf('\n'), piece.includes('\n') ? -1 : piece.slice(0, -1).lastIndexOf('\r'));
+    const end = isArray ? 0 : endOfLines(piece);
     if (end > 0) yield recordsIn(text + piece.slice(0, end));
     text = (end > 0 ? '' : text) + piece.slice(end);
-    enforceLimit(
-      `the length of the JSON text at line ${line}`,
-      text.length,
-      'maxValueBytes',
-      DEFAULT_LIMITS.maxValueBytes,
-    );
+    const subject = `the length of the JSON text at line ${line}`;
+    enforceLimit(subject, text.length, 'maxValueBytes', DEFAULT_LIMITS.maxValueBytes);
   }
-  const records = isArray ? (parse(text, 1) as Json[]).map((value) => toRecord(value, 1)) : recordsIn(text);
+  const records = isArray ? (parse(text, line) as Json[]).map((value) => toRecord(value, line)) : recordsIn(text);
   for (let start = 0; start < records.length; start += ARRAY_BATCH_ROWS)
     yield records.slice(start, start + ARRAY_BATCH_ROWS);
 }
 
 /** A string as it is, and anything else as JSON. */
 export function textOf(value: Json): string {
-  return typeof value === 'string' ? value : jsonOf(value);
+  return isString(value) ? value : jsonOf(value);
 }
 
-function jsonOf(value: Json): string {
-  if (value instanceof LongNumber) return value.text;
+export function jsonOf(value: Json): string {
   if (Array.isArray(value)) return `[${value.map(jsonOf).join(',')}]`;
-  if (isObject(value))
-    return `{${Object.entries(value)
-      .map(([key, member]) => `${JSON.stringify(key)}:${jsonOf(member)}`)
-      .join(',')}}`;
-  return Object.is(value, -0) ? '-0.0' : JSON.stringify(value);
+  if (!isObject(value)) return typeof value === 'string' && value[0] === MARK ? value.slice(1) : JSON.stringify(value);
+  const members = Object.entries(value).map(([key, member]) => `${JSON.stringify(nameOf(key))}:${jsonOf(member)}`);
+  return `{${members.join(',')}}`;
 }

@@ -5,8 +5,15 @@ import { ColpressError, invalid } from '../../common/errors.js';
 import type { TextOptions } from '../table-source.js';
 import type { CellReader } from './cell-reader.js';
 import type { TextColumn } from './column.js';
-import { booleanReader, decimalReader, floatReader, integerReader, withDecimalComma } from './numbers.js';
-import { DATE_ORDERS, type DateOrder, dateReader, timestampReader } from './times.js';
+import {
+  booleanReader,
+  decimalReader,
+  floatReader,
+  integerReader,
+  numberReaders,
+  withDecimalComma,
+} from './numbers.js';
+import { DATE_ORDERS, type DateOrder, dateReader, timeReaders, timestampReader } from './times.js';
 
 const UNITS: Readonly<Record<string, TimeUnit>> = {
   s: TimeUnit.SECOND,
@@ -59,6 +66,11 @@ export function readersForType(name: string): CellReader[] {
   throw invalid(`there is no type "${name}"; there are ${KNOWN}`);
 }
 
+/** The readers for a CSV column that has no named type, in order of preference. */
+export function inferenceReaders(delimiter: string): CellReader[] {
+  return [booleanReader(false), ...numberReaders(delimiter === ';'), ...timeReaders(Object.values(DATE_ORDERS))];
+}
+
 export function unfitError(line: number, column: string, cell: string, type: string): ColpressError {
   return new ColpressError(
     'INVALID_ARGUMENT',
@@ -81,4 +93,14 @@ export function notesOn(column: TextColumn, name: string, isNamed: boolean): str
       { column: name },
     );
   return reason ? [`${JSON.stringify(name)} is kept as text: ${reason}. --types overrides this.`] : [];
+}
+
+/** Known only once all of the column has been built. */
+export function spellingNotes({ respelt, type }: TextColumn, name: string): string[] {
+  if (respelt === undefined) return [];
+  const loss = /\d[+-]\d\d:?(\d\d)?$/.test(respelt) && respelt.includes(':') ? 'offset and spelling' : 'spelling';
+  const cell = JSON.stringify(respelt.slice(0, 60));
+  return [
+    `${JSON.stringify(name)} is read as ${type}, so the ${loss} of ${cell} will not come back. --all-text keeps it.`,
+  ];
 }

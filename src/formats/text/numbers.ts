@@ -1,8 +1,10 @@
 // Booleans and numbers from text. A reader refuses whatever it would change.
+
 import { Bool, type Decimal, type Float, Float64, type Int, Int64, Precision, Uint64 } from 'apache-arrow';
 import { type CellReader, writeInt64, writeInteger } from './cell-reader.js';
+import { floatText } from './scalars.js';
 
-const [ZERO, MINUS, POINT] = ['0', '-', '.'].map((character) => character.charCodeAt(0));
+const [ZERO, MINUS, PLUS, POINT] = ['0', '-', '+', '.'].map((character) => character.charCodeAt(0));
 /** Any decimal of this many digits comes back from a double unchanged. */
 const SAFE_DIGITS = 15;
 const POWERS_OF_TEN = Array.from({ length: SAFE_DIGITS + 1 }, (_, exponent) => Number(`1e${exponent}`));
@@ -10,6 +12,8 @@ const POWERS_OF_TEN = Array.from({ length: SAFE_DIGITS + 1 }, (_, exponent) => N
 const INTEGER = /^(?:0|-?[1-9]\d*|\+(?:0|[1-9]\d{0,5}))$/;
 const NUMBER = /^(?:-?(?:0|[1-9]\d*)?|\+(?:0|[1-9]\d{0,5}|[1-9]\d*(?=\.))?)(?:\.\d*)?(?:e[+-]?\d+)?$/i;
 const PARTS = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
+/** The usual floats, which surely print as they are written. */
+const SHORT_FLOAT = /^-?(?:0|[1-9]\d{0,8})\.(?:0|\d{0,5}[1-9])$/;
 const NOT_FINITE = /^(?:[+-]?inf(?:inity)?|nan)$/i;
 const BOOLEANS: ReadonlyMap<string, number> = new Map([
   ['false', 0],
@@ -64,6 +68,7 @@ export function booleanReader(isNamed: boolean): CellReader {
     type: new Bool(),
     width: 1,
     meaning: 'booleans',
+    keepsSpelling: (text) => text === 'true' || text === 'false',
     read(text, target, at) {
       const value = (isNamed ? NAMED_BOOLEANS : BOOLEANS).get(text.toLowerCase());
       target.setUint8(at, value ?? 0);
@@ -78,6 +83,7 @@ export function integerReader(type: Int, isNamed: boolean): CellReader {
     type,
     width,
     meaning: 'whole numbers',
+    keepsSpelling: (text) => text.charCodeAt(0) !== PLUS,
     read(text, target, at) {
       const quick = isInt64 ? quickNumber(text, false) : Number.NaN;
       if (!Number.isNaN(quick) && !Object.is(quick, -0)) return writeInt64(target, at, quick);
@@ -96,6 +102,7 @@ export function floatReader(type: Float, isNamed: boolean): CellReader {
     type,
     width: isSingle ? 4 : 8,
     meaning: 'numbers with a decimal point',
+    keepsSpelling: (text) => SHORT_FLOAT.test(text) || floatText(Number(text), 8) === text,
     read(text, target, at) {
       const quick = quickNumber(text, true);
       const value = Number.isNaN(quick) ? exactDouble(text, isNamed) : quick;
@@ -112,6 +119,7 @@ export function decimalReader(type: Decimal): CellReader {
     type,
     width: type.bitWidth / 8,
     meaning: 'decimals',
+    keepsSpelling: () => true,
     read(text, target, at) {
       const [, sign, whole = '', fraction = '', exponent = '0'] = PARTS.exec(text) ?? [];
       if (whole + fraction === '') return false;
@@ -157,6 +165,7 @@ function spelt(reader: CellReader, { pattern, meaning, toPlain }: Spelling, cont
     ...reader,
     meaning,
     contest,
+    keepsSpelling: (text) => toPlain(text) === text && reader.keepsSpelling(text),
     read: (text, target, at) => pattern.test(text) && reader.read(toPlain(text), target, at),
   };
 }

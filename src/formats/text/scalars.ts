@@ -67,13 +67,19 @@ function decimalText(unscaled: bigint, scale: number): string {
 }
 
 /** The fewest digits that give the same float back. */
-function floatText(value: number, width: number): string {
+export function floatText(value: number, width: number): string {
   if (Object.is(value, -0)) return '-0.0';
-  for (let digits = 6; width === 4 && digits <= 9 && Number.isFinite(value); digits++) {
-    if (Math.fround(Number(value.toPrecision(digits))) === value) return String(Number(value.toPrecision(digits)));
-  }
+  const shortest = width === 4 && Number.isFinite(value) ? shortestSingle(value) : value;
   // JavaScript pads such a number with zeros, which would read as another whole number.
-  return Math.abs(value) >= 2 ** 53 ? value.toExponential() : String(value);
+  if (Math.abs(shortest) >= 2 ** 53) return shortest.toExponential();
+  // The point makes it read back as a float.
+  return Number.isInteger(shortest) ? `${shortest}.0` : String(shortest);
+}
+
+function shortestSingle(value: number): number {
+  let digits = 6;
+  while (Math.fround(Number(value.toPrecision(digits))) !== value) digits++;
+  return Number(value.toPrecision(digits));
 }
 
 function bytePrinter({ values, offsets, type }: Leaf): Printer {

@@ -7,6 +7,10 @@ const MONTHS = 'january february march april may june july august september octo
 const CLOCK =
   /^(?:[T ]|, )(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?([ap]m)?\s?(?:(Z|UTC|GMT)|([+-])(\d\d)(?::?(\d\d))?)?$/i;
 
+/** How colpress writes them. */
+const WRITTEN_DATE = /^[+-]?\d+-\d\d-\d\d$/;
+const WRITTEN_TIMESTAMP = /^[+-]?\d+-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.(?:\d{3}){0,2}(?!000)\d{3})?Z?$/;
+
 export interface DateOrder {
   readonly meaning: string;
   readonly contest?: string;
@@ -17,7 +21,7 @@ export interface DateOrder {
 
 // biome-ignore format: a table.
 export const DATE_ORDERS = {
-  ymd:    { meaning: 'dates', pattern: /^(\d{4})([-/.])(\d\d?)\2(\d\d?)/, groups: [1, 3, 4] },
+  ymd:    { meaning: 'dates', pattern: /^(\d{4}|[+-]\d{4,7})([-/.])(\d\d?)\2(\d\d?)/, groups: [1, 3, 4] },
   dotted: { meaning: 'dates', pattern: /^(\d\d?)\.(\d\d?)\.(\d{4})/, groups: [3, 2, 1] },
   dmy:    { meaning: 'dates with the day first', contest: 'order', pattern: /^(\d\d?)([-/])(\d\d?)\2(\d{4})/, groups: [4, 3, 1] },
   mdy:    { meaning: 'dates with the month first', contest: 'order', pattern: /^(\d\d?)([-/])(\d\d?)\2(\d{4})/, groups: [4, 1, 3] },
@@ -72,21 +76,22 @@ function quickSeconds(text: string): number {
   return SECONDS_PER_DAY * days + 3600 * hour + 60 * minute + second;
 }
 
+function wholeDateIn(text: string, order: DateOrder): number | undefined {
+  const match = order.pattern.exec(text);
+  const days = match?.[0].length === text.length ? dateIn(match, order) : undefined;
+  return days !== undefined && Math.abs(days) < 2 ** 31 ? days : undefined;
+}
+
 export function dateReader(order: DateOrder): CellReader {
   return {
     type: new DateDay(),
     width: 4,
     meaning: order.meaning,
     contest: order.contest,
+    keepsSpelling: (text) => WRITTEN_DATE.test(text),
     read(text, target, at) {
       const quick = order === DATE_ORDERS.ymd && text.length === ISO_DATE_LENGTH ? quickSeconds(text) : Number.NaN;
-      const match = Number.isNaN(quick) ? order.pattern.exec(text) : undefined;
-      const days =
-        match === undefined
-          ? quick / SECONDS_PER_DAY
-          : match?.[0].length === text.length
-            ? dateIn(match, order)
-            : undefined;
+      const days = Number.isNaN(quick) ? wholeDateIn(text, order) : quick / SECONDS_PER_DAY;
       target.setInt32(at, days ?? 0, true);
       return days !== undefined;
     },
@@ -111,6 +116,7 @@ export function timestampReader(order: DateOrder, unit: TimeUnit, isZoned: boole
     width: 8,
     meaning: order.meaning,
     contest: order.contest,
+    keepsSpelling: (text) => WRITTEN_TIMESTAMP.test(text),
     read(text, target, at) {
       const quick = order === DATE_ORDERS.ymd && !isZoned ? quickSeconds(text) * ticksPerSecond : Number.NaN;
       if (Math.abs(quick) < 2 ** 52) return writeInt64(target, at, quick);

@@ -27,10 +27,12 @@ export * from './opengauss/rle';
 export * from './opengauss/varlena';
 export * from './opengauss/xor';
 export * from './pages';
+export * from './parquet';
 export * from './selection';
 export { gatherStrings, numberStrings } from './string-dictionary';
 export * from './validity';
 export * from './widths';
+export * from './xxhash';
 
 /** The first address past the static tables. Everything from here on belongs to the loader. */
 export function heapBase(): usize {

@@ -1,0 +1,177 @@
+// Joins Arrow dictionaries into one that holds each value once, and renumbers the codes that point into them.
+import type { Data, DataType, Dictionary, Int } from 'apache-arrow';
+import { bitAt } from '../common/bitmap.js';
+import { bytesOf, sum } from '../common/bytes.js';
+import { invalid } from '../common/errors.js';
+import { type Leaf, sliceLeaf } from '../common/leaf.js';
+import { assembleFrom } from './assemble.js';
+import { flatten } from './flatten.js';
+import { childFields, layoutOf, ownLeafType } from './layout.js';
+import { appendPiece, type Piece, wholePiece } from './pieces.js';
+import { checkDataType } from './tables.js';
+
+const CHARACTERS_PER_CALL = 8192;
+const UNSIGNED_ARRAYS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: Uint32Array } as const;
+
+function asText(bytes: Uint8Array): string {
+  let text = '';
+  for (let start = 0; start < bytes.length; start += CHARACTERS_PER_CALL)
+    text += String.fromCharCode.apply(null, bytes.subarray(start, start + CHARACTERS_PER_CALL) as never);
+  return text;
+}
+
+/** Equal keys mean equal values, bit for bit. */
+function keyAt(leaf: Leaf, row: number): string {
+  if (leaf.validity && !bitAt(leaf.validity, row)) return '';
+  if (leaf.type.kind === 'bool') return String(bitAt(leaf.values, row));
+  return `=${asText(sliceLeaf(leaf, row, row + 1).values)}`;
+}
+
+function keysOfLeaf(leaf: Leaf): string[] {
+  return Array.from({ length: leaf.rowCount }, (_, row) => keyAt(leaf, row));
+}
+
+function keysOf(type: DataType, data: Data): string[] {
+  checkDataType(type, data);
+  if (childFields(type).length === 0) return keysOfLeaf(flatten(type, [wholePiece(data)])[0]);
+  return Array.from({ length: data.length }, (_, start) =>
+    JSON.stringify(flatten(type, [{ data, start, length: 1 }]).map(keysOfLeaf)),
+  );
+}
+
+/** An order of `count` numbers in which each comes before its successors, if there is one. */
+function orderOf(count: number, successorsOf: (number: number) => readonly number[]): number[] | undefined {
+  const waitingFor = new Uint32Array(count);
+  for (let number = 0; number < count; number++) for (const next of successorsOf(number)) waitingFor[next]++;
+  const order = [...waitingFor.keys()].filter((number) => waitingFor[number] === 0);
+  for (const number of order) for (const next of successorsOf(number)) if (--waitingFor[next] === 0) order.push(next);
+  return order.length === count ? order : undefined;
+}
+
+/** How many entries the codes of a type can name. */
+export function capacityOf({ bitWidth, isSigned }: Int): number {
+  return 2 ** Math.min(31, bitWidth - Number(isSigned));
+}
+
+/** Dictionaries whose values hold further dictionaries are not merged. */
+export function canMerge({ dictionary }: Dictionary): boolean {
+  return layoutOf(dictionary, '').dictionaries.length === 0;
+}
+
+export function joinChunks(type: DataType, chunks: readonly Data[]): Data {
+  return assembleFrom(type, flatten(type, chunks.filter((chunk) => chunk.length > 0).map(wholePiece)));
+}
+
+/** A leaf of codes with each replaced by its entry in `numbers`, as codes of the type `indices`. */
+export function recoded(codes: Leaf, numbers: Int32Array, indices: DataType): Leaf {
+  const { rowCount, validity } = codes;
+  const type = ownLeafType(indices);
+  const arrayOf = (width: number, bytes: Uint8Array): Uint8Array | Uint16Array | Uint32Array =>
+    new UNSIGNED_ARRAYS[width as 4](bytes.buffer as ArrayBuffer);
+  const source = arrayOf(codes.type.width, new Uint8Array(codes.values));
+  const target = arrayOf(type.width, new Uint8Array(rowCount * type.width));
+  // Of a code of 8 bytes, only the low half can matter.
+  const sourceStep = Math.ceil(codes.type.width / 4);
+  const targetStep = Math.ceil(type.width / 4);
+  for (let row = 0; row < rowCount; row++) {
+    if (validity && !bitAt(validity, row)) continue;
+    const code = source[row * sourceStep];
+    if (code >= numbers.length) throw invalid(`its dictionary has no entry ${code}`);
+    target[row * targetStep] = numbers[code];
+  }
+  return { type, rowCount, validity, values: bytesOf(target) };
+}
+
+export interface MergeRules {
+  readonly maxEntries: number;
+  /** Whether the order of each dictionary that is added must hold in the merged one. */
+  readonly keepsOrder: boolean;
+}
+
+/** Entries are numbered in order of first appearance. */
+export class DictionaryMerger {
+  private readonly numbers: Map<string, number> = new Map();
+  private readonly successors: number[][] = [];
+  /** Absent while the entries' own numbers are in order. */
+  private order?: number[];
+  private built: readonly Data[] = [];
+  private unbuilt: Piece[] = [];
+  /** About the size of all entries. */
+  byteLength: number = 0;
+
+  constructor(
+    private readonly type: DataType,
+    private readonly rules: MergeRules,
+  ) {}
+
+  get size(): number {
+    return this.numbers.size;
+  }
+
+  /** The merged number of each entry of a dictionary. Gives nothing, and changes nothing, if it would break a rule. */
+  add(chunks: readonly Data[]): Int32Array | undefined {
+    const numbers = new Int32Array(sum(chunks, (chunk) => chunk.length));
+    const fresh = new Map<string, number>();
+    const pieces: Piece[] = [];
+    let entry = 0;
+    for (const chunk of chunks.filter(({ length }) => length > 0)) {
+      for (const [row, key] of keysOf(this.type, chunk).entries()) {
+        let number = this.numbers.get(key) ?? fresh.get(key);
+        if (number === undefined) {
+          number = this.size + fresh.size;
+          if (number >= this.rules.maxEntries) return undefined;
+          fresh.set(key, number);
+          appendPiece(pieces, chunk, row, 1);
+        }
+        numbers[entry++] = number;
+      }
+    }
+    if (this.rules.keepsOrder && !this.adoptOrder(numbers, this.size + fresh.size)) return undefined;
+    for (const [key, number] of fresh) {
+      this.numbers.set(key, number);
+      this.byteLength += key.length;
+    }
+    for (const piece of pieces) this.unbuilt.push(piece);
+    return numbers;
+  }
+
+  private adoptOrder(sequence: Int32Array, count: number): boolean {
+    const steps = new Map<number, number>();
+    for (let index = 1; index < sequence.length; index++) {
+      const from = sequence[index - 1];
+      if (steps.has(from)) return false;
+      if (!this.successors[from]?.includes(sequence[index])) steps.set(from, sequence[index]);
+    }
+    const needsSorting = this.order
+      ? steps.size > 0 || count > this.order.length
+      : [...steps].some(([from, to]) => from >= to);
+    if (needsSorting) {
+      const order = orderOf(count, (number) => (this.successors[number] ?? []).concat(steps.get(number) ?? []));
+      if (!order) return false;
+      this.order = order;
+    }
+    for (const [from, to] of steps) this.successors[from] = [...(this.successors[from] ?? []), to];
+    return true;
+  }
+
+  /** The entries by number. Later calls give the same chunks, and more. */
+  chunks(): readonly Data[] {
+    if (this.unbuilt.length > 0)
+      this.built = [...this.built, assembleFrom(this.type, flatten(this.type, this.unbuilt))];
+    this.unbuilt = [];
+    return this.built;
+  }
+
+  /** The entries in their order. Where that is not by number, `places` gives each number's place. */
+  ordered(): { chunks: readonly Data[]; places?: Int32Array } {
+    if (!this.order) return { chunks: this.chunks() };
+    const all = joinChunks(this.type, this.chunks());
+    const places = new Int32Array(this.size);
+    const pieces: Piece[] = [];
+    for (const [place, number] of this.order.entries()) {
+      places[number] = place;
+      appendPiece(pieces, all, number, 1);
+    }
+    return { chunks: [assembleFrom(this.type, flatten(this.type, pieces))], places };
+  }
+}
