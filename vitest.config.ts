@@ -10,7 +10,7 @@ export default defineConfig(({ mode }) => ({
     ],
   },
   test: {
-    include: [mode === 'browser' ? 'test/browser/*.test.ts' : 'test/*.test.ts'],
+    include: [mode === 'browser' ? 'test/browser/*.test.ts' : 'test/!(browser)/*.test.ts'],
     testTimeout: 180_000,
     hookTimeout: 180_000,
   },

@@ -15,7 +15,7 @@ const browserModules = {
   name: 'browser-modules',
   setup(bundler) {
     bundler.onResolve({ filter: /zlib-node\.js$/ }, () => ({ path: resolve('src/codecs/zlib-pako.ts') }));
-    bundler.onResolve({ filter: /parquet-wasm\.js$/ }, () => ({ path: resolve('src/formats/parquet-absent.ts') }));
+    bundler.onResolve({ filter: /parquet-wasm\.js$/ }, () => ({ path: resolve('src/study/parquet-absent.ts') }));
   },
 };
 

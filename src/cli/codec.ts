@@ -1,13 +1,7 @@
 import type { Command } from 'commander';
+import { compressBlocks, compressRaw, decompressBlocks, decompressRaw, type RawOptions } from '../codecs/codec-file.js';
 import { CODEC_NAMES, type CodecName } from '../codecs/registry.js';
 import { invalid } from '../common/errors.js';
-import {
-  compressBlocks,
-  compressRaw,
-  decompressBlocks,
-  decompressRaw,
-  type RawOptions,
-} from '../formats/codec-file.js';
 import { withInput } from '../node/input.js';
 import { checkOutput, writeOutput } from '../node/output.js';
 import { choice, forceFlag, integer } from './flags.js';

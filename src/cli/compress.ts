@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { compressFile } from '../formats/convert.js';
 import { FORMATS, type Format } from '../formats/detect.js';
-import { formatCount, formatTable } from '../formats/terminal.js';
+import { formatCount, formatTable } from '../terminal/layout.js';
 import {
   addLevelFlags,
   addTextFlags,

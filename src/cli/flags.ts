@@ -4,7 +4,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { CODEC_NAMES } from '../codecs/registry.js';
 import { ColpressError, invalid, messageOf } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
-import { type CompressOptions, resolveWriteOptions } from '../file/options.js';
+import { type CompressOptions, resolveWriteOptions } from '../file/write/options.js';
 import { TEXT_OPTION_KEYS, type TextOptions } from '../formats/table-source.js';
 import { tryIo } from '../node/io-errors.js';
 import { STANDARD_STREAM, writeOutput } from '../node/output.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { type Limits, resolveLimits } from '../common/limits.js';
-import type { ColumnInfo, FileInfo, Sizes } from '../file/inspect.js';
-import { inspectFile } from '../formats/examine.js';
-import { formatCount, formatFigure, formatTable, printable } from '../formats/terminal.js';
+import type { ColumnInfo, FileInfo, Sizes } from '../file/read/inspect.js';
+import { inspectFile } from '../formats/colp/examine.js';
+import { formatCount, formatFigure, formatTable, printable } from '../terminal/layout.js';
 import { jsonFlag, limitsFlag, print, toJson } from './flags.js';
 
 function sizeCells({ plainBytes, compressedBytes }: Sizes): string[] {

@@ -1,5 +1,5 @@
 // What commands say on standard error.
-import { printable, shortened, TERMINAL_COLUMNS, wrapped } from '../formats/terminal.js';
+import { printable, shortened, TERMINAL_COLUMNS, wrapped } from '../terminal/layout.js';
 
 const CLEAR_LINE = '\r\x1b[K';
 const REDRAW_MILLISECONDS = 100;

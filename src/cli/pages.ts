@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { corrupt } from '../common/errors.js';
-import { formatCount, formatFigure, formatTable } from '../formats/terminal.js';
 import { ALGORITHMS, PAGE_OPTION_KEYS, type PageOptions } from '../pages/options.js';
 import { comparePages, packPages, unpackPages, withStore } from '../pages/relation-files.js';
 import type { PageStatistics, PageStore } from '../pages/store.js';
+import { formatCount, formatFigure, formatTable } from '../terminal/layout.js';
 import { choice, forceFlag, integer, jsonFlag, print, toJson } from './flags.js';
 import { sayLine } from './messages.js';
 

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { Command, CommanderError } from 'commander';
 import { ColpressError, messageOf } from '../common/errors.js';
-import { printable } from '../formats/terminal.js';
+import { printable } from '../terminal/layout.js';
 import { addBatch, addWorker } from './batch.js';
 import { addCat } from './cat.js';
 import { addCodec } from './codec.js';

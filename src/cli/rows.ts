@@ -1,6 +1,6 @@
-import { printable } from '../formats/terminal.js';
 import { systemCodeOf } from '../node/io-errors.js';
 import { type Chunks, STANDARD_STREAM, writeOutput } from '../node/output.js';
+import { printable } from '../terminal/layout.js';
 
 export const ROW_FORMATS = ['csv', 'tsv', 'jsonl'] as const;
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Limits } from '../common/limits.js';
-import { verifyFile } from '../formats/examine.js';
-import { formatCount } from '../formats/terminal.js';
+import { verifyFile } from '../formats/colp/examine.js';
+import { formatCount } from '../terminal/layout.js';
 import { limitsFlag, print, threadsFlag } from './flags.js';
 import { showShare } from './messages.js';
 

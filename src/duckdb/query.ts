@@ -1,7 +1,7 @@
 // One query on a fresh in-memory DuckDB, as text.
 import { DuckDBInstance, type DuckDBValue } from '@duckdb/node-api';
 import { ColpressError, messageOf } from '../common/errors.js';
-import { csvCell } from '../formats/text/csv-writer.js';
+import { csvCell } from '../formats/csv/writer.js';
 import { registerColpress } from './table-function.js';
 
 export interface QueryStyle {

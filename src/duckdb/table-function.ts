@@ -2,9 +2,9 @@
 import { type DuckDBConnection, type DuckDBDataChunk, DuckDBTableFunction, VARCHAR } from '@duckdb/node-api';
 import { messageOf } from '../common/errors.js';
 import { DEFAULT_MAX_OUTPUT_BYTES } from '../common/limits.js';
-import type { Footer } from '../file/footer.js';
-import { Projection } from '../file/projection.js';
-import { runNow } from '../file/steps.js';
+import type { Footer } from '../file/format/footer.js';
+import { Projection } from '../file/read/projection.js';
+import { runNow } from '../file/read/steps.js';
 import { openLocalFile, unitBytesAt } from '../node/local-file.js';
 import { type Column, columnFor, nullableGetter } from './columns.js';
 

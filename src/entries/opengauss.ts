@@ -1,4 +1,4 @@
-export { type DecodeCuOptions, decodeCu, type EncodeCuOptions, encodeCu } from '../file/bare-unit.js';
+export { type DecodeCuOptions, decodeCu, type EncodeCuOptions, encodeCu } from '../arrow/bare-unit.js';
 export {
   type CodedValues,
   type CoderOptions,

@@ -4,9 +4,9 @@ import { createGzip } from 'node:zlib';
 import type { RecordBatch, Schema } from 'apache-arrow';
 import { checkChoice, checkKeys } from '../common/arguments.js';
 import { invalid } from '../common/errors.js';
-import type { ReadOptions } from '../file/decompress.js';
-import { COMPRESS_OPTION_KEYS, type CompressOptions, resolveWriteOptions } from '../file/options.js';
-import { encodeBatches } from '../file/stream.js';
+import type { ReadOptions } from '../file/read/decompress.js';
+import { COMPRESS_OPTION_KEYS, type CompressOptions, resolveWriteOptions } from '../file/write/options.js';
+import { encodeBatches } from '../file/write/stream.js';
 import {
   type Chunks,
   checkOutput,
@@ -17,13 +17,13 @@ import {
 } from '../node/output.js';
 import { withPool } from '../node/pool.js';
 import { threadedEncoder } from '../node/threaded-encoder.js';
+import { writeCsv } from './csv/writer.js';
 import { FORMATS, type Format, formatOfName } from './detect.js';
 import { writeIpc } from './ipc/writer.js';
-import { writeParquet } from './parquet/writer.js';
+import { writeJsonArray, writeJsonLines } from './json/writer.js';
+import { writeParquet } from './parquet/write/writer.js';
 import { withTable } from './read-table.js';
 import { type TableSource, TEXT_OPTION_KEYS, type TextOptions } from './table-source.js';
-import { writeCsv } from './text/csv-writer.js';
-import { writeJsonArray, writeJsonLines } from './text/json-writer.js';
 import { lossesInText } from './text/losses.js';
 
 interface FileOptions extends OutputOptions {

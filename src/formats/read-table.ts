@@ -4,13 +4,13 @@ import { columnIndexes, selectColumns, sliceBatch } from '../arrow/tables.js';
 import { checkBoolean, checkInteger } from '../common/arguments.js';
 import { invalid } from '../common/errors.js';
 import { type Input, withInput } from '../node/input.js';
-import { type ColpOptions, withColp } from './colp-source.js';
+import { type ColpOptions, withColp } from './colp/reader.js';
+import { readCsv } from './csv/reader.js';
 import { detectFormat, type Format } from './detect.js';
 import { readIpcFile, readIpcStream } from './ipc/reader.js';
-import { readParquet } from './parquet/reader.js';
+import { readJson } from './json/reader.js';
+import { readParquet } from './parquet/read/reader.js';
 import { LateSurprise, type TableSource, type TextOptions } from './table-source.js';
-import { readCsv } from './text/csv-reader.js';
-import { readJson } from './text/json-reader.js';
 
 export interface ReadTableOptions extends TextOptions, ColpOptions {
   /** The input's format, where its first bytes should not decide. */

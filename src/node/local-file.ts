@@ -2,9 +2,9 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { ColpressError } from '../common/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
-import type { UnitBytes } from '../file/chunk-decoder.js';
-import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../file/envelope.js';
-import { type Footer, parseFooter } from '../file/footer.js';
+import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../file/format/envelope.js';
+import { type Footer, parseFooter } from '../file/format/footer.js';
+import type { UnitBytes } from '../file/read/chunk-decoder.js';
 import { tryIo } from './io-errors.js';
 
 /** Up to `length` bytes: fewer only at the end of the file. */

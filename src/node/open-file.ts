@@ -3,8 +3,8 @@
 import { closeSync, fstatSync, openSync, read, realpathSync, statSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { ColpressError, invalid } from '../common/errors.js';
-import { type OpenOptions, open, type Reader } from '../file/reader.js';
-import { type NearSource, readNow } from '../file/source.js';
+import { type OpenOptions, open, type Reader } from '../file/read/reader.js';
+import { type NearSource, readNow } from '../file/source/source.js';
 import { tryIo } from './io-errors.js';
 import { readAt } from './local-file.js';
 

@@ -1,8 +1,14 @@
 // Spreads the encoding of one file over a pool. Work that is too small to repay starting threads stays on this one.
 import { sum } from '../common/bytes.js';
 import { type Leaf, memoryOf } from '../common/leaf.js';
-import { assembleBlock, encodeBlock, encodeLeaf, type LeafJob, type UnitLimits } from '../file/block-encoder.js';
-import { type BlockEncoder, THIS_THREAD } from '../file/stream.js';
+import {
+  assembleBlock,
+  encodeBlock,
+  encodeLeaf,
+  type LeafJob,
+  type UnitLimits,
+} from '../file/write/section-encoder.js';
+import { type BlockEncoder, THIS_THREAD } from '../file/write/stream.js';
 import type { EncodedUnit } from '../unit/encode.js';
 import { isAdaptive } from '../unit/settings.js';
 import { freeNow } from './free-now.js';

@@ -1,7 +1,7 @@
 // A study's charts, drawn to SVG ahead of time, so that the page needs no script.
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
-import { formatFigure, printable, shortened } from '../formats/terminal.js';
+import { formatFigure, printable, shortened } from '../terminal/layout.js';
 import type { ColumnStudy, Figures, Study } from './types.js';
 
 export const FAMILY_COLORS: Readonly<Record<Figures['family'], string>> = {

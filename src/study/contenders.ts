@@ -7,13 +7,13 @@ import { checkBoolean, checkChoice, checkInteger } from '../common/arguments.js'
 import { sum } from '../common/bytes.js';
 import { corrupt, invalid } from '../common/errors.js';
 import { MAX_UNIT_ROWS } from '../common/limits.js';
-import { compress, compressObserved } from '../file/compress.js';
-import { decompress } from '../file/decompress.js';
-import { inspect } from '../file/inspect.js';
-import type { Parquet } from '../formats/parquet-wasm.js';
+import { decompress } from '../file/read/decompress.js';
+import { inspect } from '../file/read/inspect.js';
+import { compress, compressObserved } from '../file/write/compress.js';
 import { MAX_SUBLEVEL } from '../opengauss/job.js';
 import { isAdaptive, LEVELS } from '../unit/settings.js';
 import { areSameBuffers, buffersOf } from './buffers.js';
+import type { Parquet } from './parquet-wasm.js';
 import type { Amounts, Result, Stage, StudyOptions } from './types.js';
 
 /** One column of one slice. */

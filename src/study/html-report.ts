@@ -1,5 +1,5 @@
 // A study as one page that works offline.
-import { formatCount, formatFigure, printable } from '../formats/terminal.js';
+import { formatCount, formatFigure, printable } from '../terminal/layout.js';
 import { columnBytes, FAMILY_COLORS, heatMap, ratioAgainstSpeed } from './charts.js';
 import { describeSample } from './summary.js';
 import { stagesText } from './text-report.js';

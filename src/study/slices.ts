@@ -3,7 +3,7 @@ import type { RecordBatch } from 'apache-arrow';
 import { dictionaryVectorsOf } from '../arrow/flatten.js';
 import { weigh, wholePiece } from '../arrow/pieces.js';
 import { sliceBatch } from '../arrow/tables.js';
-import type { Batches } from '../file/stream.js';
+import type { Batches } from '../file/write/stream.js';
 
 /** Four whole units at the openGauss levels, and nearly two at the adaptive ones. */
 export const SLICE_ROWS = 240_000;

@@ -4,7 +4,6 @@ import { checkTable, repairedSchema, selectColumns } from '../arrow/tables.js';
 import { checkBoolean, checkChoice, checkKeys } from '../common/arguments.js';
 import { sum } from '../common/bytes.js';
 import { ColpressError, located } from '../common/errors.js';
-import { loadParquet } from '../formats/parquet-wasm.js';
 import type { TableSource } from '../formats/table-source.js';
 import { buffersOf } from './buffers.js';
 import {
@@ -14,6 +13,7 @@ import {
   type Measurement,
   parquetContenders,
 } from './contenders.js';
+import { loadParquet } from './parquet-wasm.js';
 import { SLICE_ROWS, type Slice, sampleSlices, slicesOf } from './slices.js';
 import { figuresOf, summarize, sumStages } from './summary.js';
 import type { Amounts, ColumnStudy, Result, Study, StudyOptions } from './types.js';

@@ -1,6 +1,7 @@
 // A study for an 80-column terminal, and as CSV.
-import { formatCount, formatFigure, formatTable, wrapped } from '../formats/terminal.js';
-import { csvCell } from '../formats/text/csv-writer.js';
+
+import { csvCell } from '../formats/csv/writer.js';
+import { formatCount, formatFigure, formatTable, wrapped } from '../terminal/layout.js';
 import { describeSample, resultFor } from './summary.js';
 import type { ColumnStudy, Figures, Result, Study } from './types.js';
 

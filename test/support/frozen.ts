@@ -5,7 +5,7 @@ import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { decompress } from 'colpress';
 import { PageStore, SegmentSpace } from 'colpress/pages';
-import { decompressBlocks } from '../../src/formats/codec-file.js';
+import { decompressBlocks } from '../../src/codecs/codec-file.js';
 
 function* buffersOf(data) {
   yield* [

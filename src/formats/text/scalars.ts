@@ -7,7 +7,7 @@ import { bitAt } from '../../common/bitmap.js';
 import { dataViewOf } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
 import type { Leaf } from '../../common/leaf.js';
-import { integerOf } from '../../file/statistics.js';
+import { integerOf } from '../../file/format/statistics.js';
 
 export type Printer = (row: number) => string;
 

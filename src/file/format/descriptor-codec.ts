@@ -1,0 +1,59 @@
+// A unit's entry in the footer.
+import { CODEC_NAMES } from '../../codecs/registry.js';
+import type { ByteReader, ByteWriter } from '../../common/bytes.js';
+import { corrupt } from '../../common/errors.js';
+import { type LeafType, VARIABLE_WIDTH } from '../../common/leaf.js';
+import { MAX_UNIT_ROWS } from '../../common/limits.js';
+import { type Bounds, MAX_BOUND_BYTES, STORAGES, type UnitDescriptor } from '../../unit/descriptor.js';
+import { LEVELS } from '../../unit/settings.js';
+
+const CODECS = [undefined, ...CODEC_NAMES];
+
+export function writeDescriptor(writer: ByteWriter, unit: UnitDescriptor): void {
+  const { storage, bounds } = unit;
+  writer
+    .u8(STORAGES.indexOf(storage))
+    .u8(LEVELS.indexOf(unit.level))
+    .u8(CODECS.indexOf(unit.codec))
+    .varint(unit.rowCount);
+  if (storage === 'stored')
+    writer.varint(unit.nullCount).varint(unit.valueBytes).varint(unit.byteLength).u32(unit.checksum);
+  if (storage === 'all-null') return;
+  const values = bounds ? [bounds.minimum, bounds.maximum] : [];
+  writer.list(storage === 'same-value' ? values.slice(1) : values, (value) => writer.sizedBytes(value));
+}
+
+function readBounds(reader: ByteReader, { width }: LeafType, allowedCounts: readonly number[]): Bounds | undefined {
+  const values = reader.list(() => reader.sizedBytes());
+  const fits = ({ length }: Uint8Array): boolean =>
+    length <= MAX_BOUND_BYTES && (width === VARIABLE_WIDTH || length === width);
+  if (!allowedCounts.includes(values.length) || !values.every(fits))
+    throw corrupt("a unit's bounds do not fit its type");
+  return values.length > 0 ? { minimum: values[0], maximum: values[values.length - 1] } : undefined;
+}
+
+export function readDescriptor(reader: ByteReader, type: LeafType): UnitDescriptor {
+  const [storage, level, codec, rowCount] = [
+    reader.choice(STORAGES),
+    reader.choice(LEVELS),
+    reader.choice(CODECS),
+    reader.varint(MAX_UNIT_ROWS),
+  ];
+  if (rowCount === 0) throw corrupt('a unit has no rows');
+  const isVariable = type.width === VARIABLE_WIDTH;
+  let [nullCount, valueBytes, byteLength, checksum] = [0, 0, 0, 0];
+  let bounds: Bounds | undefined;
+  if (storage === 'all-null') {
+    nullCount = rowCount;
+  } else if (storage === 'same-value') {
+    bounds = readBounds(reader, type, [1]);
+    valueBytes = isVariable ? rowCount * (bounds?.minimum.length ?? 0) : 0;
+  } else {
+    nullCount = reader.varint(rowCount - 1);
+    valueBytes = reader.varint(isVariable ? Number.MAX_SAFE_INTEGER : 0);
+    byteLength = reader.varint();
+    checksum = reader.u32();
+    bounds = readBounds(reader, type, [0, 2]);
+  }
+  return { storage, level, codec, rowCount, nullCount, valueBytes, byteLength, checksum, bounds };
+}

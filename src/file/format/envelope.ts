@@ -1,0 +1,64 @@
+// The two ends of a file: the header, and the trailer that finds and guards the footer.
+import { ByteWriter, compareBytes, concatBytes, dataViewOf } from '../../common/bytes.js';
+import { ColpressError, corrupt } from '../../common/errors.js';
+import { crc32c } from '../../kernels/heap.js';
+
+export const FORMAT_VERSION = 1;
+const MAGIC = new TextEncoder().encode('COLP');
+export const HEADER_BYTES = 8;
+/** The footer's length, the version again, the checksum, and the magic again. */
+export const TRAILER_BYTES = 16;
+
+export function writeHeader(): Uint8Array {
+  return new ByteWriter().bytes(MAGIC).u32(FORMAT_VERSION).finish();
+}
+
+/** The footer with its trailer. The checksum covers the header too. */
+export function sealFooter(footer: Uint8Array): Uint8Array {
+  const sealed = new ByteWriter().bytes(footer).u32(footer.length).u32(FORMAT_VERSION);
+  return sealed
+    .u32(crc32c(concatBytes([writeHeader(), sealed.finish()])))
+    .bytes(MAGIC)
+    .finish();
+}
+
+function checkVersion(version: number): void {
+  if (version === FORMAT_VERSION) return;
+  if (version < FORMAT_VERSION) throw corrupt(`${version} is not a format version`);
+  throw new ColpressError(
+    'UNSUPPORTED',
+    `the file has format version ${version}, from a newer colpress; this one reads up to ${FORMAT_VERSION}`,
+  );
+}
+
+/** `head` is the first `HEADER_BYTES` of the file, or all of a shorter one. */
+export function checkHeader(head: Uint8Array): void {
+  const start = head.subarray(0, MAGIC.length);
+  if (compareBytes(start, MAGIC.subarray(0, start.length)) !== 0) throw corrupt('this is not a colpress file');
+  if (head.length < HEADER_BYTES) throw new ColpressError('TRUNCATED', `the file has only ${head.length} bytes`);
+  checkVersion(dataViewOf(head).getUint32(MAGIC.length, true));
+}
+
+/** The size of footer and trailer together, from the last `TRAILER_BYTES` of the file or more. */
+export function sealedFooterSize(tail: Uint8Array, fileSize: number): number {
+  if (fileSize < HEADER_BYTES + TRAILER_BYTES || compareBytes(tail.subarray(-MAGIC.length), MAGIC) !== 0) {
+    throw new ColpressError('TRUNCATED', 'the file does not end with a footer: it is cut short, or damaged');
+  }
+  const trailer = dataViewOf(tail.subarray(-TRAILER_BYTES));
+  checkVersion(trailer.getUint32(4, true));
+  const size = trailer.getUint32(0, true) + TRAILER_BYTES;
+  if (size > fileSize - HEADER_BYTES) throw corrupt('the footer is longer than the file');
+  return size;
+}
+
+/** The reverse of `sealFooter`. */
+export function unsealFooter(sealed: Uint8Array): Uint8Array {
+  const checksumAt = sealed.length - 2 * 4;
+  if (
+    crc32c(concatBytes([writeHeader(), sealed.subarray(0, checksumAt)])) !==
+    dataViewOf(sealed).getUint32(checksumAt, true)
+  ) {
+    throw corrupt("the footer's checksum does not match");
+  }
+  return sealed.subarray(0, -TRAILER_BYTES);
+}

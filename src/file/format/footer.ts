@@ -1,0 +1,193 @@
+// The footer: the schema, then every block of the file in order. A block is a row group or a
+// segment of an Arrow dictionary, and its units follow one another without gaps.
+import type { DataType, Schema } from 'apache-arrow';
+import { type ColumnLayout, type LeafLayout, layoutOf } from '../../arrow/layout.js';
+import { decodeSchema } from '../../arrow/schema-codec.js';
+import { ByteReader, ByteWriter, sum } from '../../common/bytes.js';
+import { corrupt, located } from '../../common/errors.js';
+import { enforceLimit, type Limits, MAX_UNIT_ROWS, UNIT_TARGET_BYTES } from '../../common/limits.js';
+import type { UnitDescriptor } from '../../unit/descriptor.js';
+import { readDescriptor, writeDescriptor } from './descriptor-codec.js';
+import { checkHeader, FORMAT_VERSION, HEADER_BYTES, sealedFooterSize, sealFooter, unsealFooter } from './envelope.js';
+
+const BLOCK_KINDS = ['rows', 'dictionary'] as const;
+export const MAX_LEAF_SIZE: number = 2 ** 31 - 1;
+
+export type BlockHeader =
+  | { readonly kind: 'rows'; readonly rowCount: number; readonly metadata: ReadonlyMap<string, string> }
+  | { readonly kind: 'dictionary'; readonly rowCount: number; readonly id: number; readonly previous?: number };
+
+/** One column's share of a block. */
+export interface ChunkOf<LeafData> {
+  readonly leaves: readonly LeafData[];
+  /** For each dictionary type in the layout, the number of its dictionary's last segment. */
+  readonly dictionaries: readonly number[];
+}
+
+export class FooterWriter {
+  private readonly blocks: ByteWriter = new ByteWriter();
+
+  constructor(schemaBytes: Uint8Array) {
+    this.blocks.sizedBytes(schemaBytes);
+  }
+
+  add(header: BlockHeader, chunks: readonly ChunkOf<readonly UnitDescriptor[]>[]): void {
+    const writer = this.blocks.u8(BLOCK_KINDS.indexOf(header.kind)).varint(header.rowCount);
+    if (header.kind === 'rows') writer.textMap(header.metadata);
+    else writer.signedVarint(header.id).varint((header.previous ?? -1) + 1);
+    for (const { leaves, dictionaries } of chunks) {
+      for (const segment of dictionaries) writer.varint(segment);
+      for (const units of leaves) writer.list(units, (unit) => writeDescriptor(writer, unit));
+    }
+  }
+
+  finish(): Uint8Array {
+    return sealFooter(this.blocks.finish());
+  }
+}
+
+export interface Unit extends UnitDescriptor {
+  readonly leaf: LeafLayout;
+  /** Its place among the units of its leaf, over the whole file. */
+  readonly number: number;
+  readonly offset: number;
+}
+
+export interface Chunk {
+  readonly name: string;
+  readonly type: DataType;
+  readonly rowCount: number;
+  readonly layout: ColumnLayout;
+  readonly leaves: readonly (readonly Unit[])[];
+  readonly dictionaries: readonly Segment[];
+}
+
+/** The values that one block adds to a dictionary. */
+export interface Segment {
+  readonly id: number;
+  readonly previous?: Segment;
+  readonly chunk: Chunk;
+}
+
+export interface RowGroup {
+  readonly firstRow: number;
+  readonly rowCount: number;
+  readonly metadata: ReadonlyMap<string, string>;
+  readonly chunks: readonly Chunk[];
+}
+
+export interface Footer {
+  readonly formatVersion: number;
+  readonly fileBytes: number;
+  readonly schema: Schema;
+  readonly rowCount: number;
+  readonly groups: readonly RowGroup[];
+}
+
+type ChunkSource = Pick<Chunk, 'name' | 'type' | 'layout'>;
+
+/** `dataEnd` is where the footer begins, and so where the last unit must end. */
+export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits): Footer {
+  const reader = new ByteReader(unsealFooter(sealed), 'the footer');
+  const schema = decodeSchema(reader.sizedBytes(), limits);
+  const dictionarySources = new Map<number, ChunkSource>();
+  const sourceOf = (name: string, type: DataType): ChunkSource => {
+    const layout = layoutOf(type, name);
+    for (const { id, dictionary } of layout.dictionaries) {
+      if (!dictionarySources.has(id)) dictionarySources.set(id, sourceOf(`${name}.dictionary`, dictionary));
+    }
+    return { name, type, layout };
+  };
+  const columns = schema.fields.map((field) => sourceOf(field.name, field.type));
+  const unitCounts = new Map<LeafLayout, number>();
+  const segments: Segment[] = [];
+  const groups: RowGroup[] = [];
+  let offset = HEADER_BYTES;
+  let totalRows = 0;
+
+  const readUnit = (leaf: LeafLayout): Unit => {
+    const descriptor = readDescriptor(reader, leaf.type);
+    const size = descriptor.valueBytes + descriptor.rowCount * leaf.type.width;
+    if (descriptor.rowCount > 1 && size > UNIT_TARGET_BYTES) throw corrupt('a unit is larger than the format allows');
+    if (descriptor.rowCount === 1) enforceLimit('the size of a value', size, 'maxValueBytes', limits.maxValueBytes);
+    const unit = Object.assign(descriptor, { leaf, number: unitCounts.get(leaf) ?? 0, offset });
+    unitCounts.set(leaf, unit.number + 1);
+    offset += unit.byteLength;
+    return unit;
+  };
+  const readLeaf = (leaf: LeafLayout): Unit[] => {
+    const units = reader.list(() => readUnit(leaf));
+    if (sum(units, (unit) => unit.valueBytes + unit.rowCount * leaf.type.width) > MAX_LEAF_SIZE)
+      throw corrupt('a leaf is too large');
+    return units;
+  };
+  const segmentAt = (number: number, id: number): Segment => {
+    if (segments[number]?.id !== id) throw corrupt(`segment ${number} is not of dictionary ${id}`);
+    return segments[number];
+  };
+  const readChunk = (source: ChunkSource, rowCount: number): Chunk =>
+    located({ column: source.name }, () => {
+      const dictionaries = source.layout.dictionaries.map(({ id }) => segmentAt(reader.varint(), id));
+      const leaves = source.layout.leaves.map(readLeaf);
+      if (sum(leaves[0], (unit) => unit.rowCount) !== rowCount)
+        throw corrupt('its units and its block count different rows');
+      return { name: source.name, type: source.type, layout: source.layout, rowCount, leaves, dictionaries };
+    });
+
+  while (reader.remaining > 0) {
+    if (reader.choice(BLOCK_KINDS) === 'rows') {
+      const [rowCount, metadata] = [reader.varint(MAX_UNIT_ROWS), reader.textMap()];
+      groups.push({
+        firstRow: totalRows,
+        rowCount,
+        metadata,
+        chunks: columns.map((column) => readChunk(column, rowCount)),
+      });
+      totalRows += rowCount;
+    } else {
+      const [rowCount, id, link] = [reader.varint(), reader.signedVarint(), reader.varint()];
+      const source = dictionarySources.get(id);
+      if (!source) throw corrupt(`the schema has no dictionary ${id}`);
+      segments.push({
+        id,
+        previous: link > 0 ? segmentAt(link - 1, id) : undefined,
+        chunk: readChunk(source, rowCount),
+      });
+    }
+  }
+  if (offset !== dataEnd) throw corrupt(`the units end at byte ${offset}, but the footer begins at ${dataEnd}`);
+  return { formatVersion: FORMAT_VERSION, fileBytes: dataEnd + sealed.length, schema, rowCount: totalRows, groups };
+}
+
+/** The footer of a file that is wholly in memory. */
+export function footerOf(bytes: Uint8Array, limits: Limits): Footer {
+  checkHeader(bytes.subarray(0, HEADER_BYTES));
+  const dataEnd = bytes.length - sealedFooterSize(bytes, bytes.length);
+  return parseFooter(bytes.subarray(dataEnd), dataEnd, limits);
+}
+
+/** The units of the chunks and of their dictionaries, each once. Segments for which `skip` holds are left out. */
+export function unitsOf(chunks: readonly Chunk[], skip: (segment: Segment) => boolean = () => false): Unit[] {
+  const seen = new Set<Segment>();
+  const pending = [...chunks];
+  for (const chunk of pending) {
+    for (const last of chunk.dictionaries) {
+      for (
+        let segment: Segment | undefined = last;
+        segment && !seen.has(segment) && !skip(segment);
+        segment = segment.previous
+      ) {
+        seen.add(segment);
+        pending.push(segment.chunk);
+      }
+    }
+  }
+  return pending.flatMap((chunk) => chunk.leaves.flat());
+}
+
+/** All segments of a dictionary, from the first. */
+export function chainOf(last: Segment): Segment[] {
+  const chain: Segment[] = [];
+  for (let segment: Segment | undefined = last; segment; segment = segment.previous) chain.push(segment);
+  return chain.reverse();
+}

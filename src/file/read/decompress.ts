@@ -1,0 +1,44 @@
+import { makeData, Table, Vector } from 'apache-arrow';
+import { checkBytes, checkKeys } from '../../common/arguments.js';
+import { invalid } from '../../common/errors.js';
+import { type Limits, resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
+import type { Filter } from '../filter/filter.js';
+import { footerOf } from '../format/footer.js';
+import { bytesInFile } from './chunk-decoder.js';
+import { Projection } from './projection.js';
+import { runNow } from './steps.js';
+
+export interface ReadOptions {
+  /** The most that one call may decode, counted as the size of Arrow's buffers. Default 16 GiB. */
+  maxOutputBytes?: number;
+  limits?: Partial<Limits>;
+}
+
+export interface DecompressOptions extends ReadOptions {
+  /** The columns to decode, in this order. Default all. */
+  columns?: readonly string[];
+  /** Keeps only the rows that meet all its conditions. */
+  filter?: Filter;
+}
+
+/** Restores the table that `compress` was given, with one batch for each row group. */
+export function decompress(bytes: Uint8Array, options: DecompressOptions = {}): Table {
+  checkKeys('options', options, ['columns', 'filter', 'maxOutputBytes', 'limits']);
+  const footer = footerOf(checkBytes('the input', bytes), resolveLimits(options.limits));
+  const projection = Projection.byName(footer, options, resolveMaxOutputBytes(options.maxOutputBytes));
+  projection.admit(footer.groups);
+  return new Table(
+    projection.schema,
+    footer.groups.flatMap((group) => runNow(projection.readGroup(group), bytesInFile(bytes)) ?? []),
+  );
+}
+
+/** Restores the vector that `compressColumn` was given. */
+export function decompressColumn(bytes: Uint8Array, options: ReadOptions = {}): Vector {
+  const { schema, batches } = decompress(bytes, options);
+  if (schema.fields.length !== 1)
+    throw invalid(`the input has ${schema.fields.length} columns, not one; use decompress`);
+  return new Vector(
+    batches.length > 0 ? batches.map((batch) => batch.data.children[0]) : [makeData({ type: schema.fields[0].type })],
+  );
+}

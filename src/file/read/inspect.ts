@@ -1,0 +1,98 @@
+import { checkBytes, checkKeys } from '../../common/arguments.js';
+import { sum } from '../../common/bytes.js';
+import { type Limits, resolveLimits } from '../../common/limits.js';
+import { describeUnit } from '../../unit/describe.js';
+import type { Level } from '../../unit/settings.js';
+import { type Footer, footerOf, type Unit, unitsOf } from '../format/footer.js';
+import { type StoredValue, storedValueOf } from '../format/statistics.js';
+import { bytesInFile, inUnit, plainSizeOf, type UnitBytes } from './chunk-decoder.js';
+
+export interface Sizes {
+  /** The size of Arrow's buffers for the data. */
+  readonly plainBytes: number;
+  readonly compressedBytes: number;
+}
+
+export interface UnitInfo extends Sizes {
+  /** The column's name, or the dotted path of a nested leaf. */
+  readonly leaf: string;
+  /** Its place among the units of its leaf. */
+  readonly number: number;
+  /** Where it starts in the file. */
+  readonly offset: number;
+  readonly level: Level;
+  readonly rowCount: number;
+  readonly nullCount: number;
+  readonly methods: readonly string[];
+  /** The methods with their structure, such as `dictionary(codes: bitpack, entries: delta(bins))`. */
+  readonly tree: string;
+  /** Absent where all rows are null or the type has no order. Strings are cut to 32 bytes. */
+  readonly minimum?: StoredValue;
+  readonly maximum?: StoredValue;
+}
+
+export interface ColumnInfo extends Sizes {
+  readonly name: string;
+  readonly type: string;
+  readonly nullCount: number;
+  /** Every method that some unit uses. */
+  readonly methods: readonly string[];
+  readonly units: readonly UnitInfo[];
+}
+
+/** `compressedBytes` is the whole file, with its footer. */
+export interface FileInfo extends Sizes {
+  readonly formatVersion: number;
+  readonly rowCount: number;
+  readonly rowGroupCount: number;
+  readonly columns: readonly ColumnInfo[];
+}
+
+function unitInfo(unit: Unit, bytesOf: UnitBytes): UnitInfo {
+  const { leaf, number, offset, level, rowCount, nullCount, bounds } = unit;
+  return {
+    leaf: leaf.path,
+    number,
+    offset,
+    level,
+    rowCount,
+    nullCount,
+    plainBytes: plainSizeOf(unit),
+    compressedBytes: unit.byteLength,
+    ...inUnit(unit, () => describeUnit(bytesOf(unit), unit, leaf.type)),
+    ...(bounds && {
+      minimum: storedValueOf(bounds.minimum, leaf.type),
+      maximum: storedValueOf(bounds.maximum, leaf.type),
+    }),
+  };
+}
+
+export function describeFile(footer: Footer, bytesOf: UnitBytes): FileInfo {
+  const columns = footer.schema.fields.map(({ name, type }, index): ColumnInfo => {
+    const chunks = footer.groups.map((group) => group.chunks[index]);
+    const units = unitsOf(chunks).map((unit) => unitInfo(unit, bytesOf));
+    return {
+      name,
+      type: String(type),
+      nullCount: sum(chunks, (chunk) => sum(chunk.leaves[0], (unit) => unit.nullCount)),
+      plainBytes: sum(units, (unit) => unit.plainBytes),
+      compressedBytes: sum(units, (unit) => unit.compressedBytes),
+      methods: [...new Set(units.flatMap((unit) => unit.methods))],
+      units,
+    };
+  });
+  return {
+    formatVersion: footer.formatVersion,
+    rowCount: footer.rowCount,
+    rowGroupCount: footer.groups.length,
+    plainBytes: sum(columns, (column) => column.plainBytes),
+    compressedBytes: footer.fileBytes,
+    columns,
+  };
+}
+
+/** Describes a file, column by column and unit by unit. It checks every checksum, but decodes no values. */
+export function inspect(bytes: Uint8Array, options: { limits?: Partial<Limits> } = {}): FileInfo {
+  checkKeys('options', options, ['limits']);
+  return describeFile(footerOf(checkBytes('the input', bytes), resolveLimits(options.limits)), bytesInFile(bytes));
+}

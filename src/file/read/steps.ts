@@ -1,0 +1,75 @@
+// Reading is written once, as generators that yield the units they need next. These two functions run them.
+
+import type { Unit } from '../format/footer.js';
+import { type ByteSource, type NearSource, readNow } from '../source/source.js';
+import type { UnitBytes } from './chunk-decoder.js';
+
+export type Steps<Result> = Generator<readonly Unit[], Result, UnitBytes>;
+
+/** Units this close are fetched in one read. */
+const MAX_GAP_BYTES = 1024;
+const MAX_READ_BYTES = 64 * 2 ** 20;
+const MAX_PARALLEL_READS = 6;
+
+export function runNow<Result>(steps: Steps<Result>, bytesOf: UnitBytes): Result {
+  let step = steps.next();
+  while (!step.done) step = steps.next(bytesOf);
+  return step.value;
+}
+
+interface Read {
+  readonly offset: number;
+  end: number;
+  readonly units: Unit[];
+}
+
+function joinReads(units: readonly Unit[]): Read[] {
+  const reads: Read[] = [];
+  for (const unit of [...units].sort((left, right) => left.offset - right.offset)) {
+    const [last, end] = [reads.at(-1), unit.offset + unit.byteLength];
+    if (!last || unit.offset > last.end + MAX_GAP_BYTES || end > last.offset + MAX_READ_BYTES) {
+      reads.push({ offset: unit.offset, end, units: [unit] });
+    } else {
+      last.end = end;
+      last.units.push(unit);
+    }
+  }
+  return reads;
+}
+
+export async function runFetching<Result>(
+  steps: Steps<Result>,
+  source: ByteSource,
+  signal?: AbortSignal,
+): Promise<Result> {
+  const fetched = new Map<Unit, Uint8Array>();
+  const bytesOf = (unit: Unit): Uint8Array => fetched.get(unit) ?? new Uint8Array(0);
+  const fetchOne = async ({ offset, end, units }: Read): Promise<void> => {
+    const bytes = await source.read(offset, end - offset, signal);
+    for (const unit of units)
+      fetched.set(unit, bytes.subarray(unit.offset - offset, unit.offset - offset + unit.byteLength));
+  };
+  signal?.throwIfAborted();
+  let step = steps.next();
+  while (!step.done) {
+    const reads = joinReads(step.value.filter((unit) => unit.byteLength > 0 && !fetched.has(unit)));
+    for (let first = 0; first < reads.length; first += MAX_PARALLEL_READS) {
+      await Promise.all(reads.slice(first, first + MAX_PARALLEL_READS).map(fetchOne));
+    }
+    signal?.throwIfAborted();
+    step = steps.next(bytesOf);
+  }
+  return step.value;
+}
+
+/** For steps that use little of each unit, where waiting for reads and finding memory for them would be most of the work. */
+export async function runBriefly<Result>(
+  steps: Steps<Result>,
+  source: NearSource,
+  signal?: AbortSignal,
+): Promise<Result> {
+  const read = source[readNow];
+  if (!read) return runFetching(steps, source, signal);
+  signal?.throwIfAborted();
+  return runNow(steps, (unit, room = new Uint8Array(unit.byteLength)) => read(unit.offset, room));
+}

@@ -1,0 +1,68 @@
+// Where a lazily read file's bytes come from.
+import { isBytes } from '../../common/arguments.js';
+import { ColpressError, invalid, messageOf } from '../../common/errors.js';
+import { untilAborted } from '../../common/signals.js';
+import { openUrl } from './url-source.js';
+
+export interface ByteSource {
+  readonly byteLength: number;
+  /** Gives exactly `length` bytes, which must not change afterwards. */
+  read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array>;
+  close?(): void | Promise<void>;
+}
+
+/** A source that can also read at once, into the room that it is given. Only colpress's own can. */
+export const readNow: unique symbol = Symbol('readNow');
+export interface NearSource extends ByteSource {
+  [readNow]?(offset: number, room: Uint8Array): Uint8Array;
+}
+
+export type Source = Uint8Array | Blob | URL | ByteSource;
+
+async function byteSourceOf(source: Source, signal?: AbortSignal): Promise<ByteSource> {
+  if (isBytes(source))
+    return { byteLength: source.length, read: async (offset, length) => source.subarray(offset, offset + length) };
+  if (source instanceof URL) return openUrl(source, signal);
+  if (source instanceof Blob) {
+    return {
+      byteLength: source.size,
+      read: async (offset, length) => new Uint8Array(await source.slice(offset, offset + length).arrayBuffer()),
+    };
+  }
+  if (Number.isSafeInteger(source?.byteLength) && source.byteLength >= 0 && typeof source.read === 'function')
+    return source;
+  throw invalid('the source must be a Uint8Array, a Blob, a URL, or an object with byteLength and read');
+}
+
+async function guarded<Result>(
+  what: string,
+  signal: AbortSignal | undefined,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await untilAborted(work, signal);
+  } catch (cause) {
+    signal?.throwIfAborted();
+    throw cause instanceof ColpressError
+      ? cause
+      : new ColpressError('IO', `${what} failed: ${messageOf(cause)}`, { cause });
+  }
+}
+
+/** A source whose reads can be aborted, and either give what was asked for or throw a `ColpressError`. */
+export async function openSource(source: Source, signal?: AbortSignal): Promise<NearSource> {
+  const inner: NearSource = await guarded('opening the source', signal, () => byteSourceOf(source, signal));
+  return {
+    byteLength: inner.byteLength,
+    async read(offset, length, readSignal) {
+      const what = `reading ${length} bytes at ${offset}`;
+      const bytes = await guarded(what, readSignal, () => inner.read(offset, length, readSignal));
+      if (!isBytes(bytes)) throw new ColpressError('IO', `${what} gave no Uint8Array`);
+      if (bytes.length !== length)
+        throw new ColpressError(bytes.length < length ? 'TRUNCATED' : 'IO', `${what} gave ${bytes.length}`);
+      return bytes;
+    },
+    [readNow]: inner[readNow],
+    close: () => inner.close?.(),
+  };
+}

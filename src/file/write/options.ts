@@ -1,0 +1,51 @@
+import type { Schema } from 'apache-arrow';
+import { columnIndexes } from '../../arrow/tables.js';
+import { checkInteger, checkKeys } from '../../common/arguments.js';
+import { invalid, located } from '../../common/errors.js';
+import { type Limits, MAX_UNIT_ROWS, resolveLimits } from '../../common/limits.js';
+import {
+  COLUMN_OPTION_KEYS,
+  type ColumnOptions,
+  defaultUnitRows,
+  resolveSettings,
+  type Settings,
+} from '../../unit/settings.js';
+
+export interface CompressOptions extends ColumnOptions {
+  /** Rows in a row group, and so in a unit, up to 1,048,576. The openGauss levels cut their units at 60,000. */
+  rowsPerUnit?: number;
+  /** Options for single columns, by name. They override the table's. */
+  columns?: Record<string, ColumnOptions>;
+  limits?: Partial<Limits>;
+}
+
+export const COMPRESS_OPTION_KEYS: readonly string[] = [...COLUMN_OPTION_KEYS, 'rowsPerUnit', 'columns', 'limits'];
+
+export interface WriteOptions {
+  readonly rowsPerUnit: number;
+  readonly limits: Limits;
+  settingsFor(schema: Pick<Schema, 'fields'>): Settings[];
+}
+
+export function resolveWriteOptions(options: CompressOptions): WriteOptions {
+  checkKeys('options', options, COMPRESS_OPTION_KEYS);
+  const table = resolveSettings(options);
+  const { columns = {} } = options;
+  if (typeof columns !== 'object' || columns === null || Array.isArray(columns))
+    throw invalid('columns must map names to options');
+  const byName = new Map<string, Settings>();
+  for (const [column, own] of Object.entries(columns)) {
+    located({ column }, () => {
+      checkKeys('the options', own, COLUMN_OPTION_KEYS);
+      byName.set(column, resolveSettings(own, table));
+    });
+  }
+  return {
+    rowsPerUnit: checkInteger('rowsPerUnit', options.rowsPerUnit ?? defaultUnitRows(table.level), 1, MAX_UNIT_ROWS),
+    limits: resolveLimits(options.limits),
+    settingsFor(schema: Pick<Schema, 'fields'>): Settings[] {
+      columnIndexes(schema, [...byName.keys()]);
+      return schema.fields.map((field) => byName.get(field.name) ?? table);
+    },
+  };
+}

@@ -1,0 +1,209 @@
+// Regroups incoming batches into blocks of leaves: row groups, each after the dictionary segments that it needs.
+import type { Data, DataType, Dictionary, RecordBatch, Schema } from 'apache-arrow';
+import { dictionariesOf, flatten } from '../../arrow/flatten.js';
+import { type ColumnLayout, layoutOf } from '../../arrow/layout.js';
+import { type Piece, weigh } from '../../arrow/pieces.js';
+import { checkDataType } from '../../arrow/tables.js';
+import { sum } from '../../common/bytes.js';
+import { invalid, located } from '../../common/errors.js';
+import type { Leaf } from '../../common/leaf.js';
+import { enforceLimit } from '../../common/limits.js';
+import { newSampling, type Sampling } from '../../opengauss/sampling.js';
+import { defaultUnitRows, type Settings } from '../../unit/settings.js';
+import { type BlockHeader, type ChunkOf, MAX_LEAF_SIZE } from '../format/footer.js';
+import { ColumnDictionaries, type Dictionaries, sharedChunks } from './column-dictionaries.js';
+import type { WriteOptions } from './options.js';
+import { type LeafJob, largestFitting, type PlannedBlock } from './section-encoder.js';
+
+/** A block ends at this size, which bounds memory. A wide table gets more, or its units would be tiny. */
+const BLOCK_BYTES = 32 * 2 ** 20;
+const BLOCK_BYTES_PER_COLUMN = 256 * 2 ** 10;
+const MAX_BLOCK_BYTES = 2 ** 30;
+
+/** A column, or the values of a dictionary. */
+interface Track {
+  readonly name: string;
+  readonly type: DataType;
+  readonly layout: ColumnLayout;
+  readonly settings: Settings;
+  readonly samplings: readonly Sampling[];
+}
+
+/** A dictionary as last written: its chunks, and the segment that ends each. */
+interface WrittenDictionary {
+  readonly track: Track;
+  chunks: readonly Data[];
+  segments: number[];
+  emptySegment?: number;
+}
+
+function newTrack(name: string, type: DataType, settings: Settings): Track {
+  const layout = layoutOf(type, name);
+  return { name, type, layout, settings, samplings: layout.leaves.map(newSampling) };
+}
+
+function isSameMetadata(left: ReadonlyMap<string, string>, right: ReadonlyMap<string, string>): boolean {
+  return left.size === right.size && [...left].every(([key, value]) => right.get(key) === value);
+}
+
+export class Planner {
+  private readonly columns: readonly Track[];
+  private readonly blockBytes: number;
+  private readonly written: Map<number, WrittenDictionary> = new Map();
+  private segmentCount: number = 0;
+  /** The row group in the making. Its pieces are of whole batches, whose children are the columns. */
+  private pending: Piece[] = [];
+  private pendingRows: number = 0;
+  private pendingBytes: number = 0;
+  private readonly dictionaries: readonly ColumnDictionaries[];
+  private metadata: ReadonlyMap<string, string> = new Map();
+
+  constructor(
+    schema: Schema,
+    private readonly options: WriteOptions,
+  ) {
+    const settings = options.settingsFor(schema);
+    this.columns = schema.fields.map((field, index) => newTrack(field.name, field.type, settings[index]));
+    this.dictionaries = this.columns.map(({ type, layout }) => new ColumnDictionaries(type, layout));
+    this.blockBytes = Math.min(Math.max(BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN * this.columns.length), MAX_BLOCK_BYTES);
+  }
+
+  /** Yields the blocks that the batch completes. */
+  *add({ data, schema, metadata = new Map() }: RecordBatch): Generator<PlannedBlock> {
+    if (data.length === 0) return;
+    if (data.children.length !== this.columns.length) {
+      throw invalid(`a batch has ${data.children.length} columns, but the schema has ${this.columns.length}`);
+    }
+    this.eachColumn(({ name, type }, index) => {
+      if (schema.fields[index] && (schema.fields[index].name ?? '') !== name)
+        throw invalid(`a batch has "${schema.fields[index].name}" in its place`);
+      checkDataType(type, data.children[index]);
+      if (data.children[index].length < data.length) throw invalid('it has fewer rows than its batch');
+    });
+    if (!isSameMetadata(metadata, this.metadata)) yield* this.flush();
+    for (const [index, dictionaries] of this.dictionaries.entries()) {
+      const column = data.children[index];
+      const joins = located({ column: this.columns[index].name }, () => dictionaries.join(column, this.pendingRows));
+      if (joins) continue;
+      yield* this.flush();
+      dictionaries.restart(column);
+    }
+    this.metadata = metadata;
+
+    for (let start = 0; start < data.length; ) {
+      const weightOf = (length: number): number =>
+        sum(
+          this.eachColumn((_, index) => weigh({ data: data.children[index], start, length })),
+          (weight) => weight,
+        );
+      const wanted = Math.min(data.length - start, this.options.rowsPerUnit - this.pendingRows);
+      const length = largestFitting(wanted, (rows) => this.pendingBytes + weightOf(rows) <= this.blockBytes);
+      this.pending.push({ data, start, length });
+      this.pendingRows += length;
+      this.pendingBytes += weightOf(length);
+      enforceLimit('the size of a row', this.pendingBytes, "Arrow's 32-bit offsets", MAX_LEAF_SIZE);
+      start += length;
+      if (length < wanted || this.pendingRows === this.options.rowsPerUnit || this.pendingBytes >= this.blockBytes)
+        yield* this.flush();
+    }
+  }
+
+  /** Yields the blocks of the rows that are still pending. */
+  *flush(): Generator<PlannedBlock> {
+    if (this.pendingRows === 0) return;
+    const blocks: PlannedBlock[] = [];
+    const chunks = this.eachColumn((track, index) => {
+      const pieces = this.pending.map((piece) => ({ ...piece, data: piece.data.children[index] }));
+      const { leaves, dictionaries } = this.dictionaries[index].flatten(pieces);
+      return this.planChunk(track, leaves, dictionaries, blocks);
+    });
+    blocks.push(
+      this.block(
+        { kind: 'rows', rowCount: this.pendingRows, metadata: this.metadata },
+        chunks,
+        this.options.rowsPerUnit,
+      ),
+    );
+    this.pending = [];
+    this.pendingRows = 0;
+    this.pendingBytes = 0;
+    yield* blocks;
+  }
+
+  private eachColumn<Result>(work: (track: Track, index: number) => Result): Result[] {
+    return this.columns.map((track, index) => located({ column: track.name }, () => work(track, index)));
+  }
+
+  private block(header: BlockHeader, chunks: ChunkOf<LeafJob>[], rowsPerUnit: number): PlannedBlock {
+    return { header, chunks, rowsPerUnit, maxValueBytes: this.options.limits.maxValueBytes };
+  }
+
+  /** Adds to `blocks` the segments that the chunk needs and the file lacks. */
+  private planChunk(
+    track: Track,
+    leaves: readonly Leaf[],
+    dictionaries: Dictionaries,
+    blocks: PlannedBlock[],
+  ): ChunkOf<LeafJob> {
+    const { layout, settings, samplings } = track;
+    return {
+      dictionaries: layout.dictionaries.map((type, index) =>
+        this.planDictionary(track, type, dictionaries[index], blocks),
+      ),
+      leaves: leaves.map((leaf, index) => ({
+        path: layout.leaves[index].path,
+        leaf,
+        settings,
+        sampling: samplings[index],
+      })),
+    };
+  }
+
+  /** Returns the number of the dictionary's last segment. */
+  private planDictionary(
+    owner: Track,
+    { id, dictionary: type }: Dictionary,
+    chunks: readonly Data[],
+    blocks: PlannedBlock[],
+  ): number {
+    const written = this.written.get(id) ?? {
+      track: newTrack(`${owner.name}.dictionary`, type, owner.settings),
+      chunks: [],
+      segments: [],
+    };
+    this.written.set(id, written);
+    const addSegment = (piece: Piece | undefined, previous: number | undefined): number => {
+      const chunk = this.planChunk(
+        written.track,
+        flatten(type, piece ? [piece] : []),
+        dictionariesOf(type, piece?.data),
+        blocks,
+      );
+      const header: BlockHeader = { kind: 'dictionary', rowCount: piece?.length ?? 0, id, previous };
+      blocks.push(this.block(header, [chunk], defaultUnitRows(owner.settings.level)));
+      return this.segmentCount++;
+    };
+    const emptySegment = (): number => {
+      written.emptySegment ??= addSegment(undefined, undefined);
+      return written.emptySegment;
+    };
+
+    const shared = sharedChunks(chunks, written.chunks);
+    if (shared < chunks.length) written.segments.length = shared;
+    for (const data of chunks.slice(shared)) {
+      checkDataType(type, data);
+      let last = written.segments.at(-1);
+      for (let start = 0; start < data.length; ) {
+        const length = largestFitting(
+          data.length - start,
+          (rows) => weigh({ data, start, length: rows }) <= MAX_BLOCK_BYTES,
+        );
+        last = addSegment({ data, start, length }, last);
+        start += length;
+      }
+      written.segments.push(last ?? emptySegment());
+      written.chunks = chunks;
+    }
+    return written.segments[chunks.length - 1] ?? emptySegment();
+  }
+}

@@ -1,0 +1,93 @@
+// Compresses batches as they come, holding a bounded number of row groups.
+import { type RecordBatch, Schema } from 'apache-arrow';
+import { checkBatch, repairedSchema } from '../../arrow/tables.js';
+import { checkKeys } from '../../common/arguments.js';
+import { concatBytes } from '../../common/bytes.js';
+import { invalid } from '../../common/errors.js';
+import { inOrder } from '../../common/in-order.js';
+import { untilAborted } from '../../common/signals.js';
+import { COMPRESS_OPTION_KEYS, type CompressOptions, resolveWriteOptions, type WriteOptions } from './options.js';
+import { type EncodedBlock, encodeBlock, type PlannedBlock } from './section-encoder.js';
+import { FileWriter } from './writer.js';
+
+export type Batches = AsyncIterable<RecordBatch> | Iterable<RecordBatch>;
+
+export interface CompressStreamOptions extends CompressOptions {
+  /** Default: that of the first batch. Give it where there may be none. */
+  schema?: Schema;
+  signal?: AbortSignal;
+}
+
+/** Encodes blocks, up to `width()` of them at once. */
+export interface BlockEncoder {
+  readonly width: () => number;
+  encode(block: PlannedBlock): Promise<EncodedBlock>;
+}
+
+export const THIS_THREAD: BlockEncoder = { width: () => 1, encode: async (block) => encodeBlock(block) };
+
+/** Yields the file's bytes in order. */
+export async function* encodeBatches(
+  batches: Batches,
+  schema: Schema | undefined,
+  options: WriteOptions,
+  encoder: BlockEncoder = THIS_THREAD,
+): AsyncGenerator<Uint8Array> {
+  let writer: FileWriter | undefined;
+  const writerFor = (first?: RecordBatch): FileWriter => {
+    // A RecordBatchReader knows its schema once it has been read.
+    const own = schema ?? (batches as { schema?: Schema }).schema;
+    writer ??= new FileWriter(own ?? (first ? repairedSchema(first.schema, first) : new Schema()), options);
+    return writer;
+  };
+  async function* blocks(): AsyncGenerator<PlannedBlock> {
+    for await (const batch of batches) yield* writerFor(checkBatch(batch)).plan(batch);
+    yield* writerFor().planRest();
+  }
+  let hasStarted = false;
+  for await (const block of inOrder(blocks(), encoder.width, (planned) => encoder.encode(planned))) {
+    if (!hasStarted) yield writerFor().start();
+    hasStarted = true;
+    const bytes = concatBytes(writerFor().append(block));
+    if (bytes.length > 0) yield bytes;
+  }
+  if (!hasStarted) yield writerFor().start();
+  yield writerFor().finish();
+}
+
+/** Compresses batches of one schema into the bytes of a `.colp` file. It takes a batch only when output is wanted. */
+export function compressStream(batches: Batches, options: CompressStreamOptions = {}): ReadableStream<Uint8Array> {
+  checkKeys('options', options, [...COMPRESS_OPTION_KEYS, 'schema', 'signal']);
+  if (!(Symbol.iterator in Object(batches) || Symbol.asyncIterator in Object(batches)))
+    throw invalid('batches must be iterable');
+  const { schema, signal, ...rest } = options;
+  const chunks = encodeBatches(batches, schema, resolveWriteOptions(rest));
+  let onAbort = (): void => undefined;
+  const release = async (): Promise<void> => {
+    signal?.removeEventListener('abort', onAbort);
+    // The source may be stuck in a wait, so its end is awaited only briefly.
+    const ended = chunks.return(undefined).catch(() => undefined);
+    await Promise.race([ended, new Promise((resolve) => setTimeout(resolve))]);
+  };
+  return new ReadableStream<Uint8Array>(
+    {
+      start(controller) {
+        onAbort = () => void release().then(() => controller.error(signal?.reason));
+        signal?.addEventListener('abort', onAbort);
+      },
+      async pull(controller) {
+        try {
+          const { done, value } = await untilAborted(() => chunks.next(), signal);
+          if (!done) return controller.enqueue(value);
+          signal?.removeEventListener('abort', onAbort);
+          controller.close();
+        } catch (error) {
+          await release();
+          throw error;
+        }
+      },
+      cancel: release,
+    },
+    { highWaterMark: 0 },
+  );
+}

@@ -1,0 +1,54 @@
+import type { RecordBatch, Schema } from 'apache-arrow';
+import { decodeSchema, encodeSchema } from '../../arrow/schema-codec.js';
+import { ColpressError, invalid } from '../../common/errors.js';
+import { writeHeader } from '../format/envelope.js';
+import { FooterWriter } from '../format/footer.js';
+import type { WriteOptions } from './options.js';
+import { Planner } from './planner.js';
+import type { EncodedBlock, PlannedBlock } from './section-encoder.js';
+
+/**
+ * Writes a file front to back: `start`; then for each block from `plan` and `planRest`, in order,
+ * `append` of its encoded form; then `finish`. Encoding is left to the caller, who may spread it over threads.
+ */
+export class FileWriter {
+  private readonly planner: Planner;
+  private readonly footer: FooterWriter;
+
+  constructor(schema: Pick<Schema, 'fields' | 'metadata'>, options: WriteOptions) {
+    const schemaBytes = encodeSchema(schema, options.limits);
+    let readBack: Schema;
+    try {
+      readBack = decodeSchema(schemaBytes, options.limits);
+    } catch (error) {
+      // What no reader would accept is never written.
+      throw error instanceof ColpressError ? invalid(error.message) : error;
+    }
+    this.planner = new Planner(readBack, options);
+    this.footer = new FooterWriter(schemaBytes);
+  }
+
+  start(): Uint8Array {
+    return writeHeader();
+  }
+
+  plan(batch: RecordBatch): Iterable<PlannedBlock> {
+    return this.planner.add(batch);
+  }
+
+  planRest(): Iterable<PlannedBlock> {
+    return this.planner.flush();
+  }
+
+  append({ header, chunks }: EncodedBlock): Uint8Array[] {
+    this.footer.add(
+      header,
+      chunks.map((chunk) => ({ ...chunk, leaves: chunk.leaves.map((units) => units.map((unit) => unit.descriptor)) })),
+    );
+    return chunks.flatMap((chunk) => chunk.leaves.flat().map((unit) => unit.bytes));
+  }
+
+  finish(): Uint8Array {
+    return this.footer.finish();
+  }
+}

@@ -1,0 +1,199 @@
+// JSON records as Arrow batches: objects become structs, arrays lists, and a column of mixed kinds text.
+import { type Data, type DataType, Field, List, makeData, type RecordBatch, Schema, Struct } from 'apache-arrow';
+import { makeBatch } from '../../arrow/tables.js';
+import { bitmapBytes, setBit } from '../../common/bitmap.js';
+import { ColpressError, located } from '../../common/errors.js';
+import { DEFAULT_LIMITS, enforceLimit } from '../../common/limits.js';
+import type { Input } from '../../node/input.js';
+import type { TableSource, TextOptions } from '../table-source.js';
+import type { CellReader } from '../text/cell-reader.js';
+import { TextColumn } from '../text/column.js';
+import { afterLines, decodeText, detectEncoding } from '../text/decoding.js';
+import { namedTypesOf, notesOn, readersForType, spellingNotes, unfitError } from '../text/named-types.js';
+import { booleanReader, numberReaders } from '../text/numbers.js';
+import { DATE_ORDERS, timeReaders } from '../text/times.js';
+import {
+  isObject,
+  isString,
+  type Json,
+  type JsonObject,
+  type JsonRecord,
+  jsonOf,
+  nameOf,
+  parseRecords,
+  textOf,
+} from './records.js';
+
+type Kind = 'boolean' | 'number' | 'string' | 'array' | 'object' | 'mixed' | 'named';
+
+/** A nested object with more keys than this is a map in disguise, and is kept as JSON text. */
+const MAX_NESTED_KEYS = 1000;
+const READERS: Partial<Record<Kind, readonly CellReader[]>> = {
+  boolean: [booleanReader(false)],
+  number: numberReaders(false).slice(0, 3),
+  string: timeReaders(Object.values(DATE_ORDERS)),
+};
+
+/** JSON has no such numbers, so colpress and others write them as strings. Among numbers they are numbers. */
+const NOT_FINITE: ReadonlySet<Json> = new Set(['NaN', 'Infinity', '-Infinity']);
+
+function kindOf(value: Json): Kind {
+  if (typeof value === 'string' && !isString(value)) return 'number';
+  return Array.isArray(value) ? 'array' : (typeof value as Kind);
+}
+
+function validityOf(values: readonly Json[]): Uint8Array {
+  const validity = new Uint8Array(bitmapBytes(values.length));
+  for (const [row, value] of values.entries()) if (value !== null) setBit(validity, row);
+  return validity;
+}
+
+/** All that has been seen at one place in the records. */
+class Place {
+  readonly members: Map<string, Place> = new Map();
+  private element?: Place;
+  private kind?: Kind;
+  private hasOnlyNotFinite: boolean = true;
+  column: TextColumn;
+
+  constructor(
+    private readonly nulls: ReadonlySet<string>,
+    private readonly depth: number,
+    namedType?: string,
+  ) {
+    enforceLimit('the depth of nesting', depth, 'maxDepth', DEFAULT_LIMITS.maxDepth);
+    this.kind = namedType === undefined ? undefined : 'named';
+    this.column = new TextColumn(namedType === undefined ? [] : readersForType(namedType), nulls);
+  }
+
+  observe(value: Json): void {
+    if (value === null || this.kind === 'mixed' || (typeof value === 'string' && this.nulls.has(value))) return;
+    const isNotFinite = NOT_FINITE.has(value) && (this.hasOnlyNotFinite || this.kind === 'number');
+    const kind = isNotFinite ? 'number' : kindOf(value);
+    // Strings that were taken for numbers may turn out to stand among other strings.
+    const wereWords = this.kind === 'number' && this.hasOnlyNotFinite && kind === 'string';
+    this.hasOnlyNotFinite &&= isNotFinite;
+    if (!this.kind) this.become(kind, READERS[kind]);
+    else if (wereWords) this.become('string');
+    else if (this.kind !== 'named' && (kind !== this.kind || this.members.size > MAX_NESTED_KEYS)) this.become('mixed');
+    if (this.kind === 'array') {
+      this.element ??= new Place(this.nulls, this.depth + 1);
+      for (const element of value as Json[]) this.element.observe(element);
+    } else if (this.kind === 'object') {
+      for (const [key, member] of Object.entries(value)) this.member(key).observe(member);
+    } else if (this.column.isTyped) {
+      this.column.observe(textOf(value));
+    }
+  }
+
+  private become(kind: Kind, readers: readonly CellReader[] = []): void {
+    this.kind = kind;
+    this.column = new TextColumn(readers, this.nulls);
+  }
+
+  member(key: string, namedType?: string): Place {
+    const place = this.members.get(key) ?? new Place(this.nulls, this.depth + 1, namedType);
+    this.members.set(key, place);
+    return place;
+  }
+
+  get fields(): Field[] {
+    return [...this.members].map(([key, place]) => new Field(nameOf(key), place.type, true));
+  }
+
+  get type(): DataType {
+    if (this.kind === 'array' && this.element) return new List(new Field('item', this.element.type, true));
+    return this.kind === 'object' ? new Struct(this.fields) : this.column.type;
+  }
+
+  /** This place and all within it, with their dotted names. */
+  *places(name: string): Generator<[string, Place]> {
+    yield [name, this];
+    if (this.kind === 'array' && this.element) yield* this.element.places(name);
+    if (this.kind === 'object') for (const [key, place] of this.members) yield* place.places(`${name}.${nameOf(key)}`);
+  }
+
+  typeNotes(name: string): string[] {
+    if (this.kind === 'mixed')
+      return [`${JSON.stringify(name)} is kept as JSON text, because its values are of several kinds.`];
+    return notesOn(this.column, name, this.kind === 'named');
+  }
+
+  spellingNotes(name: string): string[] {
+    return this.kind === 'named' || this.hasOnlyNotFinite ? [] : spellingNotes(this.column, name);
+  }
+
+  buildMembers(objects: readonly Json[]): Data[] {
+    const memberOf = (object: Json, key: string): Json =>
+      isObject(object) && Object.hasOwn(object, key) ? object[key] : null;
+    return [...this.members].map(([key, place]) => place.build(objects.map((object) => memberOf(object, key))));
+  }
+
+  private build(given: readonly Json[]): Data {
+    const values = given.map((value) => (typeof value === 'string' && this.nulls.has(value) ? null : value));
+    const rows = { length: values.length, nullBitmap: validityOf(values), nullCount: -1 };
+    if (this.kind === 'object')
+      return makeData({ ...rows, type: this.type as Struct, children: this.buildMembers(values) });
+    if (this.kind === 'array' && this.element) {
+      const arrays = values.map((value) => (value ?? []) as Json[]);
+      const valueOffsets = new Int32Array(arrays.length + 1);
+      for (const [row, array] of arrays.entries()) valueOffsets[row + 1] = valueOffsets[row] + array.length;
+      return makeData({ ...rows, type: this.type as List, valueOffsets, child: this.element.build(arrays.flat(1)) });
+    }
+    const print = this.kind === 'mixed' ? jsonOf : textOf;
+    const data = this.column.build(values.map((value) => (value === null ? null : print(value))));
+    if (!data) throw new ColpressError('IO', 'the input changed while it was read');
+    return data;
+  }
+}
+
+/** pandas writes a table by default as one object of columns, each an object with the same row labels. */
+function looksLikeColumns(record: JsonObject): boolean {
+  const labels = Object.values(record).map((column) => (isObject(column) ? Object.keys(column).join() : ''));
+  return labels.length > 0 && labels.every((own) => own !== '' && own === labels[0]);
+}
+
+const COLUMNS_NOTE =
+  "The file is one object of objects, and is read as one row. If pandas wrote it, use to_json(orient='records').";
+
+export async function readJson(input: Input, options: TextOptions): Promise<TableSource> {
+  await input.makeRereadable();
+  const encoding = await detectEncoding(input, options.encoding, false);
+  const { skipRows = 0, comment } = options;
+  const allRecords = (): AsyncIterable<JsonRecord[]> =>
+    parseRecords(afterLines(decodeText(input, encoding), skipRows), 1 + skipRows, comment);
+  const types = new Map(Object.entries(options.types ?? {}));
+  const root = new Place(new Set(options.nulls), 0);
+  const observe = (record: JsonObject, line: number): void => {
+    for (const [key, value] of Object.entries(record)) {
+      const type = types.get(nameOf(key)) ?? (options.allText ? 'utf8' : undefined);
+      const place = root.member(key, type);
+      const wasTyped = place.column.isTyped;
+      place.observe(value);
+      if (wasTyped && !place.column.isTyped && type) throw unfitError(line, nameOf(key), textOf(value), type);
+    }
+    enforceLimit('the number of fields', root.members.size, 'maxColumns', DEFAULT_LIMITS.maxColumns);
+  };
+  let recordCount = 0;
+  let isColumns = false;
+  for await (const records of allRecords()) {
+    for (const { value, line } of records) {
+      located({ line }, () => observe(value, line));
+      isColumns = recordCount++ === 0 && looksLikeColumns(value);
+    }
+  }
+  const named = namedTypesOf([...root.members.keys()].map(nameOf), options);
+  for (const [key, place] of root.members) if (named.has(nameOf(key))) place.column.assumeValues();
+  const schema = new Schema(root.fields);
+  const places = [...root.members].flatMap(([key, place]) => [...place.places(nameOf(key))]);
+  const notes = [...(isColumns ? [COLUMNS_NOTE] : []), ...places.flatMap(([name, place]) => place.typeNotes(name))];
+
+  async function* batches(): AsyncGenerator<RecordBatch> {
+    for await (const records of allRecords()) {
+      if (records.length > 0)
+        yield makeBatch(schema, records.length, root.buildMembers(records.map((record) => record.value)));
+    }
+    for (const [name, place] of places) notes.push(...place.spellingNotes(name));
+  }
+  return { schema, batches: batches(), notes, isInferred: true };
+}

@@ -1,0 +1,132 @@
+import * as arrow from 'apache-arrow';
+import { makeVector, vectorFromArray } from 'apache-arrow';
+import { compress, compressColumn, decompressColumn, inspect } from 'colpress';
+import { describe, expect, test } from 'vitest';
+import { generateTable, randomBytes, seeded } from '../../datasets/generated.js';
+import { decodeAll, decodeRows, mapRows } from '../../src/adaptive/decode.js';
+import { ENCODING_NAMES } from '../../src/adaptive/encoding.js';
+import { DEFAULT_LIMITS } from '../../src/common/limits.js';
+import { footerOf, unitsOf } from '../../src/file/format/footer.js';
+import { copyOut, scoped, view } from '../../src/kernels/heap.js';
+import { allocateValues, valueAt } from '../../src/kernels/values.js';
+import { readAdaptiveUnit } from '../../src/unit/adaptive-unit.js';
+import { openFrame } from '../../src/unit/open-unit.js';
+import { columnsOfEveryKind } from '../support/columns.js';
+import { range } from '../support/data.js';
+import { expectBytes } from '../support/helpers.js';
+import { assertSameVector } from '../support/same.js';
+
+const columns = columnsOfEveryKind(9001);
+const files = ['fast', 'small'].flatMap((level) =>
+  columns.map(([name, vector]) => ({ name, level, vector, bytes: compressColumn(vector, { level }) })),
+);
+const methodsOf = ({ bytes }) => inspect(bytes).columns[0].methods;
+const listOf = (values) =>
+  range(values.count).map((index) => Buffer.from(copyOut(valueAt(values, index))).toString('hex'));
+
+/** Visits each node with this encoding in the file's one unit. */
+function eachNode(bytes, name, visit) {
+  const [unit] = unitsOf(footerOf(bytes, DEFAULT_LIMITS).groups[0].chunks);
+  const walk = (node) => [node, ...node.children.flatMap(walk)];
+  scoped(() => {
+    const frame = openFrame(bytes.subarray(unit.offset, unit.offset + unit.byteLength), unit, unit.leaf.type);
+    for (const node of walk(readAdaptiveUnit(frame, unit, unit.leaf.type).values))
+      if (node.name === name && node.count > 0) visit(node);
+  });
+}
+
+describe.each(ENCODING_NAMES)('%s', (name) => {
+  const users = files.filter((file) => methodsOf(file).includes(name)).slice(0, 4);
+
+  test('is chosen for some column, and restores it', () => {
+    expect(users.length).toBeGreaterThan(0);
+    for (const { bytes, vector } of users) assertSameVector(decompressColumn(bytes), vector);
+  });
+
+  test('decodes any range to the same values as the whole', () => {
+    const random = seeded(3);
+    for (const { bytes } of users) {
+      eachNode(bytes, name, (node) => {
+        const whole = listOf(decodeAll(node));
+        const starts = [
+          0,
+          node.count - 1,
+          127,
+          128,
+          1023,
+          1024,
+          ...range(8).map(() => Math.floor(random() * node.count)),
+        ];
+        for (const start of starts.filter((row) => row < node.count)) {
+          for (const end of [start + 1, Math.min(node.count, start + 1100)]) {
+            expect(scoped(() => listOf(decodeRows(node, start, end))).join()).toBe(whole.slice(start, end).join());
+          }
+        }
+      });
+    }
+  });
+
+  test('maps its rows as decoding them would', () => {
+    const firstBytes = (values) => {
+      const results = allocateValues(values.count, 4);
+      for (const index of range(values.count)) view(valueAt(results, index)).fill(view(valueAt(values, index))[0] ?? 0);
+      return results;
+    };
+    for (const { bytes } of users)
+      eachNode(bytes, name, (node) =>
+        expectBytes(copyOut(mapRows(node, firstBytes)), copyOut(firstBytes(decodeAll(node)))),
+      );
+  });
+});
+
+test.each([
+  ['id', 'fast', /^sequence/],
+  ['day', 'fast', /^runs/],
+  ['rare', 'fast', /^sparse/],
+  ['time', 'fast', /^frame\(delta/],
+  ['price', 'fast', /^alp\(delta/],
+  ['widened', 'fast', /^widened/],
+  ['smooth', 'fast', /^float-bits\(delta/],
+  ['magnitudes', 'fast', /^alp-rd/],
+  ['status', 'fast', /^dictionary/],
+  ['zip', 'fast', /^digits/],
+  ['uuid', 'fast', /^hex/],
+  ['sortedWords', 'fast', /^prefix/],
+  ['comment', 'fast', /fsst/],
+  ['comment', 'small', /zstd/],
+  ['count', 'small', /bins/],
+  ['seasonal', 'small', /^lag/],
+])('the selector gives %s at %s a tree like %s', (name, level, pattern) => {
+  expect(
+    inspect(files.find((file) => file.name === name && file.level === level).bytes).columns[0].units[0].tree,
+  ).toMatch(pattern);
+});
+
+test('the same input gives the same bytes, whatever ran before and however it is batched', () => {
+  for (const { vector, level, bytes } of files.toReversed())
+    expectBytes(compressColumn(vector.slice(0, 77).concat(vector.slice(77)), { level }), bytes);
+});
+
+test('small is the default, and no larger than fast in all', () => {
+  const table = generateTable(20_000);
+  expectBytes(compress(table), compress(table, { level: 'small' }));
+  expect(compress(table).length).toBeLessThan(compress(table, { level: 'fast' }).length);
+});
+
+test.each(['fast', 'small'])('at %s no unit grows by more than its header', (level) => {
+  const random = seeded(2);
+  for (const rows of [2, 3, 17, 5000]) {
+    const noise = [
+      makeVector(new Float64Array(randomBytes(8 * rows, random).buffer)),
+      makeVector(randomBytes(rows, random)),
+      vectorFromArray(
+        range(rows).map(() => randomBytes(9, random)),
+        new arrow.Binary(),
+      ),
+    ];
+    for (const vector of noise) {
+      const [{ compressedBytes, plainBytes }] = inspect(compressColumn(vector, { level })).columns[0].units;
+      expect(compressedBytes).toBeLessThanOrEqual(plainBytes + 18);
+    }
+  }
+});

@@ -1,0 +1,127 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { Table, tableToIPC } from 'apache-arrow';
+import { compress, inspect, study } from 'colpress';
+import { parseHTML } from 'linkedom';
+import Papa from 'papaparse';
+import { expect, test } from 'vitest';
+import { generateTable } from '../../datasets/generated.js';
+import { realPath } from '../../datasets/real.js';
+import { tableOfEveryType } from '../support/columns.js';
+import { LEVELS } from '../support/data.js';
+import { CLI, colpress, roundTrip, scratch } from '../support/helpers.js';
+
+const table = generateTable(5000, 1, 0, ['day', 'price', 'count', 'city']);
+const resultOf = (found, name, setting) =>
+  found.columns.find((column) => column.name === name).results.find((result) => result.setting === setting);
+
+test('measures every column at every level and peer, with true sizes', async () => {
+  const found = await study(table);
+  expect(found.totals.map((total) => total.setting)).toEqual([
+    ...LEVELS.slice(1),
+    'lz4',
+    'zlib',
+    'zstd',
+    'pglz',
+    'lzf',
+    'parquet snappy',
+    'parquet zstd',
+  ]);
+  const one = table.select(['price']);
+  const bytes = compress(one, { level: 'fast' }).length - compress(new Table(one.schema)).length;
+  expect(resultOf(found, 'price', 'fast')).toMatchObject({
+    bytes,
+    plainBytes: 40_000,
+    ratio: 40_000 / bytes,
+    bitsPerValue: (8 * bytes) / 5000,
+    methods: expect.arrayContaining(['alp']),
+  });
+  expect(resultOf(found, 'count', 'middle').stages.slice(0, 2)).toEqual([
+    { name: 'raw', bytes: 20_000 },
+    { name: 'delta', bytes: 10_008 },
+  ]);
+  expect(found.byType.map(({ type }) => type)).toEqual(['Date32<DAY>', 'Float64', 'Int32', 'Utf8']);
+  expect(JSON.parse(JSON.stringify(found))).toEqual(found);
+  for (const level of LEVELS)
+    expect(compress(table, found.recommendation).length).toBeLessThanOrEqual(compress(table, { level }).length);
+});
+
+test('sweeps sub-levels, tsdb and unit sizes', async () => {
+  const found = await study(table, {
+    levels: ['high', 'fast'],
+    sublevels: [0, 3],
+    tsdb: [true, false],
+    rowsPerUnit: [500, 5000],
+    peers: false,
+    goal: 'speed',
+  });
+  expect(found.totals).toHaveLength(10);
+  expect(resultOf(found, 'price', 'high sublevel=3 tsdb=false rowsPerUnit=500').methods).not.toContain('xor');
+  roundTrip(table, found.recommendation);
+});
+
+test('samples a large table, says so, and studies all on request', async () => {
+  const large = generateTable(1_300_000, 1, 0, ['day']);
+  const [sampled, whole] = [
+    await study(large, { levels: ['low'], peers: false }),
+    await study(large, { levels: ['low'], peers: false, all: true }),
+  ];
+  expect(sampled.inputs[0]).toMatchObject({
+    rowCount: 1_300_000,
+    studiedRows: 720_000,
+    ranges: [
+      [0, 240_000],
+      [480_000, 720_000],
+      [960_000, 1_200_000],
+    ],
+  });
+  expect(whole.totals[0].plainBytes).toBe(4 * 1_300_000);
+});
+
+test('takes every type, and no rows', async () => {
+  const found = await study(tableOfEveryType(60), { levels: ['middle', 'small'] });
+  expect(found.columns.every((column) => column.recommended)).toBe(true);
+  expect(found.inputs[0].notes.join()).toMatch('"union"');
+  expect((await study(table.slice(0, 0))).totals).toEqual([]);
+});
+
+test('the command fits 80 columns, and its reports keep names as text', () => {
+  const at = scratch();
+  const names = ['<img src=x onerror=alert(1)></svg><script>', '=cmd|calc', '\u001b[2Jbell\u0007', '名前'.repeat(40)];
+  const input = at(
+    'in.arrow',
+    tableToIPC(new Table(Object.fromEntries(names.map((name, index) => [name, table.getChildAt(index)])))),
+  );
+  const { out, err, status } = colpress([
+    'study',
+    input,
+    realPath('sp500-2000.csv'),
+    '--details',
+    '--html',
+    at('r.html'),
+  ]);
+  expect([status, err, out.includes('\u001b'), out.includes('adjclose')]).toEqual([0, '', false, true]);
+  for (const line of out.split('\n')) expect(line.replace(/[名前]/g, '..').length).toBeLessThanOrEqual(80);
+
+  const { document } = parseHTML(readFileSync(at('r.html'), 'utf8'));
+  expect([
+    document.querySelectorAll('script, img, link, [src], [href]').length,
+    document.querySelectorAll('svg').length,
+  ]).toEqual([0, 4]);
+  expect(document.querySelector('summary b').textContent).toBe(names[0]);
+
+  const rows = Papa.parse(colpress(['study', input, '--csv', '--save-options', at('o.json')]).out.trim(), {
+    header: true,
+  }).data;
+  expect([rows.length, rows[12].column]).toEqual([48, "'=cmd|calc"]);
+  const { bytes } = colpress(['compress', input, '-', '--level', 'none', '--options', at('o.json')]);
+  expect(inspect(bytes).columns[1].units[0].level).toBe(
+    rows.slice(12).find((row) => row.recommended === 'true').setting,
+  );
+});
+
+test.skipIf(spawnSync('script', ['--version']).status !== 0)('progress shows on a terminal', () => {
+  const command = `"$NODE" "$CLI" study "$INPUT" --levels small,high --json >/dev/null`;
+  const env = { ...process.env, NODE: process.execPath, CLI, INPUT: realPath('flights-200k.arrow') };
+  expect(spawnSync('script', ['-qc', command, '/dev/null'], { env, encoding: 'utf8' }).stdout).toMatch('studying');
+});

@@ -1,0 +1,80 @@
+import { makeVector, tableToIPC } from 'apache-arrow';
+import { compress, compressColumn, decompress, decompressColumn, inspect } from 'colpress';
+import { expect, test } from 'vitest';
+import { generateTable } from '../../datasets/generated.js';
+import { ENCODING_NAMES } from '../../src/adaptive/encoding.js';
+import { fuzz } from '../fuzz/fuzz.js';
+import { TARGETS } from '../fuzz/targets.js';
+import { columnsOfEveryKind, tableOfEveryType } from '../support/columns.js';
+import { LEVELS } from '../support/data.js';
+import { errorOf } from '../support/helpers.js';
+
+function expectEveryDamageRefused(bytes) {
+  const codes = new Set();
+  for (let at = 0; at < bytes.length; at++) {
+    codes.add(errorOf(() => decompress(bytes.subarray(0, at))).code);
+    for (let bit = 0; bit < 8; bit++) {
+      bytes[at] ^= 1 << bit;
+      codes.add(errorOf(() => decompress(bytes)).code);
+      bytes[at] ^= 1 << bit;
+    }
+  }
+  expect(['CORRUPT', 'TRUNCATED', 'UNSUPPORTED']).toEqual(expect.arrayContaining([...codes]));
+}
+
+test.each(LEVELS)('at %s every truncation and every flipped bit is an error', (level) => {
+  expectEveryDamageRefused(
+    compress(tableOfEveryType(24).select(['Int32', 'double', 'text', 'category', 'list', 'instant']), { level }),
+  );
+});
+
+test('and so for the smallest file that uses each encoding', () => {
+  const files = ['fast', 'small'].flatMap((level) =>
+    [40, 300, 2100, 8192].flatMap((rows) =>
+      columnsOfEveryKind(rows).map(([, vector]) => compressColumn(vector, { level })),
+    ),
+  );
+  files.sort((one, other) => one.length - other.length);
+  const chosen = new Set(
+    ENCODING_NAMES.map((name) => files.find((bytes) => inspect(bytes).columns[0].methods.includes(name))),
+  );
+  for (const bytes of chosen) expectEveryDamageRefused(bytes);
+});
+
+test('an error names the column and the unit, and other columns still read', () => {
+  const bytes = compress(generateTable(300), { rowsPerUnit: 100 });
+  bytes[inspect(bytes).columns[3].units[2].offset + 19] ^= 4;
+  expect(errorOf(() => decompress(bytes))).toMatchObject({
+    code: 'CORRUPT',
+    column: 'count',
+    unit: 2,
+    message: expect.stringContaining('column "count", unit 2'),
+  });
+  expect(decompress(bytes, { columns: ['price'] }).numRows).toBe(300);
+});
+
+test('units that change places are noticed', () => {
+  const bytes = compressColumn(makeVector(Int32Array.of(1, 2, 3, 4)), { level: 'none', rowsPerUnit: 2 });
+  const [first, second] = inspect(bytes).columns[0].units;
+  bytes.copyWithin(first.offset, second.offset, second.offset + second.compressedBytes);
+  expect(errorOf(() => decompress(bytes))).toMatchObject({ code: 'CORRUPT', unit: 0 });
+});
+
+test('foreign input and wrong arguments say so', () => {
+  const table = generateTable(1);
+  expect(errorOf(() => decompress(tableToIPC(table))).message).toMatch('not a colpress file');
+  const calls = [
+    () => decompress('text'),
+    () => compress([1]),
+    () => compress(table, { level: 'max' }),
+    () => compress(table, { levle: 'low' }),
+    () => compress(table, { columns: { nope: {} } }),
+    () => compress(table, null),
+    () => decompressColumn(compress(table)),
+  ];
+  for (const call of calls) expect(errorOf(call).code).toBe('INVALID_ARGUMENT');
+});
+
+test.each(Object.keys(TARGETS))('fuzzing %s finds no fault, and gets past the checksums', (target) => {
+  expect(fuzz(target, 4000, 1)).toBeGreaterThan(100);
+});
