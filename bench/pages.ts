@@ -26,7 +26,8 @@ export function benchmark({ file = realPath('zipcodes.csv') }: { file?: string }
     const compressAll = (): Uint8Array[] => pages.map((page) => zstd.compress(page, { level: 1 }));
     writeAll();
     const { allocatedBytes, logicalBytes } = store.statistics();
-    const [coded, random] = [compressAll(), seeded(1)];
+    const coded = compressAll();
+    const random = seeded(1);
     const order = pages.map(() => Math.floor(random() * pages.length));
     for (const [number, page] of pages.entries()) assert.deepEqual(store.read(number), page);
     const [read, decode, write, encode] = await race(

@@ -88,11 +88,9 @@ async function compareFilters(colp: string, parquet: string): Promise<(string | 
 async function compareTakes(colp: string, parquet: string, columns?: string[]): Promise<(string | number)[]> {
   const random = seeded(7);
   const rows = Array.from({ length: 100 }, () => Math.floor(random() * ROW_COUNT));
-  const [reader, file, wasmFile] = [
-    await openFile(colp),
-    await asyncBufferFromFile(parquet),
-    await parquetWasm.ParquetFile.fromFile(new Blob([readFileSync(parquet)])),
-  ];
+  const reader = await openFile(colp);
+  const file = await asyncBufferFromFile(parquet);
+  const wasmFile = await parquetWasm.ParquetFile.fromFile(new Blob([readFileSync(parquet)]));
   const metadata = await parquetMetadataAsync(file);
   const groupRows = wasmFile.metadata().rowGroup(0).numRows();
   const eachRow = async (fetchPrice: (row: number) => Promise<unknown>): Promise<unknown[]> => {
@@ -143,7 +141,8 @@ async function compareThreads(colp: string, folder: string): Promise<(string | n
     (index) =>
       footprintOfCommand('compress', arrows, outputs[index], '--threads', index + 1, '--level', 'small').seconds,
   );
-  const [one, two] = [Math.min(runs[0], runs[2]), Math.min(runs[1], runs[3])];
+  const one = Math.min(runs[0], runs[2]);
+  const two = Math.min(runs[1], runs[3]);
   assert(readFileSync(outputs[0]).equals(readFileSync(outputs[1])));
   return [
     'Compressing at `small` on 2 threads',
@@ -155,7 +154,8 @@ async function compareThreads(colp: string, folder: string): Promise<(string | n
 
 export function benchmark(): Promise<void> {
   return inScratchFolder(async (folder) => {
-    const [colp, parquet] = [join(folder, 'table.colp'), join(folder, 'table.parquet')];
+    const colp = join(folder, 'table.colp');
+    const parquet = join(folder, 'table.parquet');
     await pipeline(compressStream(batches(), { level: 'fast' }) as never, createWriteStream(colp));
     await writeParquetOf(colp, parquet);
     const rows = [

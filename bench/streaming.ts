@@ -4,7 +4,8 @@ import { figure, footprintOf, footprintOfCommand, inScratchFolder, printTable } 
 
 export function benchmark(): Promise<void> {
   return inScratchFolder(async (folder) => {
-    const [colp, arrows] = [join(folder, 'table.colp'), join(folder, 'table.arrows')];
+    const colp = join(folder, 'table.colp');
+    const arrows = join(folder, 'table.arrows');
     const columns = [512, 5120].map((mebibytes) =>
       [
         footprintOf('compressStream', mebibytes, colp),

@@ -64,13 +64,11 @@ async function measure(
       ...(await peerEntries(table, connection, scratch, brief)),
       { name: 'memory copy', family: 'codec', bytes: plain.length, encode: copy, decode: copy },
     ];
-    const [encodes, decodes] = [
-      await race(
-        entries.map((entry) => entry.encode),
-        3,
-      ),
-      await race(entries.map((entry) => entry.decode)),
-    ];
+    const encodes = await race(
+      entries.map((entry) => entry.encode),
+      3,
+    );
+    const decodes = await race(entries.map((entry) => entry.decode));
     for (const [index, { name: contender, family, bytes }] of entries.entries()) {
       const [encode, decode] = [encodes, decodes].map((seconds) => plain.length / 1e6 / seconds[index]);
       rows.push({ table: name, name: contender, family, bytes, ratio: plain.length / bytes, encode, decode });
@@ -81,7 +79,8 @@ async function measure(
 
 export async function benchmark(flags: TableFlags): Promise<void> {
   const rows = await inScratchFolder((scratch) => measure(flags, scratch));
-  const [names, tables] = [[...new Set(rows.map((row) => row.name))], [...new Set(rows.map((row) => row.table))]];
+  const names = [...new Set(rows.map((row) => row.name))];
+  const tables = [...new Set(rows.map((row) => row.table))];
   const at = (table: string, name: string): Row => rows.find((row) => row.table === table && row.name === name) as Row;
   const mean = (name: string, key: 'ratio' | 'encode' | 'decode'): number =>
     geometricMean(tables.map((table) => at(table, name)[key]));

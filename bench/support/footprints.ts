@@ -53,7 +53,8 @@ const TASKS: Record<string, (...parameters: string[]) => Promise<unknown>> = {
     pipeline(compressStream(batchesOf(Number(mebibytes)), { level: 'fast' }) as never, createWriteStream(path)),
 
   async scan(path) {
-    const [reader, model] = [await openFile(path), generateTable(BATCH_ROWS)];
+    const reader = await openFile(path);
+    const model = generateTable(BATCH_ROWS);
     let rowCount = 0;
     for await (const batch of reader.scan()) {
       // One row of each batch is compared, which costs little beside the decoding.

@@ -47,7 +47,8 @@ function readParquet(bytes: Uint8Array): Table {
 
 /** To and from its own vectors, through a file that stays in the system's cache. */
 async function duckDbEntry(table: Table, connection: DuckDBConnection, folder: string): Promise<Entry> {
-  const [source, target] = [join(folder, 'source.parquet'), join(folder, 'target.parquet')];
+  const source = join(folder, 'source.parquet');
+  const target = join(folder, 'target.parquet');
   writeFileSync(source, writeParquet(table, 'SNAPPY'));
   await connection.run(`CREATE OR REPLACE TABLE source AS FROM ${sqlText(source)}`);
   const encode = (): Promise<unknown> =>
@@ -85,7 +86,8 @@ async function hyparquetEntry(table: Table): Promise<Entry> {
   const columnsIn = async (file: ArrayBuffer) =>
     [...(await read(file))].map(([name, chunks]) => ({ name, data: chunks.flatMap((chunk) => Array.from(chunk)) }));
   const source = writeParquet(table, 'SNAPPY').buffer as ArrayBuffer;
-  const [columnData, { schema }] = [await columnsIn(source), parquetMetadata(source)];
+  const columnData = await columnsIn(source);
+  const { schema } = parquetMetadata(source);
   const encode = (): ArrayBuffer => parquetWriteBuffer({ columnData, schema });
   const file = encode();
   // Its writer turns -0 into 0, which is let pass.

@@ -57,7 +57,8 @@ export function isVariable(width: number): boolean {
 
 /** How many of `count` ascending u32s are at most `value`. */
 export function countAtMost(pointer: number, count: number, value: number): number {
-  let [low, high] = [0, count];
+  let low = 0;
+  let high = count;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (readU32(pointer, middle) <= value) low = middle + 1;

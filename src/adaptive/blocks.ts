@@ -40,7 +40,8 @@ export function decodeBlocks(
   [start, end]: readonly [number, number],
   decode: (block: Span, output: number, capacity: number) => number,
 ): Values {
-  const [first, stop] = [Math.floor(start / blockBytes), Math.ceil(end / blockBytes)];
+  const first = Math.floor(start / blockBytes);
+  const stop = Math.ceil(end / blockBytes);
   const output = allocate(Math.min(stop * blockBytes, count) - first * blockBytes);
   for (let index = first; index < stop; index++) {
     const size = Math.min(blockBytes, count - index * blockBytes);

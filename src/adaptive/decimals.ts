@@ -21,7 +21,8 @@ export interface Decimals {
 }
 
 export function toDecimals({ pointer, count, width }: Values, exponent: number): Decimals {
-  const [digits, corrections] = [allocateValues(count, width), allocateValues(count, width)];
+  const digits = allocateValues(count, width);
+  const corrections = allocateValues(count, width);
   const inexactCount = kernels().alpEncode(
     pointer,
     count,
@@ -50,7 +51,8 @@ export function tryExponents(values: Values): Trial[] {
     const trials: Trial[] = [];
     for (let exponent = 0; exponent <= MAX_EXPONENT && trials.at(-1)?.inexactShare !== 0; exponent++) {
       const { digits, corrections, inexactCount } = toDecimals(sample, exponent);
-      const [inexactShare, digitBits] = [inexactCount / sample.count, meanBits(digits)];
+      const inexactShare = inexactCount / sample.count;
+      const digitBits = meanBits(digits);
       trials.push({
         exponent,
         inexactShare,

@@ -183,7 +183,9 @@ export function decodeSchema(bytes: Uint8Array, limits: Limits): Schema {
 
   const readFields = (depth: number): Field[] =>
     reader.list(() => {
-      const [name, nullable, metadata] = [reader.text(), reader.choice([false, true]), reader.textMap()];
+      const name = reader.text();
+      const nullable = reader.choice([false, true]);
+      const metadata = reader.textMap();
       return new Field(name, readType(depth), nullable, metadata);
     });
 
@@ -200,7 +202,8 @@ export function isSameType(left: DataType, right: DataType): boolean {
     const [one, other] = [left, right] as arrow.Dictionary[];
     return isSameType(one.indices, other.indices) && isSameType(one.dictionary, other.dictionary);
   }
-  const [children, others] = [left.children ?? [], right.children ?? []];
+  const children = left.children ?? [];
+  const others = right.children ?? [];
   return (
     parametersOf(left).join() === parametersOf(right).join() &&
     children.length === others.length &&

@@ -24,7 +24,8 @@ export interface QueueAddress {
 
 /** Fails at once if Redis is not there. With `reconnects`, later outages are waited out. */
 async function connect(url: string, reconnects: boolean): Promise<Redis> {
-  let [wasReady, lastError]: [boolean, unknown] = [false, undefined];
+  let wasReady: boolean = false;
+  let lastError: unknown;
   const connection = new Redis(url, {
     lazyConnect: true,
     maxRetriesPerRequest: null,

@@ -6,12 +6,14 @@ const REDRAW_MILLISECONDS = 100;
 /** Work that ends sooner shows no progress. */
 const QUIET_MILLISECONDS = 500;
 
-let [shownAt, isShown] = [performance.now() + QUIET_MILLISECONDS, false];
+let shownAt = performance.now() + QUIET_MILLISECONDS;
+let isShown = false;
 
 /** One line that rewrites itself on a terminal. A pipe gets nothing. */
 export function showProgress(text: string): void {
   if (!process.stderr.isTTY || performance.now() < shownAt + REDRAW_MILLISECONDS) return;
-  [shownAt, isShown] = [performance.now(), true];
+  shownAt = performance.now();
+  isShown = true;
   process.stderr.write(CLEAR_LINE + shortened(printable(text), (process.stderr.columns || TERMINAL_COLUMNS) - 1));
 }
 

@@ -53,10 +53,11 @@ export async function* decompressBlocks(chunks: Bytes, expected?: CodecName): By
   if (fields.u8() !== VERSION) throw new ColpressError('UNSUPPORTED', 'the file is damaged, or from a newer colpress');
   const name = fields.choice(CODEC_NAMES);
   if (expected && expected !== name) throw corrupt(`the file was compressed with ${name}, not ${expected}`);
-  for (let [checksum, block] = [crc32c(header), 0]; ; block++) {
+  for (let checksum = crc32c(header), block = 0; ; block++) {
     const blockHeader = await reader.take(BLOCK_HEADER_BYTES, `block ${block}`);
     const sizes = new ByteReader(blockHeader, 'a block');
-    const [rawSize, storedSize] = [sizes.u32(), sizes.u32()];
+    const rawSize = sizes.u32();
+    const storedSize = sizes.u32();
     if (rawSize > BLOCK_BYTES || storedSize > rawSize) throw corrupt(`block ${block} has impossible sizes`);
     const stored = await reader.take(storedSize, `block ${block}`);
     checksum = chained(checksum, blockHeader.subarray(0, sizes.position), stored);

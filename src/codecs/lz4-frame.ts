@@ -18,11 +18,13 @@ function* blocksOf(frames: Uint8Array): Generator<Block> {
   const reader = new ByteReader(frames, 'the LZ4 frame');
   while (reader.remaining > 0) {
     if (reader.u32() !== MAGIC) throw corrupt('this is not an LZ4 frame');
-    const [flags, maxBlockBytes] = [reader.u8(), 2 ** (8 + 2 * ((reader.u8() >> 4) & 7))];
+    const flags = reader.u8();
+    const maxBlockBytes = 2 ** (8 + 2 * ((reader.u8() >> 4) & 7));
     if (flags & Flag.DICTIONARY) throw new ColpressError('UNSUPPORTED', 'the LZ4 frame needs a dictionary');
     reader.skip(flags & Flag.CONTENT_SIZE ? 9 : 1);
     for (let word = reader.u32(); word !== 0; word = reader.u32()) {
-      const [bytes, isStored] = [reader.bytes(word % STORED_BLOCK), word >= STORED_BLOCK];
+      const bytes = reader.bytes(word % STORED_BLOCK);
+      const isStored = word >= STORED_BLOCK;
       yield {
         bytes,
         isStored,

@@ -68,9 +68,11 @@ export class LzfDecoder {
   #decode(fresh: Uint8Array): [piece: Uint8Array, usedBytes: number] {
     return scoped(() => {
       const input = join([this.#unfinished, fresh]);
-      const [used, window] = [allocate(4), allocate(WINDOW_BYTES + PIECE_BYTES)];
+      const used = allocate(4);
+      const window = allocate(WINDOW_BYTES + PIECE_BYTES);
       view(span(window, WINDOW_BYTES)).set(this.#window);
-      const [output, history] = [window + WINDOW_BYTES, Math.min(WINDOW_BYTES, this.#produced)];
+      const output = window + WINDOW_BYTES;
+      const history = Math.min(WINDOW_BYTES, this.#produced);
       const size = checked(
         kernels().lzfDecode(input.pointer, input.byteLength, output, PIECE_BYTES, history, used),
         'the LZF stream',

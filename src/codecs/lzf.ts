@@ -14,7 +14,8 @@ export const lzfCodec = {
   },
 
   decompress({ pointer, byteLength }: Span, capacity: number): Span {
-    const [used, output] = [allocate(4), allocate(capacity)];
+    const used = allocate(4);
+    const output = allocate(capacity);
     const size = checked(kernels().lzfDecode(pointer, byteLength, output, capacity, 0, used), 'the LZF stream');
     if (readU32(used) !== byteLength)
       throw corrupt(`the LZF stream ends inside an instruction, or holds more than ${capacity} bytes`);

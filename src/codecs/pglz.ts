@@ -57,7 +57,8 @@ export function pglzEncode(
     byteLength > INT32_MAX / 100
       ? Math.floor(byteLength / 100) * keptPercent
       : Math.floor((byteLength * keptPercent) / 100);
-  const [goodMatch, drop] = [clamp(strategy.goodMatch, 17, 273), clamp(strategy.goodMatchDrop, 0, 100)];
+  const goodMatch = clamp(strategy.goodMatch, 17, 273);
+  const drop = clamp(strategy.goodMatchDrop, 0, 100);
   const output = allocate(byteLength + OUTPUT_MARGIN_BYTES);
   const size = kernels().pglzEncode(
     pointer,
@@ -74,7 +75,8 @@ export function pglzEncode(
 
 /** Stops when the output is full. With `isWhole`, that must also be the end of the input. */
 export function pglzDecode({ pointer, byteLength }: Span, capacity: number, isWhole: boolean): Span {
-  const [used, output] = [allocate(4), allocate(capacity)];
+  const used = allocate(4);
+  const output = allocate(capacity);
   const size = checked(kernels().pglzDecode(pointer, byteLength, output, capacity, used), 'the pglz stream');
   if (isWhole && readU32(used) !== byteLength) throw corrupt(`the pglz stream holds more than ${capacity} bytes`);
   return span(output, size);

@@ -108,7 +108,8 @@ function afterOpenGaussHeader(input: Span, rawSize: number, isComplete: boolean)
 export const pglz: Pglz = {
   compress(bytes, options = {}) {
     checkKeys('options', options, ['strategy', 'variant']);
-    const [strategy, hasHeader] = [resolveStrategy(options.strategy), isOpenGauss(options.variant)];
+    const strategy = resolveStrategy(options.strategy);
+    const hasHeader = isOpenGauss(options.variant);
     return scoped(() => {
       const stream = pglzEncode(load(bytes), strategy, hasHeader);
       if (!stream || !hasHeader) return stream ? copyOut(stream) : null;

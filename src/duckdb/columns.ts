@@ -41,7 +41,8 @@ const AS_TEXT: Column = { type: duckdb.VARCHAR, getterFor: (data) => cellPrinter
 
 export function nullableGetter(column: Column, data: Data): Getter {
   if (data.length === 0) return () => null;
-  const [validity, get] = [validityOf(wholePiece(data)), column.getterFor(data)];
+  const validity = validityOf(wholePiece(data));
+  const get = column.getterFor(data);
   return validity ? (row) => (bitAt(validity, row) ? get(row) : null) : get;
 }
 

@@ -127,7 +127,8 @@ export function buildNumberDictionary(
   maxEntries: number,
   headStart: number = maxEntries,
 ): Dictionary | undefined {
-  const [entries, codes] = [allocate(maxEntries * width), allocateValues(count, 4)];
+  const entries = allocate(maxEntries * width);
+  const codes = allocateValues(count, 4);
   const slotBits = slotBitsFor(maxEntries);
   const entryCount = scoped(() =>
     kernels().numberValues(

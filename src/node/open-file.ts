@@ -13,7 +13,8 @@ const readLater = promisify(read);
 function fileSource(path: string | URL): NearSource {
   const action = `read ${path}`;
   const [realPath, first] = tryIo(action, () => [realpathSync(path), statSync(path)] as const);
-  let [descriptor, users] = [0, 0];
+  let descriptor = 0;
+  let users = 0;
   const release = (): void => {
     if (--users === 0) closeSync(descriptor);
   };

@@ -66,7 +66,8 @@ function teachesSampling({ settings, sampling, leaf }: LeafJob): boolean {
 
 export function threadedEncoder(pool: Pool): BlockEncoder {
   if (pool.threads === 1) return THIS_THREAD;
-  let [seenBytes, tasksPerBlock] = [0, 1];
+  let seenBytes = 0;
+  let tasksPerBlock = 1;
   const latest: Promise<unknown>[] = [];
 
   /** Waits for the task some places ahead, so that leaves are copied only when a thread will soon want them. */

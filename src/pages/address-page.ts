@@ -85,7 +85,8 @@ export class AddressPage {
 
   slot(slot: number): Slot {
     const at = this.entryAt(slot);
-    const [usedCount, ownedCount] = [this.bytes[at + Entry.USED], this.bytes[at + Entry.OWNED]];
+    const usedCount = this.bytes[at + Entry.USED];
+    const ownedCount = this.bytes[at + Entry.OWNED];
     const owned: number[] = [];
     let isSound = usedCount <= ownedCount && ownedCount * this.chunkSize <= PAGE_BYTES;
     for (let index = 0; isSound && index < ownedCount; index++) {

@@ -30,7 +30,8 @@ const OPEN_FLAGS = {
 } as const;
 
 function realFile(path: string, descriptor: number): DiskFile {
-  const [reading, writing] = [`read ${path}`, `write ${path}`];
+  const reading = `read ${path}`;
+  const writing = `write ${path}`;
   return {
     read(target, offset) {
       let done = 0;

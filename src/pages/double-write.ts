@@ -93,7 +93,8 @@ export class DoubleWrittenFiles {
     if (!this.home.lock || this.changes.isEmpty) return;
     if (!this.committed) {
       this.home.lock.confirm();
-      const [area, writes] = [this.openArea(), [...this.changes.writes()]];
+      const area = this.openArea();
+      const writes = [...this.changes.writes()];
       area.write(encodeChanges(writes, this.changes.lengths), 0);
       area.sync();
       this.committed = writes;

@@ -55,7 +55,8 @@ function tryLink(draft: string, path: string): boolean {
 
 export function takeLock(path: string): Lock {
   const token = randomUUID();
-  const [own, draft] = [[hostname(), process.pid, birthOf(process.pid), token].join('\n'), `${path}.${token}`];
+  const own = [hostname(), process.pid, birthOf(process.pid), token].join('\n');
+  const draft = `${path}.${token}`;
   const locked = (holder: string = ''): ColpressError =>
     new ColpressError('LOCKED', `another writer holds ${path} (process ${holder.split('\n')[1]})`);
   try {

@@ -71,15 +71,11 @@ export function writeSettings(writer: ByteWriter, settings: PageSettings): ByteW
 }
 
 export function readSettings(reader: ByteReader): PageSettings {
-  const [algorithm, level, chunkSize] = [
-    reader.choice(ALGORITHMS),
-    reader.varint(2 * MAX_LEVEL) - MAX_LEVEL,
-    reader.choice(CHUNK_SIZES),
-  ];
-  const [preallocChunks, conversions] = [
-    reader.varint(Math.min(MAX_PREALLOC_CHUNKS, PAGE_BYTES / chunkSize - 1)),
-    reader.varint(2),
-  ];
+  const algorithm = reader.choice(ALGORITHMS);
+  const level = reader.varint(2 * MAX_LEVEL) - MAX_LEVEL;
+  const chunkSize = reader.choice(CHUNK_SIZES);
+  const preallocChunks = reader.varint(Math.min(MAX_PREALLOC_CHUNKS, PAGE_BYTES / chunkSize - 1));
+  const conversions = reader.varint(2);
   return Object.freeze({
     algorithm,
     level,

@@ -18,7 +18,8 @@ export function sealRecord(fields: ByteWriter, byteLength: number): Uint8Array {
 export function openRecord(record: Uint8Array, subject: string): ByteReader {
   const reader = new ByteReader(record, subject);
   if (reader.u32() !== MARK) throw corrupt(`${subject} is missing: this is not a page store, or it is damaged`);
-  const [version, fields] = [reader.u8(), reader.sizedBytes()];
+  const version = reader.u8();
+  const fields = reader.sizedBytes();
   if (crc32c(record.subarray(0, reader.position)) !== reader.u32())
     throw corrupt(`the checksum of ${subject} does not match`);
   if (version !== VERSION)

@@ -15,7 +15,8 @@ const MAX_SIZE_SPREAD = 64;
 /** The bounds of the line pointers, as rows of their own. */
 function pointerStarts(page: Span, headerBytes: number): number[] | undefined {
   const fields = dataViewOf(view(page));
-  const [lower, special] = [fields.getUint16(LOWER_AT, true), fields.getUint16(SPECIAL_AT, true)];
+  const lower = fields.getUint16(LOWER_AT, true);
+  const special = fields.getUint16(SPECIAL_AT, true);
   if (lower < headerBytes + POINTER_BYTES * LEAST_ROWS || lower > special || special > PAGE_BYTES) return undefined;
   return Array.from(
     { length: Math.floor((lower - headerBytes) / POINTER_BYTES) + 1 },

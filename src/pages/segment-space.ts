@@ -71,8 +71,11 @@ function encodeHead({ name, settings, pageCount, places, guards }: Head): Uint8A
 function decodeHead(bytes: Uint8Array, number: number): Head | undefined {
   const reader = openRecord(bytes, `head page ${number}`);
   if (reader.remaining === 0) return undefined;
-  const [name, settings, pageCount] = [reader.text(), readSettings(reader), reader.varint(MAX_PAGES)];
-  const [places, guards] = [reader.list(() => reader.varint(MAX_PAGES)), reader.list(() => reader.u32())];
+  const name = reader.text();
+  const settings = readSettings(reader);
+  const pageCount = reader.varint(MAX_PAGES);
+  const places = reader.list(() => reader.varint(MAX_PAGES));
+  const guards = reader.list(() => reader.u32());
   if (places.length !== extentsFor(pageCount)) throw corrupt(`head page ${number} lists the wrong number of extents`);
   return { number, name, settings, pageCount, places, guards };
 }

@@ -46,7 +46,8 @@ function compressBody(body: Span, page: Uint8Array, settings: PageSettings): Spa
 /** Whole chunks. A page that would save none is stored raw, which its size alone shows. */
 export function encodePage(page: Uint8Array, settings: PageSettings, chunkSize: number): Uint8Array {
   return scoped(() => {
-    const [original, headerBytes] = [copyIn(page), headerBytesOf(page)];
+    const original = copyIn(page);
+    const headerBytes = headerBytesOf(page);
     const mayConvert = settings.byteConvert && page[VERSION_AT] !== USTORE_VERSION;
     const converted = mayConvert ? convertPage(original, headerBytes, settings.diffConvert) : undefined;
     const body = compressBody(after(converted ?? original, headerBytes, 'the page'), page, settings);

@@ -23,14 +23,16 @@ function continues(before: RecordBatch, batch: RecordBatch): boolean {
 }
 
 export async function* slicesOf(batches: Batches, sliceRows: number): AsyncGenerator<Slice> {
-  let [slice, byteLength]: [Slice, number] = [{ start: 0, end: 0, batches: [] }, 0];
+  let slice: Slice = { start: 0, end: 0, batches: [] };
+  let byteLength: number = 0;
   for await (const batch of batches) {
     const rowBytes = Math.max(1, weigh(wholePiece(batch.data)) / batch.numRows);
     for (let start = 0; start < batch.numRows; ) {
       const last = slice.batches.at(-1);
       if (last && (slice.end - slice.start === sliceRows || byteLength >= SLICE_BYTES || !continues(last, batch))) {
         yield slice;
-        [slice, byteLength] = [{ start: slice.end, end: slice.end, batches: [] }, 0];
+        slice = { start: slice.end, end: slice.end, batches: [] };
+        byteLength = 0;
       }
       const length = Math.min(
         batch.numRows - start,
@@ -48,10 +50,16 @@ export async function* slicesOf(batches: Batches, sliceRows: number): AsyncGener
 
 /** Evenly spaced slices of a table whose length is not known ahead, and that length. */
 export async function sampleSlices(slices: AsyncIterable<Slice>): Promise<[sample: Slice[], rowCount: number]> {
-  let [kept, stride, index, rowCount]: [Slice[], number, number, number] = [[], 1, 0, 0];
+  let kept: Slice[] = [];
+  let stride: number = 1;
+  let index: number = 0;
+  let rowCount: number = 0;
   for await (const slice of slices) {
     if (index++ % stride === 0) kept.push(slice);
-    if (kept.length > MAX_SAMPLED_SLICES) [kept, stride] = [kept.filter((_, place) => place % 2 === 0), 2 * stride];
+    if (kept.length > MAX_SAMPLED_SLICES) {
+      kept = kept.filter((_, place) => place % 2 === 0);
+      stride = 2 * stride;
+    }
     rowCount = slice.end;
   }
   return [kept, rowCount];

@@ -39,7 +39,8 @@ export function figuresOf(
   const [encodeSpeed, decodeSpeed] = [encodeSeconds, decodeSeconds].map(
     (seconds) => plainBytes / 1e6 / Math.max(seconds, LEAST_SECONDS),
   );
-  const [ratio, bitsPerValue] = [plainBytes / Math.max(1, bytes), (8 * bytes) / Math.max(1, rowCount)];
+  const ratio = plainBytes / Math.max(1, bytes);
+  const bitsPerValue = (8 * bytes) / Math.max(1, rowCount);
   return {
     setting,
     family,

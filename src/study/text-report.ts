@@ -53,7 +53,8 @@ export function textReport(study: Study, withDetails: boolean): string {
     settings.map(
       ([, setting]) => figures.flatMap((one) => (one.setting === setting ? formatFigure(one.ratio) : []))[0] ?? '-',
     );
-  const [headings, numeric] = [settings.map(([heading]) => heading), 'r'.repeat(settings.length)];
+  const headings = settings.map(([heading]) => heading);
+  const numeric = 'r'.repeat(settings.length);
   const sections = study.inputs.flatMap((input) => {
     const columns = study.columns.filter((column) => column.input === input.name);
     const picks = columns.map((column) => {

@@ -35,7 +35,8 @@ function readSingly(unit: OpenUnit, places: Values, width: number): Values {
 function readPlaces(unit: OpenUnit, places: Values, width: number): Values {
   const { pointer, count } = places;
   if (count === 0) return unit.values(0, 0);
-  const [start, end] = [readU32(pointer), readU32(pointer, count - 1) + 1];
+  const start = readU32(pointer);
+  const end = readU32(pointer, count - 1) + 1;
   if (end - start === count) return unit.values(start, end);
   if (unit.isSeekable && count <= MAX_SINGLE_READS) return readSingly(unit, places, width);
   const stretch = unit.values(start, end);

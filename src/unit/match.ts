@@ -18,7 +18,8 @@ function matchValues(values: Values, type: LeafType, { literals, verdicts }: Com
   const offsets = new Int32Array(literals.length + 1);
   for (const [index, literal] of literals.entries()) offsets[index + 1] = offsets[index] + literal.length;
   const known = copyInStrings(concatBytes(literals), offsets);
-  const [table, output] = [copyIn(verdicts).pointer, allocateValues(values.count, 4)];
+  const table = copyIn(verdicts).pointer;
+  const output = allocateValues(values.count, 4);
   const { pointer, count, width } = values;
   const order = orderOf(type);
   const signed = Number(order === 'signed');

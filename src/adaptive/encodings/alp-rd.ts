@@ -19,7 +19,8 @@ function cut({ pointer, count, width }: Values, highBits: number): Values[] {
 
 function bestCut(values: Values): number {
   const tops = new Uint32Array(copyOut(cut(sampleOf(values, SAMPLE_COUNT), MAX_HIGH_BITS)[0]).buffer).sort();
-  let [best, mostSaved] = [MAX_HIGH_BITS, 0];
+  let best = MAX_HIGH_BITS;
+  let mostSaved = 0;
   for (let highBits = 9; highBits <= MAX_HIGH_BITS; highBits++) {
     const tallies: number[] = [];
     for (let index = 0, shift = MAX_HIGH_BITS - highBits; index < tops.length; index++) {
@@ -30,7 +31,10 @@ function bestCut(values: Values): number {
     for (let codeBits = 0; codeBits <= MAX_CODE_BITS; codeBits++) {
       const saved =
         highBits - codeBits - (PATCH_BITS * sum(tallies.slice(2 ** codeBits), (tally) => tally)) / tops.length;
-      if (saved > mostSaved) [best, mostSaved] = [highBits, saved];
+      if (saved > mostSaved) {
+        best = highBits;
+        mostSaved = saved;
+      }
     }
   }
   return best;

@@ -37,7 +37,8 @@ function groupSample(sample: Values, wanted: number): Groups {
 }
 
 function merge(groups: Groups, total: number, binBits: number): Groups & { binOfGroup: number } {
-  const [pointer, binOfGroup] = [allocate(4 * FIELDS * groups.count), allocate(2 * groups.count)];
+  const pointer = allocate(4 * FIELDS * groups.count);
+  const binOfGroup = allocate(2 * groups.count);
   return {
     pointer,
     binOfGroup,
@@ -59,10 +60,14 @@ function weightsFor(counts: readonly number[], size: number): number[] {
   for (let excess = sum(weights, (weight) => weight) - size; excess !== 0; ) {
     const step = -Math.sign(excess);
     // A step changes a bin's cost by about its count over its weight.
-    let [chosen, bestGain] = [0, Number.NEGATIVE_INFINITY];
+    let chosen = 0;
+    let bestGain = Number.NEGATIVE_INFINITY;
     for (let bin = 0; bin < weights.length; bin++) {
       const gain = (step * counts[bin]) / (weights[bin] + step / 2);
-      if (weights[bin] + step > 0 && gain > bestGain) [chosen, bestGain] = [bin, gain];
+      if (weights[bin] + step > 0 && gain > bestGain) {
+        chosen = bin;
+        bestGain = gain;
+      }
     }
     weights[chosen] += step;
     excess += step;
@@ -79,7 +84,8 @@ function loadBins(bins: readonly Bin[]): number {
 function encode({ values, range }: Input): Body {
   const { pointer, count } = values;
   const sampled = groupSample(sampleOf(values, 8192), Math.min(200, 8 + (count >> 7)));
-  const [slots, groups] = [allocate(2 * count), allocate(4 * FIELDS * (MAX_BINS + 1))];
+  const slots = allocate(2 * count);
+  const groups = allocate(4 * FIELDS * (MAX_BINS + 1));
   const groupCount = kernels().regroup(
     pointer,
     count,
@@ -138,7 +144,8 @@ export const bins: Encoding = {
     const tableBits = reader.varint(MAX_TABLE_BITS);
     let lowest = 0;
     const list = Array.from({ length: reader.varint(MAX_BINS) }, (): Bin => {
-      const [weight, offsetBits] = [reader.varint() + 1, reader.varint(32)];
+      const weight = reader.varint() + 1;
+      const offsetBits = reader.varint(32);
       lowest -= reader.signedVarint();
       return { weight, offsetBits, lowest };
     });

@@ -18,7 +18,8 @@ export const delta: Encoding = {
 
   *propose(input) {
     const { pointer, count, width } = input.values;
-    const [near, far] = [input.differenceBits(1), input.differenceBits(Math.ceil(count / 3))];
+    const near = input.differenceBits(1);
+    const far = input.differenceBits(Math.ceil(count / 3));
     if (far < FLAT_BITS || near > far - LEAST_GAIN_BITS) return;
     const intervalBits = input.level === 'fast' ? Math.log2(SEEK_ROWS) : MAX_INTERVAL_BITS;
     const interval = 2 ** intervalBits;

@@ -70,7 +70,8 @@ export const fsst: Encoding = {
 
   decode(node, start, end) {
     const table = allocateZeroed(TABLE_BYTES);
-    const [symbols, reader] = [view(span(table, TABLE_BYTES)), bodyReader(node)];
+    const symbols = view(span(table, TABLE_BYTES));
+    const reader = bodyReader(node);
     for (let code = 0, symbolCount = Math.min(reader.u8(), MAX_SYMBOLS); code < symbolCount; code++) {
       const length = reader.varint(SYMBOL_BYTES);
       symbols[LENGTHS_AT + code] = length;

@@ -10,7 +10,8 @@ export const halves: Encoding = {
   effort: 0.15,
 
   *propose({ values: { pointer, count }, kind }) {
-    const [high, low] = [allocateValues(count, 4), allocateValues(count, 4)];
+    const high = allocateValues(count, 4);
+    const low = allocateValues(count, 4);
     kernels().splitHalves(pointer, count, high.pointer, low.pointer);
     yield {
       children: [

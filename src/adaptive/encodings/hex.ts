@@ -10,7 +10,8 @@ import { type Child, type Encoding, fixedShape } from '../encoding.js';
 const MAX_LENGTH = 128;
 const FIELD_DIGITS = 8;
 /** In the pattern, a digit is '0' or, where it starts a field, '1'. */
-const [DIGIT, FIELD_START] = [0x30, 0x31];
+const DIGIT = 0x30;
+const FIELD_START = 0x31;
 const LETTER_A = [0x61, 0x41] as const;
 const HEX_DIGIT = /[0-9a-f]/i;
 

@@ -20,10 +20,14 @@ function entropy(share: number): number {
 /** The exponent whose exact values save the most by being kept apart, if any do. */
 function bestExponent({ exponentTrials }: Input): number | undefined {
   const jointBits = Math.min(...exponentTrials.map((trial) => trial.bits));
-  let [best, mostGain]: [number | undefined, number] = [undefined, LEAST_GAIN_BITS];
+  let best: number | undefined;
+  let mostGain: number = LEAST_GAIN_BITS;
   for (const { exponent, inexactShare, digitBits } of exponentTrials) {
     const gain = (1 - inexactShare) * (jointBits - digitBits) - entropy(inexactShare);
-    if (gain > mostGain) [best, mostGain] = [exponent, gain];
+    if (gain > mostGain) {
+      best = exponent;
+      mostGain = gain;
+    }
   }
   return best;
 }
@@ -38,7 +42,9 @@ export const partition: Encoding = {
     const exponent = count < LEAST_COUNT ? undefined : bestExponent(input);
     if (exponent === undefined) return;
     const { corrections } = toDecimals(input.values, exponent);
-    const [sides, first, second] = [allocateValues(count, 4), allocate(count * width), allocate(count * width)];
+    const sides = allocateValues(count, 4);
+    const first = allocate(count * width);
+    const second = allocate(count * width);
     const secondCount = kernels().partitionValues(
       pointer,
       corrections.pointer,

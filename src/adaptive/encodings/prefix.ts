@@ -35,7 +35,8 @@ export const prefix: Encoding = {
   decode({ children, byteLength }, start, end) {
     const first = roundDown(start, SEEK_ROWS);
     const [prefixes, rests] = children.map((child) => decodeRows(child, first, end));
-    const [offsets, output] = [allocateOffsets(rests.count), allocate(byteLength)];
+    const offsets = allocateOffsets(rests.count);
+    const output = allocate(byteLength);
     const size = kernels().restorePrefixes(
       rests.offsets,
       rests.pointer,

@@ -30,7 +30,8 @@ export const runs: Encoding = {
 
   *propose({ values: { pointer, count, width }, kind, level, runCount }) {
     if (count < LEAST_MEAN_RUN[level] * runCount) return;
-    const [runValues, lengths] = [allocateValues(runCount, width), allocateValues(runCount, 4)];
+    const runValues = allocateValues(runCount, width);
+    const lengths = allocateValues(runCount, 4);
     kernels().splitRuns(pointer, count, width, runValues.pointer, lengths.pointer);
     yield {
       parameters: [runCount],
@@ -48,10 +49,8 @@ export const runs: Encoding = {
   decode(node, start, end) {
     const [runValues] = node.children;
     const starts = runStarts(node);
-    const [first, stop] = [
-      countAtMost(starts, runValues.count, start) - 1,
-      countAtMost(starts, runValues.count, end - 1),
-    ];
+    const first = countAtMost(starts, runValues.count, start) - 1;
+    const stop = countAtMost(starts, runValues.count, end - 1);
     // Trimming the outer runs leaves exactly the rows that are wanted.
     const bounds = dataViewOf(view(span(starts, 4 * (stop + 1))));
     bounds.setUint32(4 * first, start, true);

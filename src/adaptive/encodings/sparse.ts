@@ -37,7 +37,8 @@ function expand(
   // The running totals of the gaps are the rows, counted from 1.
   const rows = toOffsets(decodeAll(gaps), node.count) + 4;
   if (gaps.count > 0 && readU32(rows) === 0) throw corrupt('a sparse value lies before the first row');
-  const [first, stop] = [countAtMost(rows, gaps.count, start), countAtMost(rows, gaps.count, end)];
+  const first = countAtMost(rows, gaps.count, start);
+  const stop = countAtMost(rows, gaps.count, end);
   const others = othersIn(first, stop);
   const output = repeated(usual, end - start);
   kernels().scatter(others.pointer, rows + 4 * first, others.count, others.width, start + 1, output.pointer);
@@ -55,7 +56,8 @@ export const sparse: Encoding = {
     if (kernels().countValue(sample.pointer, sample.count, width, usual.pointer) < LEAST_SHARE[level] * sample.count)
       return;
     const otherCount = count - kernels().countValue(pointer, count, width, usual.pointer);
-    const [others, gaps] = [allocateValues(otherCount, width), allocateValues(otherCount, 4)];
+    const others = allocateValues(otherCount, width);
+    const gaps = allocateValues(otherCount, 4);
     kernels().splitSparse(pointer, count, width, usual.pointer, others.pointer, gaps.pointer);
     yield {
       parameters: [otherCount],

@@ -26,7 +26,8 @@ export const terminated: Encoding = {
 
   decode({ children: [bytes], parameters: [terminator], count }) {
     const joined = decodeAll(bytes);
-    const [offsets, output] = [allocateOffsets(count), allocate(joined.byteLength)];
+    const offsets = allocateOffsets(count);
+    const output = allocate(joined.byteLength);
     const size = kernels().splitTerminated(joined.pointer, joined.byteLength, count, terminator, offsets, output);
     return stringValues(output, checked(size, 'the list of terminated strings'), count, offsets);
   },

@@ -100,7 +100,8 @@ export function compileFilter(filter: Filter | undefined, schema: Schema): Condi
 
 /** The index in the verdicts of the value for which `compareTo` gives the order of any literal. */
 function placeAmong(literals: readonly Uint8Array[], compareTo: (literal: Uint8Array) => number): number {
-  let [low, high] = [0, literals.length];
+  let low = 0;
+  let high = literals.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     const order = compareTo(literals[middle]);

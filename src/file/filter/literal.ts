@@ -28,7 +28,8 @@ function signOf(left: number | bigint, right: number | bigint): number {
 export function compareStored(left: Uint8Array, right: Uint8Array, type: LeafType): number {
   if (type.kind === 'text' || type.kind === 'binary' || type.kind === 'opaque') return compareBytes(left, right);
   if (type.kind !== 'float') return signOf(integerOf(left, type), integerOf(right, type));
-  const [one, other] = [floatOf(left), floatOf(right)];
+  const one = floatOf(left);
+  const other = floatOf(right);
   return Number(Number.isNaN(one)) - Number(Number.isNaN(other)) || signOf(one, other);
 }
 

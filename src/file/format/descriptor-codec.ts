@@ -33,15 +33,16 @@ function readBounds(reader: ByteReader, { width }: LeafType, allowedCounts: read
 }
 
 export function readDescriptor(reader: ByteReader, type: LeafType): UnitDescriptor {
-  const [storage, level, codec, rowCount] = [
-    reader.choice(STORAGES),
-    reader.choice(LEVELS),
-    reader.choice(CODECS),
-    reader.varint(MAX_UNIT_ROWS),
-  ];
+  const storage = reader.choice(STORAGES);
+  const level = reader.choice(LEVELS);
+  const codec = reader.choice(CODECS);
+  const rowCount = reader.varint(MAX_UNIT_ROWS);
   if (rowCount === 0) throw corrupt('a unit has no rows');
   const isVariable = type.width === VARIABLE_WIDTH;
-  let [nullCount, valueBytes, byteLength, checksum] = [0, 0, 0, 0];
+  let nullCount = 0;
+  let valueBytes = 0;
+  let byteLength = 0;
+  let checksum = 0;
   let bounds: Bounds | undefined;
   if (storage === 'all-null') {
     nullCount = rowCount;

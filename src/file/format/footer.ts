@@ -136,7 +136,8 @@ export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits)
 
   while (reader.remaining > 0) {
     if (reader.choice(BLOCK_KINDS) === 'rows') {
-      const [rowCount, metadata] = [reader.varint(MAX_UNIT_ROWS), reader.textMap()];
+      const rowCount = reader.varint(MAX_UNIT_ROWS);
+      const metadata = reader.textMap();
       groups.push({
         firstRow: totalRows,
         rowCount,
@@ -145,7 +146,9 @@ export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits)
       });
       totalRows += rowCount;
     } else {
-      const [rowCount, id, link] = [reader.varint(), reader.signedVarint(), reader.varint()];
+      const rowCount = reader.varint();
+      const id = reader.signedVarint();
+      const link = reader.varint();
       const source = dictionarySources.get(id);
       if (!source) throw corrupt(`the schema has no dictionary ${id}`);
       segments.push({

@@ -59,7 +59,8 @@ export class ChunkDecoder {
 
   /** Builds Arrow data from leaves of the chunk, adding its dictionaries. */
   assemble(chunk: Chunk, rowCount: number, leaves: readonly Leaf[], bytesOf: UnitBytes): Data {
-    let [leafIndex, dictionaryIndex] = [0, 0];
+    let leafIndex = 0;
+    let dictionaryIndex = 0;
     return located({ column: chunk.name }, () =>
       assemble(chunk.type, rowCount, {
         nextLeaf: () => leaves[leafIndex++],

@@ -16,7 +16,8 @@ import type { Steps } from './steps.js';
 function splitByUnit({ leaves: [units] }: Chunk, rows: Uint32Array): Map<Unit, Uint32Array> {
   if (units.length === 1) return new Map([[units[0], rows]]);
   const split = new Map<Unit, Uint32Array>();
-  let [start, next] = [0, 0];
+  let start = 0;
+  let next = 0;
   for (const unit of units) {
     const first = next;
     while (next < rows.length && rows[next] < start + unit.rowCount) next++;

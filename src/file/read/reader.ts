@@ -57,7 +57,8 @@ async function fetchFooter(source: ByteSource, limits: Limits, signal?: AbortSig
 /** Opens a file by reading its footer. `maxOutputBytes` applies to each row group that a call touches. */
 export async function open(from: Source, options: OpenOptions = {}): Promise<Reader> {
   checkKeys('options', options, ['maxOutputBytes', 'limits', 'signal']);
-  const [limits, maxOutputBytes] = [resolveLimits(options.limits), resolveMaxOutputBytes(options.maxOutputBytes)];
+  const limits = resolveLimits(options.limits);
+  const maxOutputBytes = resolveMaxOutputBytes(options.maxOutputBytes);
   let source: ByteSource | undefined = await openSource(from, options.signal);
   const footer = await fetchFooter(source, limits, options.signal);
   const liveSource = (): ByteSource => {

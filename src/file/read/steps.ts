@@ -26,7 +26,8 @@ interface Read {
 function joinReads(units: readonly Unit[]): Read[] {
   const reads: Read[] = [];
   for (const unit of [...units].sort((left, right) => left.offset - right.offset)) {
-    const [last, end] = [reads.at(-1), unit.offset + unit.byteLength];
+    const last = reads.at(-1);
+    const end = unit.offset + unit.byteLength;
     if (!last || unit.offset > last.end + MAX_GAP_BYTES || end > last.offset + MAX_READ_BYTES) {
       reads.push({ offset: unit.offset, end, units: [unit] });
     } else {

@@ -35,7 +35,8 @@ export interface EncodedBlock {
 /** The largest count from 1 to `most` that fits, or 1 if none does. Larger counts must never fit better. */
 export function largestFitting(most: number, fits: (count: number) => boolean): number {
   if (fits(most)) return most;
-  let [low, high] = [1, most];
+  let low = 1;
+  let high = most;
   while (high - low > 1) {
     const middle = Math.floor((low + high) / 2);
     if (fits(middle)) low = middle;

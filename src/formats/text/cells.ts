@@ -101,6 +101,7 @@ function valuePrinter(data: Data, style: Style): CellPrinter {
 
 export function cellPrinter(data: Data, style: Style): CellPrinter {
   if (data.length === 0) return () => null;
-  const [validity, print] = [validityOf(wholePiece(data)), valuePrinter(data, style)];
+  const validity = validityOf(wholePiece(data));
+  const print = valuePrinter(data, style);
   return validity ? (row) => (bitAt(validity, row) ? print(row) : null) : print;
 }

@@ -94,7 +94,9 @@ export async function detectEncoding(
 export async function* decodeText(input: Input, { name, isTentative, isGuess }: TextEncoding): AsyncGenerator<string> {
   const decoder = name === UTF8 ? undefined : iconv.getDecoder(name);
   const isUnicode = /^(utf|ucs)/i.test(name);
-  let [line, isFirst, byteCount] = [1, true, 0];
+  let line = 1;
+  let isFirst = true;
+  let byteCount = 0;
   for await (const piece of piecesOf(input)) {
     let text = decoder ? decoder.write(piece) : piece.toString();
     if (!decoder && isTentative && !isUtf8(piece)) throw new LateSurprise();

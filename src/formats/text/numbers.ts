@@ -78,7 +78,8 @@ export function booleanReader(isNamed: boolean): CellReader {
 }
 
 export function integerReader(type: Int, isNamed: boolean): CellReader {
-  const [width, isInt64] = [type.bitWidth / 8, type.bitWidth === 64 && type.isSigned];
+  const width = type.bitWidth / 8;
+  const isInt64 = type.bitWidth === 64 && type.isSigned;
   return {
     type,
     width,
@@ -124,7 +125,8 @@ export function decimalReader(type: Decimal): CellReader {
       const [, sign, whole = '', fraction = '', exponent = '0'] = PARTS.exec(text) ?? [];
       if (whole + fraction === '') return false;
       const shift = type.scale + Number(exponent) - fraction.length;
-      const [digits, factor] = [BigInt(whole + fraction), 10n ** BigInt(Math.abs(shift))];
+      const digits = BigInt(whole + fraction);
+      const factor = 10n ** BigInt(Math.abs(shift));
       const size = shift >= 0 ? digits * factor : digits / factor;
       if ((shift < 0 && size * factor !== digits) || size >= 10n ** BigInt(type.precision)) return false;
       return writeInteger(target, at, type.bitWidth / 8, true, sign === '-' ? -size : size);
@@ -176,7 +178,8 @@ export function withDecimalComma(reader: CellReader): CellReader {
 
 /** In order of preference. Semicolons come from the countries that write a decimal comma. */
 export function numberReaders(hasSemicolons: boolean): CellReader[] {
-  const [integer, float] = [integerReader(new Int64(), false), floatReader(new Float64(), false)];
+  const integer = integerReader(new Int64(), false);
+  const float = floatReader(new Float64(), false);
   const whole = [integer, integerReader(new Uint64(), false)];
   const grouped = (spelling: Spelling, contest?: string): CellReader[] => [
     spelt(integer, spelling, contest),

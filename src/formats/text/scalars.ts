@@ -102,7 +102,8 @@ function bytePrinter({ values, offsets, type }: Leaf): Printer {
 }
 
 export function integerGetter({ values, type }: Leaf): (row: number) => bigint {
-  const [view, { width, kind }] = [dataViewOf(values), type];
+  const view = dataViewOf(values);
+  const { width, kind } = type;
   if (width === 8 && kind !== 'uint') return (row) => view.getBigInt64(8 * row, true);
   return (row) => integerOf(values.subarray(row * width, (row + 1) * width), type);
 }
@@ -112,7 +113,9 @@ export function leafOf(data: Data): Leaf {
 }
 
 export function scalarPrinter(type: DataType, leaf: Leaf): Printer {
-  const [view, integerAt, { width, scale = 0 }] = [dataViewOf(leaf.values), integerGetter(leaf), leaf.type];
+  const view = dataViewOf(leaf.values);
+  const integerAt = integerGetter(leaf);
+  const { width, scale = 0 } = leaf.type;
   const { unit, timezone } = type as Timestamp;
   switch (type.typeId) {
     case Type.Bool:

@@ -100,8 +100,11 @@ export function dateReader(order: DateOrder): CellReader {
 
 /** Seconds since midnight in UTC, or nothing for a time that does not exist. */
 function secondsIn(clock: RegExpExecArray): number | undefined {
-  const [half, sign] = [clock[5], clock[7]];
-  const [hour, minute, second] = [Number(clock[1]), Number(clock[2]), Number(clock[3] ?? 0)];
+  const half = clock[5];
+  const sign = clock[7];
+  const hour = Number(clock[1]);
+  const minute = Number(clock[2]);
+  const second = Number(clock[3] ?? 0);
   if (hour > (half ? 12 : 23) || minute > 59 || second > 59) return undefined;
   const offset = sign ? Number(`${sign}60`) * (60 * Number(clock[8]) + Number(clock[9] ?? 0)) : 0;
   return 3600 * (half ? (hour % 12) + (/p/i.test(half) ? 12 : 0) : hour) + 60 * minute + second - offset;
@@ -128,10 +131,8 @@ export function timestampReader(order: DateOrder, unit: TimeUnit, isZoned: boole
       if (!clock || sinceMidnight === undefined || Boolean(clock[6] ?? clock[7]) !== isZoned) return false;
       const fraction = clock[4];
       if (fraction && Number(fraction.slice(digits)) !== 0) return false;
-      const [seconds, ticks] = [
-        days * SECONDS_PER_DAY + sinceMidnight,
-        fraction ? Number(fraction.slice(0, digits).padEnd(digits, '0')) : 0,
-      ];
+      const seconds = days * SECONDS_PER_DAY + sinceMidnight;
+      const ticks = fraction ? Number(fraction.slice(0, digits).padEnd(digits, '0')) : 0;
       const value = seconds * ticksPerSecond + ticks;
       if (Math.abs(value) < 2 ** 52) return writeInt64(target, at, value);
       return writeInteger(target, at, 8, true, BigInt(seconds) * BigInt(ticksPerSecond) + BigInt(ticks));
