@@ -7,7 +7,7 @@ import { ColpressError, invalid, located } from '../../common/errors.js';
 import { type LeafType, VARIABLE_WIDTH } from '../../common/leaf.js';
 import { MAX_BOUND_BYTES, type UnitDescriptor } from '../../unit/descriptor.js';
 import type { Comparison } from '../../unit/match.js';
-import { compareStored, type Literal, literalRangeOf } from './literal.js';
+import { compareStored, type Literal, literalOf, literalRangeOf } from './literal.js';
 
 const OPERATORS = ['==', '!=', '<', '<=', '>', '>=', 'in', 'is null', 'is not null'] as const;
 export type FilterOperator = (typeof OPERATORS)[number];
@@ -54,7 +54,8 @@ function comparisonOf(
     const { literals, verdicts } = membership(ranges, leaf) ?? never;
     return { literals, verdicts: verdicts.map((verdict) => 1 - verdict) };
   }
-  const [lowest, highest] = ranges[0];
+  // A whole number of milliseconds is an exact bound, so that ranges of time meet without a gap or an overlap.
+  const [lowest, highest] = Number.isInteger(value) ? Array(2).fill(literalOf(value, type, leaf)) : ranges[0];
   const { bytes, excess } = operator === '<' || operator === '>=' ? lowest : highest;
   const verdicts = VERDICTS[operator];
   return { literals: [bytes], verdicts: Uint8Array.of(verdicts[0], verdicts[1 - excess], verdicts[2]) };

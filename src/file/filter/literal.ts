@@ -76,7 +76,7 @@ function nearestInteger([numerator, denominator]: Fraction, { kind, width }: Lea
   return { bytes, excess: signOf(numerator, nearest * denominator) };
 }
 
-function literalOf(value: unknown, type: DataType, leaf: LeafType): Literal {
+export function literalOf(value: unknown, type: DataType, leaf: LeafType): Literal {
   if (leaf.kind === 'float') {
     if (typeof value === 'number' || typeof value === 'bigint') {
       return { bytes: bytesOf(Float64Array.of(Number(value))), excess: signOf(value, Number(value)) };
