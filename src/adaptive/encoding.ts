@@ -1,21 +1,14 @@
 // The one interface behind which every encoding of the adaptive levels stands.
+
 import type { Span } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import type { Input, Kind } from './input.js';
+import type { EncodingName } from './registry.js';
 
-/** Files record an encoding by its place in this list, so it only ever grows at the end. */
-// biome-ignore format: one name a line would hide the families.
-export const ENCODING_NAMES = [
-  'plain', 'constant', 'sequence', 'runs', 'sparse', 'dictionary',
-  'bitpack', 'bins', 'frame', 'delta', 'lag', 'recency', 'halves', 'resize', 'limbs', 'bytes', 'regimes',
-  'alp', 'alp-rd', 'widened', 'float-bits', 'partition',
-  'strings', 'terminated', 'prefix', 'digits', 'hex', 'fixed-strings',
-  'lz4', 'fsst', 'zstd',
-] as const;
-export type EncodingName = (typeof ENCODING_NAMES)[number];
+export type { EncodingName };
 
-/** The encodings that take longest to try. Side arrays, where little is to be won, go without them. */
-export const COSTLY: readonly EncodingName[] = ['dictionary', 'lag', 'bytes', 'regimes'];
+/** An encoding, or all that are costly to try. */
+export type Exclusion = EncodingName | 'costly';
 
 /** The size of an array. A reader derives each child's from its parent's, so no stored count has to be trusted. */
 export type Shape = Pick<Values, 'count' | 'width' | 'byteLength'>;
@@ -33,7 +26,7 @@ export interface Child {
   readonly values: Values;
   readonly kind: Kind;
   /** Encodings that cannot help this array, or any that is made from it. */
-  readonly without?: readonly EncodingName[];
+  readonly without?: readonly Exclusion[];
   /** Encodings that cannot help this array, but may help further down. */
   readonly skip?: readonly EncodingName[];
 }
@@ -53,7 +46,17 @@ export interface Draft {
 /** Maps values, one by one, to 4-byte results. */
 export type Mapping = (values: Values) => Values;
 
-export interface Encoding {
+export interface Encoding<Name extends string = EncodingName> {
+  readonly name: Name;
+  /** The kinds of array that it is tried on. */
+  readonly candidateFor: readonly Kind[];
+  /** Candidates are tried by rising turn, and a tie in cost goes to the earlier. Quick and decisive ones go first. */
+  readonly turn: number;
+  readonly earlierTurns?: Partial<Record<Kind, number>>;
+  /** Set where it ends the tree soon. Only such encodings are tried on tiny arrays, and deep in a tree. */
+  readonly isLastResort?: true;
+  /** Set where trying it takes long. Side arrays, where little is to be won, go without such encodings. */
+  readonly isCostly?: true;
   /** The widths of the arrays that it can hold. */
   fits(width: number): boolean;
   /** About how many nanoseconds it adds to decoding a value. */

@@ -11,7 +11,8 @@ export type AdaptiveLevel = (typeof ADAPTIVE_LEVELS)[number];
  * first appearance; `differences` gather around 0;
  * `sized` are integers of a width other than 4 or 8; `blobs` are other values of a fixed width.
  */
-export type Kind = 'integers' | 'differences' | 'codes' | 'floats' | 'sized' | 'blobs' | 'strings' | 'bytes';
+export const KINDS = ['integers', 'differences', 'codes', 'floats', 'sized', 'blobs', 'strings', 'bytes'] as const;
+export type Kind = (typeof KINDS)[number];
 
 export interface Range {
   readonly minimum: bigint;

@@ -1,4 +1,3 @@
-import type { Encoding, EncodingName } from './encoding.js';
 import { alp } from './encodings/alp.js';
 import { alpRd } from './encodings/alp-rd.js';
 import { bins } from './encodings/bins.js';
@@ -31,36 +30,40 @@ import { terminated } from './encodings/terminated.js';
 import { widened } from './encodings/widened.js';
 import { zstd } from './encodings/zstd.js';
 
-export const ENCODINGS: Readonly<Record<EncodingName, Encoding>> = {
-  'alp-rd': alpRd,
-  alp,
-  bins,
-  bitpack,
-  bytes,
-  constant,
-  delta,
-  dictionary,
-  digits,
-  'fixed-strings': fixedStrings,
-  'float-bits': floatBits,
-  frame,
-  fsst,
-  halves,
-  hex,
-  lag,
-  limbs,
-  lz4,
-  partition,
-  plain,
-  prefix,
-  recency,
-  regimes,
-  resize,
-  runs,
-  sequence,
-  sparse,
-  strings,
-  terminated,
-  widened,
-  zstd,
-};
+/** Every encoding, by the number that files know it by. A number is never changed or used again. */
+export const ENCODINGS = {
+  0: plain,
+  1: constant,
+  2: sequence,
+  3: runs,
+  4: sparse,
+  5: dictionary,
+  6: bitpack,
+  7: bins,
+  8: frame,
+  9: delta,
+  10: lag,
+  11: recency,
+  12: halves,
+  13: resize,
+  14: limbs,
+  15: bytes,
+  16: regimes,
+  17: alp,
+  18: alpRd,
+  19: widened,
+  20: floatBits,
+  21: partition,
+  22: strings,
+  23: terminated,
+  24: prefix,
+  25: digits,
+  26: hex,
+  27: fixedStrings,
+  28: lz4,
+  29: fsst,
+  30: zstd,
+} as const;
+
+export type EncodingName = (typeof ENCODINGS)[keyof typeof ENCODINGS]['name'];
+export const ENCODING_NAMES: readonly EncodingName[] = Object.values(ENCODINGS).map((encoding) => encoding.name);

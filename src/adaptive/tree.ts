@@ -2,7 +2,7 @@
 import { type ByteReader, ByteWriter, sum } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { type Span, span } from '../kernels/heap.js';
-import { type Body, ENCODING_NAMES, type EncodingName, type Node, type Shape } from './encoding.js';
+import type { Body, Encoding, EncodingName, Node, Shape } from './encoding.js';
 import { ENCODINGS } from './registry.js';
 import type { Plan } from './selector.js';
 
@@ -11,10 +11,13 @@ const MAX_DEPTH = 16;
 const MAX_GROWTH = 64;
 const SMALL_ARRAY_BYTES = 4096;
 
-export function writeTree({ name, draft, children }: Plan): Body {
+const BY_NUMBER: Readonly<Record<number, Encoding | undefined>> = ENCODINGS;
+const NUMBERS = new Map(Object.entries(BY_NUMBER).map(([number, encoding]) => [encoding, Number(number)]));
+
+export function writeTree({ encoding, draft, children }: Plan): Body {
   const { parameters = [], body = [] } = draft;
   const parts = 'estimate' in body ? body.write() : body;
-  const header = new ByteWriter().u8(ENCODING_NAMES.indexOf(name));
+  const header = new ByteWriter().u8(NUMBERS.get(encoding) as number);
   for (const parameter of parameters) header.varint(parameter);
   header.varint(sum(parts, (part) => part.byteLength));
   return [header.finish(), ...parts, ...children.flatMap(writeTree)];
@@ -31,8 +34,9 @@ export interface Tree extends Node {
 export function readTree(reader: ByteReader, source: Span, root: Shape): Tree {
   let allowance = MAX_GROWTH * (root.byteLength + 4 * root.count + SMALL_ARRAY_BYTES);
   const readNode = (role: string, shape: Shape, depth: number): Tree => {
-    const name = reader.choice(ENCODING_NAMES);
-    const encoding = ENCODINGS[name];
+    const encoding = BY_NUMBER[reader.varint()];
+    if (!encoding) throw corrupt('the payload holds a number out of range');
+    const { name } = encoding;
     allowance -= shape.byteLength + shape.count;
     if (depth > MAX_DEPTH || allowance < 0) throw corrupt('the tree of encodings is too large');
     if (!encoding.fits(shape.width)) throw corrupt(`${name} cannot hold values of this width`);

@@ -4,7 +4,7 @@ import { compress, compressColumn, decompressColumn, inspect } from 'colpress';
 import { describe, expect, test } from 'vitest';
 import { generateTable, randomBytes, seeded } from '../../datasets/generated.js';
 import { decodeAll, decodeRows, mapRows } from '../../src/adaptive/decode.js';
-import { ENCODING_NAMES } from '../../src/adaptive/encoding.js';
+import { ENCODING_NAMES } from '../../src/adaptive/registry.js';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
 import { footerOf, unitsOf } from '../../src/file/format/footer.js';
 import { copyOut, scoped, view } from '../../src/kernels/heap.js';

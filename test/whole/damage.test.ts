@@ -2,7 +2,7 @@ import { makeVector, tableToIPC } from 'apache-arrow';
 import { compress, compressColumn, decompress, decompressColumn, inspect } from 'colpress';
 import { expect, test } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
-import { ENCODING_NAMES } from '../../src/adaptive/encoding.js';
+import { ENCODING_NAMES } from '../../src/adaptive/registry.js';
 import { fuzz } from '../fuzz/fuzz.js';
 import { TARGETS } from '../fuzz/targets.js';
 import { columnsOfEveryKind, tableOfEveryType } from '../support/columns.js';

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { compress, decompress, inspect, open } from 'colpress';
 import { describe, expect, test } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
-import { ENCODING_NAMES } from '../../src/adaptive/encoding.js';
+import { ENCODING_NAMES } from '../../src/adaptive/registry.js';
 import { FORMAT_VERSION } from '../../src/file/format/envelope.js';
 import { LEVELS } from '../support/data.js';
 import { contentsOfFile, digestOf } from '../support/frozen.js';

@@ -40,7 +40,10 @@ function bestCut(values: Values): number {
   return best;
 }
 
-export const alpRd: Encoding = {
+export const alpRd: Encoding<'alp-rd'> = {
+  name: 'alp-rd',
+  candidateFor: ['floats'],
+  turn: 130,
   fits: isWord,
   effort: 0.2,
 

@@ -19,7 +19,10 @@ function narrowed(digits: Values): Values {
   return minimum >= -(2n ** 31n) && maximum < 2n ** 31n ? strided(digits.pointer, 2, digits.count, 4) : digits;
 }
 
-export const alp: Encoding = {
+export const alp: Encoding<'alp'> = {
+  name: 'alp',
+  candidateFor: ['floats'],
+  turn: 90,
   fits: isWord,
   effort: 0.5,
 

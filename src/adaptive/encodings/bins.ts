@@ -132,7 +132,10 @@ function encode({ values, range }: Input): Body {
   return [header.finish(), span(outputEnd - size, size)];
 }
 
-export const bins: Encoding = {
+export const bins: Encoding<'bins'> = {
+  name: 'bins',
+  candidateFor: ['integers', 'differences', 'codes'],
+  turn: 160,
   fits: (width) => width === 4,
   effort: 1.5,
   isSequential: true,

@@ -14,7 +14,11 @@ function pack({ pointer, count }: Values, zigzag: number, stride: number): Span 
   return span(output, kernels().bitpackEncode(pointer, count, zigzag, stride, output));
 }
 
-export const bitpack: Encoding = {
+export const bitpack: Encoding<'bitpack'> = {
+  name: 'bitpack',
+  candidateFor: ['integers', 'differences', 'codes'],
+  turn: 150,
+  isLastResort: true,
   fits: (width) => width === 4,
   effort: 0.2,
 

@@ -11,7 +11,11 @@ const LEAST_COUNT = 256;
 /** The share of the values that the three before them must give away. */
 const LEAST_REPETITIVENESS = { fast: 0.4, small: 0.08 } as const;
 
-export const bytes: Encoding = {
+export const bytes: Encoding<'bytes'> = {
+  name: 'bytes',
+  candidateFor: ['integers', 'differences', 'codes'],
+  turn: 270,
+  isCostly: true,
   fits: (width) => width === 4,
   effort: 0.3,
 

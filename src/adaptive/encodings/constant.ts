@@ -10,7 +10,11 @@ function valueIn(node: Node): Span {
   return span(bodyOfSize(node, node.width), node.width);
 }
 
-export const constant: Encoding = {
+export const constant: Encoding<'constant'> = {
+  name: 'constant',
+  candidateFor: ['integers', 'differences', 'codes', 'floats'],
+  turn: 20,
+  isLastResort: true,
   fits: isWord,
   effort: 0,
 

@@ -5,14 +5,17 @@ import { kernels, view } from '../../kernels/heap.js';
 import { allocateValues, sliceValues } from '../../kernels/values.js';
 import { strided } from '../arrays.js';
 import { decodeRows } from '../decode.js';
-import { COSTLY, type Encoding, fixedShape, isWord, roundDown, SEEK_ROWS } from '../encoding.js';
+import { type Encoding, fixedShape, isWord, roundDown, SEEK_ROWS } from '../encoding.js';
 
 const MAX_INTERVAL_BITS = 30;
 /** Neighbours must be this many bits closer than strangers are. */
 const LEAST_GAIN_BITS = 0.25;
 const FLAT_BITS = 0.05;
 
-export const delta: Encoding = {
+export const delta: Encoding<'delta'> = {
+  name: 'delta',
+  candidateFor: ['integers', 'differences', 'codes'],
+  turn: 180,
   fits: isWord,
   effort: 0.25,
 
@@ -31,7 +34,7 @@ export const delta: Encoding = {
     yield {
       parameters: [intervalBits],
       children: [
-        { values: starts, kind: 'integers', without: ['delta', ...COSTLY] },
+        { values: starts, kind: 'integers', without: ['delta', 'costly'] },
         { values: differences, kind: 'differences', without: input.kind === 'differences' ? ['delta'] : [] },
       ],
     };

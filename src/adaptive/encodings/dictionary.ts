@@ -14,7 +14,7 @@ import {
 } from '../../kernels/values.js';
 import { gather, isVariable, sortOrder } from '../arrays.js';
 import { decodeAll, decodeRows, mapRows } from '../decode.js';
-import { type Child, COSTLY, type Draft, type Encoding, fixedShape, isWord, stringShape } from '../encoding.js';
+import { type Child, type Draft, type Encoding, fixedShape, isWord, stringShape } from '../encoding.js';
 import type { Input } from '../input.js';
 
 /** With this many rows an entry, the entries cost little, so they can be ordered for the sake of the codes. */
@@ -86,7 +86,11 @@ function commonestFirst(dictionary: Dictionary): Dictionary {
   return reordered(dictionary, tallies);
 }
 
-export const dictionary: Encoding = {
+export const dictionary: Encoding<'dictionary'> = {
+  name: 'dictionary',
+  candidateFor: ['integers', 'differences', 'floats', 'strings'],
+  turn: 220,
+  isCostly: true,
   fits: (width) => isWord(width) || isVariable(width),
   effort: 0.4,
 
@@ -104,7 +108,7 @@ export const dictionary: Encoding = {
         {
           values: entries,
           kind: kind === 'differences' ? 'integers' : kind,
-          without: COSTLY,
+          without: ['costly'],
           skip: ['runs', 'sparse'],
         },
       ],

@@ -6,7 +6,10 @@ import { isVariable, lengthsOf } from '../arrays.js';
 import { decodeRows, toOffsets } from '../decode.js';
 import { type Child, type Encoding, fixedShape } from '../encoding.js';
 
-export const digits: Encoding = {
+export const digits: Encoding<'digits'> = {
+  name: 'digits',
+  candidateFor: ['strings'],
+  turn: 210,
   fits: isVariable,
   effort: 4,
 

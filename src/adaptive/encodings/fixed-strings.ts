@@ -6,7 +6,10 @@ import { isVariable } from '../arrays.js';
 import { decodeRows } from '../decode.js';
 import { type Encoding, isWord, stringShape } from '../encoding.js';
 
-export const fixedStrings: Encoding = {
+export const fixedStrings: Encoding<'fixed-strings'> = {
+  name: 'fixed-strings',
+  candidateFor: ['blobs'],
+  turn: 80,
   fits: (width) => !isVariable(width) && !isWord(width),
   effort: 0,
 

@@ -5,7 +5,10 @@ import { allocateValues } from '../../kernels/values.js';
 import { decodeRows } from '../decode.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
 
-export const floatBits: Encoding = {
+export const floatBits: Encoding<'float-bits'> = {
+  name: 'float-bits',
+  candidateFor: ['floats'],
+  turn: 120,
   fits: isWord,
   effort: 0.1,
 

@@ -23,7 +23,11 @@ function restore(node: Node, quotients: Values): Values {
   return output;
 }
 
-export const frame: Encoding = {
+export const frame: Encoding<'frame'> = {
+  name: 'frame',
+  candidateFor: ['integers', 'differences'],
+  turn: 140,
+  isLastResort: true,
   fits: isWord,
   effort: 0.05,
 

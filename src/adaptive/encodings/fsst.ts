@@ -55,7 +55,10 @@ function encodeBlock({ pointer, byteLength }: Span): Span {
   return span(output, kernels().fsstEncode(pointer, byteLength, output));
 }
 
-export const fsst: Encoding = {
+export const fsst: Encoding<'fsst'> = {
+  name: 'fsst',
+  candidateFor: ['bytes'],
+  turn: 300,
   fits: (width) => width === 1,
   effort: 0.4,
 

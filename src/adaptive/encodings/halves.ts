@@ -3,9 +3,12 @@
 import { kernels } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';
 import { decodeRows } from '../decode.js';
-import { COSTLY, type Encoding, fixedShape } from '../encoding.js';
+import { type Encoding, fixedShape } from '../encoding.js';
 
-export const halves: Encoding = {
+export const halves: Encoding<'halves'> = {
+  name: 'halves',
+  candidateFor: ['integers', 'differences'],
+  turn: 170,
   fits: (width) => width === 8,
   effort: 0.15,
 
@@ -15,7 +18,7 @@ export const halves: Encoding = {
     kernels().splitHalves(pointer, count, high.pointer, low.pointer);
     yield {
       children: [
-        { values: low, kind: 'integers', without: ['delta', ...COSTLY] },
+        { values: low, kind: 'integers', without: ['delta', 'costly'] },
         { values: high, kind, without: ['dictionary', 'bytes'] },
       ],
     };

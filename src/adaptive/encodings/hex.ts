@@ -61,7 +61,10 @@ function parseFields(
   return parsed;
 }
 
-export const hex: Encoding = {
+export const hex: Encoding<'hex'> = {
+  name: 'hex',
+  candidateFor: ['strings'],
+  turn: 230,
   fits: isVariable,
   effort: 6,
 

@@ -3,7 +3,7 @@
 import { allocateZeroed, copyOut, join, kernels, scoped, span } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, type Values } from '../../kernels/values.js';
 import { decodeAll } from '../decode.js';
-import { COSTLY, type Encoding, fixedShape, roundDown } from '../encoding.js';
+import { type Encoding, fixedShape, roundDown } from '../encoding.js';
 
 const MAX_LAG = 4096;
 const PROBES = 96;
@@ -20,7 +20,11 @@ function likeliestLag({ pointer, count }: Values): number {
   return maxLag - best;
 }
 
-export const lag: Encoding = {
+export const lag: Encoding<'lag'> = {
+  name: 'lag',
+  candidateFor: ['integers', 'differences', 'codes'],
+  turn: 200,
+  isCostly: true,
   fits: (width) => width === 4,
   effort: 0.5,
   isSequential: true,
@@ -37,7 +41,7 @@ export const lag: Encoding = {
       parameters: [distance - 1],
       children: [
         { values: differences, kind: 'differences', without: ['lag', 'dictionary', 'bytes'] },
-        { values: fixedValues(pointer, distance, 4), kind: 'integers', without: COSTLY },
+        { values: fixedValues(pointer, distance, 4), kind: 'integers', without: ['costly'] },
       ],
     };
   },

@@ -10,7 +10,10 @@ function eachLimb<Result>(width: number, work: (limb: number) => Result): Result
   return Array.from({ length: width / 8 }, (_, limb) => work(limb));
 }
 
-export const limbs: Encoding = {
+export const limbs: Encoding<'limbs'> = {
+  name: 'limbs',
+  candidateFor: ['sized'],
+  turn: 70,
   fits: (width) => width === 16 || width === 32,
   effort: 1,
 

@@ -15,7 +15,11 @@ function encode(bytes: Span): Body {
   return encodeBlocks(bytes, BLOCK_BYTES, (block) => lz4Codec.compress(block, 0));
 }
 
-export const lz4: Encoding = {
+export const lz4: Encoding<'lz4'> = {
+  name: 'lz4',
+  candidateFor: ['bytes'],
+  turn: 290,
+  isLastResort: true,
   fits: (width) => width === 1,
   effort: 0.4,
 

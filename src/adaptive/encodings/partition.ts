@@ -5,7 +5,7 @@ import { allocate, allocateZeroed, kernels } from '../../kernels/heap.js';
 import { allocateValues, fixedValues } from '../../kernels/values.js';
 import { toDecimals } from '../decimals.js';
 import { decodeAll } from '../decode.js';
-import { COSTLY, type Encoding, fixedShape, isWord } from '../encoding.js';
+import { type Encoding, fixedShape, isWord } from '../encoding.js';
 import type { Input } from '../input.js';
 
 /** A value this many steps from a short decimal is one, with rounding error. */
@@ -32,7 +32,10 @@ function bestExponent({ exponentTrials }: Input): number | undefined {
   return best;
 }
 
-export const partition: Encoding = {
+export const partition: Encoding<'partition'> = {
+  name: 'partition',
+  candidateFor: ['floats'],
+  turn: 110,
   fits: isWord,
   effort: 1,
   isSequential: true,
@@ -59,7 +62,7 @@ export const partition: Encoding = {
     yield {
       parameters: [secondCount],
       children: [
-        { values: sides, kind: 'integers', without: ['delta', ...COSTLY] },
+        { values: sides, kind: 'integers', without: ['delta', 'costly'] },
         { values: fixedValues(first, count - secondCount, width), kind: 'floats', without: ['partition', 'lag'] },
         { values: fixedValues(second, secondCount, width), kind: 'floats', without: ['partition', 'lag'] },
       ],

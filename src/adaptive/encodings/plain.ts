@@ -6,7 +6,11 @@ import { isVariable } from '../arrays.js';
 import { bodyOfSize } from '../decode.js';
 import { type Encoding, isWord } from '../encoding.js';
 
-export const plain: Encoding = {
+export const plain: Encoding<'plain'> = {
+  name: 'plain',
+  candidateFor: ['integers', 'differences', 'codes', 'floats', 'sized', 'blobs', 'bytes'],
+  turn: 10,
+  isLastResort: true,
   fits: (width) => !isVariable(width),
   effort: 0,
 

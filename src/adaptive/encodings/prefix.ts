@@ -9,7 +9,10 @@ import { type Encoding, fixedShape, roundDown, SEEK_ROWS, stringShape } from '..
 /** The share of all bytes that prefixes must make up. */
 const LEAST_SHARE = 0.2;
 
-export const prefix: Encoding = {
+export const prefix: Encoding<'prefix'> = {
+  name: 'prefix',
+  candidateFor: ['strings'],
+  turn: 260,
   fits: isVariable,
   effort: 2.5,
 

@@ -14,7 +14,10 @@ function mirror({ pointer, count }: Values, areAges: boolean): Values {
 /** With fewer new entries than one in this many rows, the next unused code barely moves. */
 const MAX_ROWS_PER_ENTRY = 200;
 
-export const recency: Encoding = {
+export const recency: Encoding<'recency'> = {
+  name: 'recency',
+  candidateFor: ['codes'],
+  turn: 190,
   fits: (width) => width === 4,
   effort: 0.7,
   isSequential: true,

@@ -5,7 +5,7 @@ import { corrupt } from '../../common/errors.js';
 import { checked, copyIn, copyOut, kernels, view } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, sampleOf, type Values } from '../../kernels/values.js';
 import { decodeAll } from '../decode.js';
-import { type Child, COSTLY, type Encoding, fixedShape } from '../encoding.js';
+import { type Child, type Encoding, fixedShape } from '../encoding.js';
 
 const BLOCK_VALUES = 32;
 const REGIME_COUNT = 4;
@@ -58,7 +58,12 @@ function tailOf({ pointer, count }: Values): Values {
   return fixedValues(pointer + 4 * (count - (count % BLOCK_VALUES)), count % BLOCK_VALUES, 4);
 }
 
-export const regimes: Encoding = {
+export const regimes: Encoding<'regimes'> = {
+  name: 'regimes',
+  candidateFor: ['integers', 'differences', 'codes'],
+  turn: 280,
+  earlierTurns: { differences: 175 },
+  isCostly: true,
   fits: (width) => width === 4,
   effort: 0.3,
   isSequential: true,
@@ -83,7 +88,7 @@ export const regimes: Encoding = {
     yield {
       parameters: blockCounts,
       children: [labels, tailOf(values), ...arrays].map(
-        (array): Child => ({ values: array, kind: 'integers', without: ['delta', ...COSTLY] }),
+        (array): Child => ({ values: array, kind: 'integers', without: ['delta', 'costly'] }),
       ),
     };
   },

@@ -18,7 +18,11 @@ function toWords(values: Values): Values | undefined {
   return words;
 }
 
-export const resize: Encoding = {
+export const resize: Encoding<'resize'> = {
+  name: 'resize',
+  candidateFor: ['sized'],
+  turn: 60,
+  isLastResort: true,
   fits: (width) => [1, 2, 16, 32].includes(width),
   effort: 0.1,
 

@@ -5,7 +5,7 @@ import { kernels, readU32, span, view } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
 import { countAtMost } from '../arrays.js';
 import { decodeAll, decodeRows, mapRows, toOffsets } from '../decode.js';
-import { COSTLY, type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
+import { type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
 
 /** Mean run lengths: from the first, runs are tried; from the second, nothing else is. */
 const LEAST_MEAN_RUN = { fast: 3, small: 1.8 } as const;
@@ -24,7 +24,10 @@ function expand(runValues: Values, starts: number, rowCount: number): Values {
   return output;
 }
 
-export const runs: Encoding = {
+export const runs: Encoding<'runs'> = {
+  name: 'runs',
+  candidateFor: ['integers', 'differences', 'codes', 'floats'],
+  turn: 50,
   fits: isWord,
   effort: 0.2,
 
@@ -37,7 +40,7 @@ export const runs: Encoding = {
       parameters: [runCount],
       children: [
         { values: runValues, kind, skip: ['runs', 'sparse'] },
-        { values: lengths, kind: 'integers', without: ['delta', ...COSTLY] },
+        { values: lengths, kind: 'integers', without: ['delta', 'costly'] },
       ],
       supersedes: count >= DECISIVE_MEAN_RUN * runCount ? 'all' : [],
     };

@@ -5,7 +5,10 @@ import { allocateValues } from '../../kernels/values.js';
 import { bodyOfSize } from '../decode.js';
 import { type Encoding, isWord } from '../encoding.js';
 
-export const sequence: Encoding = {
+export const sequence: Encoding<'sequence'> = {
+  name: 'sequence',
+  candidateFor: ['integers', 'codes'],
+  turn: 30,
   fits: isWord,
   effort: 0,
 

@@ -5,7 +5,7 @@ import { kernels, readU32, type Span, span } from '../../kernels/heap.js';
 import { allocateValues, sampleOf, type Values, valueAt } from '../../kernels/values.js';
 import { countAtMost, repeated } from '../arrays.js';
 import { bodyOfSize, decodeAll, decodeRows, mapRows, toOffsets } from '../decode.js';
-import { COSTLY, type Encoding, type EncodingName, fixedShape, isWord, type Node } from '../encoding.js';
+import { type Encoding, type EncodingName, fixedShape, isWord, type Node } from '../encoding.js';
 
 const SAMPLE_COUNT = 256;
 /** Shares of the usual value: from the first, this is tried; from the second, only runs are tried beside it. */
@@ -45,7 +45,10 @@ function expand(
   return output;
 }
 
-export const sparse: Encoding = {
+export const sparse: Encoding<'sparse'> = {
+  name: 'sparse',
+  candidateFor: ['integers', 'differences', 'codes', 'floats'],
+  turn: 40,
   fits: isWord,
   effort: 0.1,
 
@@ -64,7 +67,7 @@ export const sparse: Encoding = {
       body: [usual],
       children: [
         { values: others, kind: kind === 'codes' ? 'integers' : kind },
-        { values: gaps, kind: 'integers', without: ['delta', ...COSTLY] },
+        { values: gaps, kind: 'integers', without: ['delta', 'costly'] },
       ],
       supersedes: otherCount <= (1 - DECISIVE_SHARE) * count ? SUPERSEDED : [],
     };

@@ -4,13 +4,17 @@ import { kernels, readU32 } from '../../kernels/heap.js';
 import { stringValues } from '../../kernels/values.js';
 import { asBytes, isVariable, lengthsOf, strided } from '../arrays.js';
 import { bodyOfSize, decodeRows, toOffsets } from '../decode.js';
-import { COSTLY, type Encoding, fixedShape, roundDown, SEEK_ROWS } from '../encoding.js';
+import { type Encoding, fixedShape, roundDown, SEEK_ROWS } from '../encoding.js';
 
 function indexCount(rowCount: number): number {
   return Math.max(0, Math.ceil(rowCount / SEEK_ROWS) - 1);
 }
 
-export const strings: Encoding = {
+export const strings: Encoding<'strings'> = {
+  name: 'strings',
+  candidateFor: ['strings'],
+  turn: 250,
+  isLastResort: true,
   fits: isVariable,
   effort: 0.8,
 
@@ -18,7 +22,7 @@ export const strings: Encoding = {
     {
       body: level === 'fast' ? [strided(values.offsets + 4 * SEEK_ROWS, SEEK_ROWS, indexCount(values.count), 4)] : [],
       children: [
-        { values: lengthsOf(values), kind: 'integers', without: COSTLY },
+        { values: lengthsOf(values), kind: 'integers', without: ['costly'] },
         { values: asBytes(values), kind: 'bytes' },
       ],
     },

@@ -8,7 +8,10 @@ import { type Encoding, fixedShape } from '../encoding.js';
 
 const TERMINATORS: readonly number[] = [0x0a, 0x00, 0xff];
 
-export const terminated: Encoding = {
+export const terminated: Encoding<'terminated'> = {
+  name: 'terminated',
+  candidateFor: ['strings'],
+  turn: 240,
   fits: isVariable,
   effort: 2,
   isSequential: true,

@@ -5,7 +5,10 @@ import { allocateValues } from '../../kernels/values.js';
 import { decodeRows } from '../decode.js';
 import { type Encoding, fixedShape } from '../encoding.js';
 
-export const widened: Encoding = {
+export const widened: Encoding<'widened'> = {
+  name: 'widened',
+  candidateFor: ['floats'],
+  turn: 100,
   fits: (width) => width === 8,
   effort: 0.2,
 

@@ -12,7 +12,11 @@ const FINAL_LEVEL = 9;
 /** About how much smaller the final level's frame is than the trial's. */
 const FINAL_SHARE = 0.88;
 
-export const zstd: Encoding = {
+export const zstd: Encoding<'zstd'> = {
+  name: 'zstd',
+  candidateFor: ['bytes'],
+  turn: 310,
+  isLastResort: true,
   fits: (width) => width === 1,
   effort: 1,
   isSequential: true,
