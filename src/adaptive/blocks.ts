@@ -4,12 +4,12 @@ import { allocate, checked, expectSize, join, type Span, span } from '../kernels
 import { fixedValues, type Values } from '../kernels/values.js';
 import type { Body, Node } from './encoding.js';
 
-/** `pieceCount` stretches from all over the bytes, or all the bytes if those would be most of them. */
-export function sampleBytes(bytes: Span, pieceCount: number, pieceBytes: number): Span {
-  if (bytes.byteLength <= pieceCount * pieceBytes) return bytes;
-  const gap = (bytes.byteLength - pieceCount * pieceBytes) / pieceCount;
-  const startOf = (index: number): number => index * pieceBytes + Math.floor((index + 0.5) * gap);
-  return join(Array.from({ length: pieceCount }, (_, index) => span(bytes.pointer + startOf(index), pieceBytes)));
+/** `stretchCount` stretches from all over the bytes, or all the bytes if those would be most of them. */
+export function sampleBytes(bytes: Span, stretchCount: number, stretchBytes: number): Span {
+  if (bytes.byteLength <= stretchCount * stretchBytes) return bytes;
+  const gap = (bytes.byteLength - stretchCount * stretchBytes) / stretchCount;
+  const startOf = (index: number): number => index * stretchBytes + Math.floor((index + 0.5) * gap);
+  return join(Array.from({ length: stretchCount }, (_, index) => span(bytes.pointer + startOf(index), stretchBytes)));
 }
 
 export function encodeBlocks({ pointer, byteLength }: Span, blockBytes: number, encode: (block: Span) => Span): Body {

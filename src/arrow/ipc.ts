@@ -13,7 +13,7 @@ import { zstdCodec } from '../codecs/zstd.js';
 import { compareBytes, dataViewOf } from '../common/bytes.js';
 import { ColpressError, corrupt, invalid, messageOf } from '../common/errors.js';
 import { checkIpcSchema } from './ipc-schema.js';
-import { makeBatch } from './tables.js';
+import { makeBatch } from './make-batch.js';
 
 export const IPC_FILE_MAGIC = 'ARROW1';
 /** Stands before a message's length, since Arrow 0.15. */

@@ -1,30 +1,10 @@
 // Building and taking apart tables by position, since apache-arrow merges fields of one name.
-import {
-  type Data,
-  type DataType,
-  Field,
-  makeData,
-  RecordBatch,
-  Schema,
-  Struct,
-  Table,
-  type Vector,
-} from 'apache-arrow';
+
+import { type Data, type DataType, Field, type RecordBatch, Schema, Table, type Vector } from 'apache-arrow';
 import { invalid } from '../common/errors.js';
 import { childFields } from './layout.js';
+import { makeBatch } from './make-batch.js';
 import { isSameType } from './schema-codec.js';
-
-export function makeBatch(
-  schema: Schema,
-  rowCount: number,
-  children: Data[],
-  metadata: ReadonlyMap<string, string> = new Map(),
-): RecordBatch {
-  const data = makeData({ type: new Struct(schema.fields), length: rowCount, nullCount: 0, children });
-  // Given the real schema, the constructor would merge its same-named fields, in quadratic time.
-  const batch = new RecordBatch(new Schema(), makeData({ type: new Struct([]) }), new Map(metadata));
-  return Object.assign(batch, { schema, data });
-}
 
 /** The line that turns a table of another library, or plain objects, into one that colpress takes. */
 function conversionFor(given: unknown): string | undefined {

@@ -23,7 +23,7 @@ export interface QueueAddress {
 }
 
 /** Fails at once if Redis is not there. With `reconnects`, later outages are waited out. */
-async function connect(url: string, reconnects: boolean): Promise<Redis> {
+async function connect(url: string, { reconnects }: { reconnects: boolean }): Promise<Redis> {
   let wasReady: boolean = false;
   let lastError: unknown;
   const connection = new Redis(url, {
@@ -46,7 +46,7 @@ export async function runQueued(
   address: QueueAddress,
   onResult: (result: JobResult) => void,
 ): Promise<JobResult[]> {
-  const connection = await connect(address.redis, false);
+  const connection = await connect(address.redis, { reconnects: false });
   const queue = new Queue<Job, JobResult>(address.queue, { connection }).on('error', () => undefined);
   try {
     const opts = { removeOnComplete: { age: RESULT_SECONDS }, removeOnFail: { age: RESULT_SECONDS } };
@@ -81,7 +81,7 @@ export async function serve(
   log: (line: string) => void,
 ): Promise<void> {
   const realRoot = tryIo(`use ${root}`, () => realpathSync(root));
-  const connection = await connect(address.redis, true);
+  const connection = await connect(address.redis, { reconnects: true });
   await withPool(threads, async (pool) => {
     const work = async ({ data: job }: { data: Job }): Promise<JobResult> => {
       checkInsideRoot(realRoot, job);

@@ -3,7 +3,7 @@ import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { invalid } from '../common/errors.js';
 import type { Job } from './job.js';
 
-/** Follows links as far as the path exists. What does not exist yet cannot lead elsewhere. */
+/** Follows links as far as the path exists. The part that does not exist yet cannot be a link. */
 function isInside(root: string, path: string): boolean {
   if (typeof path !== 'string' || resolve(path) !== path) return false;
   let existing = path;

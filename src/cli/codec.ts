@@ -24,7 +24,7 @@ function addDirection(parent: Command, name: string, transform: (chunks: Bytes, 
     .addOption(forceFlag())
     .action(async (input: string = '-', output: string = '-', flags: Flags) => {
       if (!flags.codec && (flags.raw || name === 'compress')) throw invalid('--codec is needed');
-      if (!flags.raw && (flags.size ?? flags.variant ?? flags.strategy) !== undefined)
+      if (!flags.raw && [flags.size, flags.variant, flags.strategy].some((flag) => flag !== undefined))
         throw invalid('--size, --strategy and --variant go with --raw');
       checkOutput(output, [input], flags);
       await withInput(input, { keepCompressed: true }, (opened) =>

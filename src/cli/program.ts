@@ -59,7 +59,7 @@ export async function main(): Promise<void> {
       process.exit(Exit.SIGNAL + constants.signals[signal]);
     });
   }
-  // With standard error closed there is nobody left to tell.
+  // If standard error is closed, its errors cannot be reported anywhere, so they are ignored.
   process.stderr.on('error', () => undefined);
   process.exitCode = await createProgram()
     .parseAsync()

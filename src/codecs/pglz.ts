@@ -47,7 +47,7 @@ function clamp(value: number, lowest: number, highest: number): number {
 export function pglzEncode(
   { pointer, byteLength }: Span,
   strategy: PglzStrategy,
-  isOpenGauss: boolean,
+  { isOpenGauss }: { isOpenGauss: boolean },
 ): Span | undefined {
   if (strategy.goodMatch <= 0 || byteLength < strategy.minInputSize || byteLength > strategy.maxInputSize)
     return undefined;
@@ -74,7 +74,7 @@ export function pglzEncode(
 }
 
 /** Stops when the output is full. With `isWhole`, that must also be the end of the input. */
-export function pglzDecode({ pointer, byteLength }: Span, capacity: number, isWhole: boolean): Span {
+export function pglzDecode({ pointer, byteLength }: Span, capacity: number, { isWhole }: { isWhole: boolean }): Span {
   const used = allocate(4);
   const output = allocate(capacity);
   const size = checked(kernels().pglzDecode(pointer, byteLength, output, capacity, used), 'the pglz stream');
@@ -88,11 +88,11 @@ export const pglzCodec = {
   // Eight matches of 273 bytes take 25.
   maxExpansion: 88,
 
-  compress: (input: Span): Span | undefined => pglzEncode(input, PGLZ_STRATEGIES.always, false),
+  compress: (input: Span): Span | undefined => pglzEncode(input, PGLZ_STRATEGIES.always, { isOpenGauss: false }),
 
   decompress(input: Span, capacity: number): Span {
     // pglz would cut its last match to fit. One spare byte shows when it had to.
-    const output = pglzDecode(input, capacity + 1, true);
+    const output = pglzDecode(input, capacity + 1, { isWhole: true });
     if (output.byteLength > capacity) throw corrupt(`the pglz stream holds more than ${capacity} bytes`);
     return output;
   },

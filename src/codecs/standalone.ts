@@ -111,7 +111,7 @@ export const pglz: Pglz = {
     const strategy = resolveStrategy(options.strategy);
     const hasHeader = isOpenGauss(options.variant);
     return scoped(() => {
-      const stream = pglzEncode(load(bytes), strategy, hasHeader);
+      const stream = pglzEncode(load(bytes), strategy, { isOpenGauss: hasHeader });
       if (!stream || !hasHeader) return stream ? copyOut(stream) : null;
       const header = new ByteWriter()
         .u32(4 * (OPENGAUSS_HEADER_BYTES + stream.byteLength) + COMPRESSED_VARLENA)
@@ -127,7 +127,8 @@ export const pglz: Pglz = {
     return scoped(() => {
       const input = isOpenGauss(options.variant) ? afterOpenGaussHeader(load(bytes), rawSize, isComplete) : load(bytes);
       // Unlike a unit's stage, this accepts a last match that is cut to fit, because PostgreSQL does.
-      const decompress = (stream: Span, capacity: number): Span => pglzDecode(stream, capacity, isComplete);
+      const decompress = (stream: Span, capacity: number): Span =>
+        pglzDecode(stream, capacity, { isWhole: isComplete });
       if (isComplete) return copyOut(decompressExactly({ ...pglzCodec, decompress }, input, rawSize));
       const capacity = Math.min(rawSize, input.byteLength * pglzCodec.maxExpansion);
       enforceLimit('the decoded size', capacity, 'one call of a codec', MAX_CODEC_BYTES);

@@ -36,7 +36,7 @@ export class ChunkReader {
     return parts.length === 1 ? parts[0] : concatBytes(parts);
   }
 
-  /** Each chunk is copied as it comes, so that it dies young and is cheap to collect. */
+  /** Each chunk is copied as it comes, so that the garbage collector can free it while that is still cheap. */
   private async fill(target: Uint8Array): Promise<Uint8Array> {
     let filled = 0;
     while (filled < target.length && (await this.hasMore())) {

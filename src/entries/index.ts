@@ -5,7 +5,7 @@ export type { Filter, FilterOperator } from '../file/filter/filter.js';
 export { type DecompressOptions, decompress, decompressColumn, type ReadOptions } from '../file/read/decompress.js';
 export { type ColumnInfo, type FileInfo, inspect, type UnitInfo } from '../file/read/inspect.js';
 export { type OpenOptions, open, type Reader, type ScanOptions, type TakeOptions } from '../file/read/reader.js';
-export type { ByteSource } from '../file/source/source.js';
+export type { ByteSource } from '../file/source/byte-source.js';
 export { compress, compressColumn } from '../file/write/compress.js';
 export type { CompressOptions } from '../file/write/options.js';
 export { type CompressStreamOptions, compressStream } from '../file/write/stream.js';

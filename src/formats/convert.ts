@@ -125,6 +125,13 @@ function gzipped(chunks: Chunks): Chunks {
   return pipeline(Readable.from(chunks, { highWaterMark: 1 }), createGzip(), () => undefined);
 }
 
+function formatForOutput(output: string): Format {
+  const named = /\.zstd?$/i.test(output) ? undefined : formatOfName(output);
+  if (named) return named;
+  if (output === STANDARD_STREAM || !isRetractable(output)) return 'arrows';
+  throw invalid(`the name ${output} shows no format; end it in .${OUTPUT_FORMATS.join(', .')}, or use --format`);
+}
+
 /** Writes a `.colp` file as Arrow IPC, Parquet, CSV, TSV or JSON Lines; gzipped if the name ends in `.gz`. */
 export async function decompressFile(
   input: string,
@@ -133,15 +140,7 @@ export async function decompressFile(
 ): Promise<FileResult> {
   checkKeys('options', options, [...FILE_OPTION_KEYS, 'columns', 'spreadsheetSafe', 'maxOutputBytes', 'limits']);
   checkPaths(input, output, options);
-  if (/\.zstd?$/i.test(output))
-    throw invalid(`${output} cannot be written with zstd; end it in .gz, or pipe it through zstd`);
-  const named =
-    options.format ??
-    formatOfName(output) ??
-    (output === STANDARD_STREAM || !isRetractable(output) ? 'arrows' : undefined);
-  if (!named)
-    throw invalid(`the name ${output} shows no format; end it in .${OUTPUT_FORMATS.join(', .')}, or use --format`);
-  const format = checkChoice("the output's format", named, OUTPUT_FORMATS);
+  const format = checkChoice("the output's format", options.format ?? formatForOutput(output), OUTPUT_FORMATS);
   return withTable(input, { ...options, format: 'colp' }, (table) =>
     transfer(table, output, options, (counted) => {
       if (format === 'csv' || format === 'tsv') table.notes.push(...lossesInText(table.schema, 'csv'));

@@ -10,7 +10,7 @@ import { detectFormat, type Format } from './detect.js';
 import { readIpcFile, readIpcStream } from './ipc/reader.js';
 import { readJson } from './json/reader.js';
 import { readParquet } from './parquet/read/reader.js';
-import { LateSurprise, type TableSource, type TextOptions } from './table-source.js';
+import { LateSurprise, type TableSource, type TextOptions, type Trust } from './table-source.js';
 
 export interface ReadTableOptions extends TextOptions, ColpOptions {
   /** The input's format, where its first bytes should not decide. */
@@ -57,13 +57,13 @@ function readForeign(
   input: Input,
   format: Exclude<Format, 'colp'>,
   options: TextOptions,
-  trustsStart: boolean,
+  { trustsStart }: Trust,
 ): Promise<TableSource> {
   if (format === 'arrow') return readIpcFile(input);
   if (format === 'arrows') return readIpcStream(input);
   if (format === 'parquet') return readParquet(input);
   if (format === 'jsonl' || format === 'json') return readJson(input, options);
-  return readCsv(input, format === 'tsv' ? '\t' : ',', options, trustsStart);
+  return readCsv(input, format === 'tsv' ? '\t' : ',', options, { trustsStart });
 }
 
 /** Opens a path, or `-`, as a table for the time that `work` takes. */
@@ -76,10 +76,10 @@ export function withTable<Result>(
   return withInput(path, { onProgress: options.onProgress }, async (input) => {
     const format = options.format ?? detectFormat(input);
     if (format === 'colp') return withColp(input, options, work);
-    const attempt = async (trustsStart: boolean): Promise<Result> =>
-      work(project(await readForeign(input, format, options, trustsStart), options.columns));
-    return attempt(options.canRetry ?? false).catch((error) =>
-      error instanceof LateSurprise ? attempt(false) : Promise.reject(error),
+    const attempt = async ({ trustsStart }: Trust): Promise<Result> =>
+      work(project(await readForeign(input, format, options, { trustsStart }), options.columns));
+    return attempt({ trustsStart: options.canRetry ?? false }).catch((error) =>
+      error instanceof LateSurprise ? attempt({ trustsStart: false }) : Promise.reject(error),
     );
   });
 }

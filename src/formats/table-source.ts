@@ -50,5 +50,10 @@ export const TEXT_OPTION_KEYS: readonly (keyof TextOptions)[] = [
   'types', 'allText', 'delimiter', 'encoding', 'nulls', 'header', 'skipRows', 'comment', 'padRows', 'keepEmptyRows',
 ];
 
+export interface Trust {
+  /** Whether encoding and types are taken from the start of the text, at the risk of a `LateSurprise`. */
+  readonly trustsStart: boolean;
+}
+
 /** Thrown by a source that trusted its first rows, when later ones prove it wrong. Reading again, with care, works. */
 export class LateSurprise extends Error {}

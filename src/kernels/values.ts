@@ -159,7 +159,7 @@ export function resizeFrom64(values: Values, width: number): Values {
 }
 
 /** Strings of 1 to 19 digits as u64s, if all of them are. */
-export function parseDigits(strings: Values, allowLeadingZero: boolean): Values | undefined {
+export function parseDigits(strings: Values, { allowLeadingZero }: { allowLeadingZero: boolean }): Values | undefined {
   const numbers = allocateValues(strings.count, 8);
   const parsed = kernels().parseDigits(
     strings.offsets,

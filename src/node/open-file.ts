@@ -4,7 +4,7 @@ import { closeSync, fstatSync, openSync, read, realpathSync, statSync } from 'no
 import { promisify } from 'node:util';
 import { ColpressError, invalid } from '../common/errors.js';
 import { type OpenOptions, open, type Reader } from '../file/read/reader.js';
-import { type NearSource, readNow } from '../file/source/source.js';
+import { type NearSource, readNow } from '../file/source/byte-source.js';
 import { tryIo } from './io-errors.js';
 import { readAt } from './local-file.js';
 

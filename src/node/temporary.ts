@@ -8,6 +8,11 @@ const PREFIX = `.colpress-${encodeURIComponent(hostname()).slice(0, 64)}-${proce
 /** Each path, and whether other files are named after it. */
 const live = new Map<string, boolean>();
 
+interface Naming {
+  /** Whether further files will be named after it, which are then removed with it. */
+  readonly hasSideFiles?: boolean;
+}
+
 function remove(path: string): void {
   try {
     const names = live.get(path)
@@ -23,20 +28,20 @@ function removeAll(): void {
   for (const path of live.keys()) remove(path);
 }
 
-function track(path: string, hasSideFiles: boolean): string {
+function track(path: string, { hasSideFiles = false }: Naming): string {
   if (live.size === 0) process.on('exit', removeAll);
   live.set(path, hasSideFiles);
   return path;
 }
 
 /** A fresh name in `folder`. Call `discard` with it when done. */
-export function temporaryPath(folder: string, hasSideFiles: boolean = false): string {
-  return track(join(folder, `${PREFIX}${randomBytes(8).toString('hex')}.tmp`), hasSideFiles);
+export function temporaryPath(folder: string, naming: Naming = {}): string {
+  return track(join(folder, `${PREFIX}${randomBytes(8).toString('hex')}.tmp`), naming);
 }
 
 /** Worker threads get no chance to clean up when the process exits, so this thread does it in their folders. */
 export function sweepAtExit(folder: string): void {
-  track(join(folder, PREFIX), true);
+  track(join(folder, PREFIX), { hasSideFiles: true });
 }
 
 export function discard(path: string): void {

@@ -1,6 +1,6 @@
 // Spreads the decoding of one file's row groups over a pool. Work that is too small to repay starting threads stays on this one.
 import type { RecordBatch } from 'apache-arrow';
-import { makeBatch } from '../arrow/tables.js';
+import { makeBatch } from '../arrow/make-batch.js';
 import { sum } from '../common/bytes.js';
 import { inOrder } from '../common/in-order.js';
 import { concatLeaves, type Leaf } from '../common/leaf.js';
@@ -12,12 +12,12 @@ import { decodeUnit } from '../unit/decode.js';
 import type { LocalFile } from './local-file.js';
 import type { Pool } from './pool.js';
 
-/** About what this thread gets through while the others start. */
+/** Starting threads takes about as long as decoding this many bytes, so less is decoded here. */
 const DECODED_WITHOUT_THREADS = 256 * 2 ** 20;
 
 export type StoredUnits = readonly (readonly [unit: Unit, bytes: Uint8Array])[];
 
-/** Bounds are views of the footer, all of which would be sent along. Decoding needs the minimum alone. */
+/** Sending a view to a thread copies its whole buffer, here the footer. So the one bound that decoding needs is copied out. */
 function withOwnBounds(unit: Unit): Unit {
   const value = unit.bounds && new Uint8Array(unit.bounds.minimum);
   return { ...unit, bounds: value && { minimum: value, maximum: value } };

@@ -2,19 +2,19 @@
 import { sum } from '../common/bytes.js';
 import { type Leaf, memoryOf } from '../common/leaf.js';
 import {
-  assembleBlock,
-  encodeBlock,
+  assembleSection,
   encodeLeaf,
+  encodeSection,
   type LeafJob,
   type UnitLimits,
 } from '../file/write/section-encoder.js';
-import { type BlockEncoder, THIS_THREAD } from '../file/write/stream.js';
+import { type SectionEncoder, THIS_THREAD } from '../file/write/stream.js';
 import type { EncodedUnit } from '../unit/encode.js';
 import { isAdaptive } from '../unit/settings.js';
 import { freeNow } from './free-now.js';
 import type { Pool } from './pool.js';
 
-/** About what this thread gets through while the others start. */
+/** Starting threads takes about as long as encoding this many bytes, so less is encoded here. */
 const ENCODED_WITHOUT_THREADS = 2 ** 20;
 /** A task is a few leaves, not a row group: little is then in flight, and the threads finish together. */
 const TASK_BYTES = 2 * 2 ** 20;
@@ -59,15 +59,15 @@ function inShares(jobs: readonly LeafJob[]): LeafJob[][] {
   return shares;
 }
 
-/** openGauss's sampling filter learns from a leaf's first unit, and later blocks must see what it learnt. */
+/** openGauss's sampling filter learns from a leaf's first unit, and later sections must see what it learnt. */
 function teachesSampling({ settings, sampling, leaf }: LeafJob): boolean {
   return !isAdaptive(settings.level) && !sampling.frozen && leaf.rowCount > 0;
 }
 
-export function threadedEncoder(pool: Pool): BlockEncoder {
+export function threadedEncoder(pool: Pool): SectionEncoder {
   if (pool.threads === 1) return THIS_THREAD;
   let seenBytes = 0;
-  let tasksPerBlock = 1;
+  let tasksPerSection = 1;
   const latest: Promise<unknown>[] = [];
 
   /** Waits for the task some places ahead, so that leaves are copied only when a thread will soon want them. */
@@ -84,19 +84,20 @@ export function threadedEncoder(pool: Pool): BlockEncoder {
   };
 
   return {
-    // Enough blocks to give every thread a task while this one reads and plans another.
-    width: () => 1 + Math.ceil(pool.threads / tasksPerBlock),
-    async encode(block) {
-      const jobs = block.chunks.flatMap((chunk) => chunk.leaves);
-      const isOnlyBlock = seenBytes === 0 && block.header.rowCount < block.rowsPerUnit;
+    // Enough sections to give every thread a task while this one reads and plans another.
+    width: () => 1 + Math.ceil(pool.threads / tasksPerSection),
+    async encode(section) {
+      const jobs = section.chunks.flatMap((chunk) => chunk.leaves);
+      const isOnlySection = seenBytes === 0 && section.header.rowCount < section.rowsPerUnit;
       seenBytes += sum(jobs, (job) => job.leaf.values.length);
-      if (isOnlyBlock || seenBytes < ENCODED_WITHOUT_THREADS || jobs.some(teachesSampling)) return encodeBlock(block);
-      const results = inShares(jobs).map((share) => submit(share, block));
-      tasksPerBlock = results.length;
+      if (isOnlySection || seenBytes < ENCODED_WITHOUT_THREADS || jobs.some(teachesSampling))
+        return encodeSection(section);
+      const results = inShares(jobs).map((share) => submit(share, section));
+      tasksPerSection = results.length;
       const units: EncodedUnit[][] = [];
       for (const result of results) for (const ofLeaf of await result) units.push(ofLeaf);
       let next = 0;
-      return assembleBlock(block, () => units[next++]);
+      return assembleSection(section, () => units[next++]);
     },
   };
 }

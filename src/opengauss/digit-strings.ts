@@ -15,7 +15,7 @@ const EXTRA_WORDS = 2;
 
 /** Gives nothing unless every string is 1 to 19 digits without a leading zero. */
 export function encodeDigitStrings(strings: Values, stage: ByteStage | undefined, job: Job): Coded | undefined {
-  const numbers = tryIntLike(job.sampling, () => parseDigits(strings, false));
+  const numbers = tryIntLike(job.sampling, () => parseDigits(strings, { allowLeadingZero: false }));
   if (!numbers) return undefined;
   const word = (value: number): Uint8Array => new ByteWriter().u32(value).u32(0).finish();
   const words = join([word(strings.count), numbers, word(strings.byteLength)]);

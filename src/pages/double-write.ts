@@ -45,7 +45,7 @@ export class DoubleWrittenFiles {
       if (this.committed) this.openArea().sync();
       this.settle();
     } catch (error) {
-      // On a full disk the store is still read rightly, through the changes in memory. The next write tries again.
+      // If the disk is full, reads still work, because they look at the changes in memory first. The next write tries again.
       if (!(error instanceof ColpressError && error.code === 'IO')) throw error;
     }
   }
@@ -59,14 +59,14 @@ export class DoubleWrittenFiles {
   }
 
   read(file: number, target: Uint8Array, offset: number): void {
-    const opened = this.open(file, false);
+    const opened = this.open(file);
     if (opened) opened.read(target, offset);
     else target.fill(0);
     this.changes.overlay(file, target, offset);
   }
 
   measure(file: number): { byteLength: number; allocatedBytes: number } {
-    return this.open(file, false)?.measure() ?? { byteLength: 0, allocatedBytes: 0 };
+    return this.open(file)?.measure() ?? { byteLength: 0, allocatedBytes: 0 };
   }
 
   /** Call before each group of writes that belong together. If it throws, none of them has been made. */
@@ -107,7 +107,7 @@ export class DoubleWrittenFiles {
     const { disk, stem, pathOf, lock } = this.home;
     this.beginChange();
     this.commit();
-    // Changes that came back from the area after the rename would land in the wrong chunks.
+    // The double-write area is emptied first. If a crash replayed it after the rename, it would write to the old positions.
     this.openArea().truncate(0);
     this.openArea().sync();
     const target = disk.open(`${stem}.rewrite`, 'create') as DiskFile;
@@ -154,7 +154,7 @@ export class DoubleWrittenFiles {
     return this.area;
   }
 
-  private open(file: number, creates: boolean): DiskFile | undefined {
+  private open(file: number, { creates = false }: { creates?: boolean } = {}): DiskFile | undefined {
     const { disk, pathOf, lock } = this.home;
     const opened = this.files.get(file) ?? disk.open(pathOf(file), creates ? 'create' : lock ? 'write' : 'read');
     if (opened) this.files.set(file, opened);
@@ -170,8 +170,8 @@ export class DoubleWrittenFiles {
   private settle(): void {
     if (!this.committed) return;
     const { disk, stem, pathOf } = this.home;
-    for (const { file, bytes, offset } of this.committed) this.open(file, true)?.write(bytes, offset);
-    for (const [file, length] of this.changes.lengths) this.open(file, false)?.truncate(length);
+    for (const { file, bytes, offset } of this.committed) this.open(file, { creates: true })?.write(bytes, offset);
+    for (const [file, length] of this.changes.lengths) this.open(file)?.truncate(length);
     for (const file of new Set([...this.committed.map((write) => write.file), ...this.changes.lengths.keys()])) {
       this.files.get(file)?.sync();
       if (this.changes.lengths.get(file) !== 0) continue;

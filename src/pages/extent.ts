@@ -34,7 +34,12 @@ export class Extent {
   }
 
   /** Nothing is written until `save`. */
-  static create(region: Region, firstPage: number, settings: PageSettings, isInSegment: boolean): Extent {
+  static create(
+    region: Region,
+    firstPage: number,
+    settings: PageSettings,
+    { isInSegment }: { isInSegment: boolean },
+  ): Extent {
     return new Extent(region, AddressPage.create(settings, firstPage, isInSegment));
   }
 

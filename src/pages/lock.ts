@@ -5,7 +5,7 @@ import { hostname } from 'node:os';
 import { ColpressError } from '../common/errors.js';
 import { ioError, systemCodeOf, tryIo } from '../node/io-errors.js';
 
-/** Whether a process on another machine lives cannot be seen, so its lock lapses this long after its last sync. */
+/** We cannot see whether a process on another machine still runs, so its lock expires this long after its last sync. */
 const FOREIGN_LOCK_MILLISECONDS = 10 * 60_000;
 const START_TIME_FIELD = 19;
 
@@ -23,7 +23,7 @@ function contentsOf(path: string): string | undefined {
   }
 }
 
-/** Tells a process from a later one with its number, and from its own remains, where the system shows that. */
+/** The start time of a process, where the system shows it. Process ids are used again, so the id alone proves nothing. */
 function birthOf(pid: number): string {
   const fields = contentsOf(`/proc/${pid}/stat`)?.split(') ').at(-1)?.split(' ');
   return fields?.[0] === 'Z' ? 'ended' : (fields?.[START_TIME_FIELD] ?? 'unknown');
@@ -42,7 +42,7 @@ function isHeld(path: string, contents: string): boolean {
   return [birth, 'unknown'].includes(birthOf(Number(pid)));
 }
 
-/** A link appears whole or not at all, and only where the name is free. */
+/** Creates the lock as a hard link, because that is atomic, and fails if the lock exists. */
 function tryLink(draft: string, path: string): boolean {
   try {
     linkSync(draft, path);

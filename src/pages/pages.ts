@@ -52,12 +52,9 @@ export class Pages {
   createExtent(index: number): Extent {
     return this.remember(
       index,
-      Extent.create(
-        this.layout.regionOf(index),
-        this.firstPageOf(index),
-        this.settings,
-        this.layout.firstCompressed > 0,
-      ),
+      Extent.create(this.layout.regionOf(index), this.firstPageOf(index), this.settings, {
+        isInSegment: this.layout.firstCompressed > 0,
+      }),
     );
   }
 

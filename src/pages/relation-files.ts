@@ -56,7 +56,7 @@ export async function packPages(
   if (!isRetractable(output)) throw invalid('a page store must be a file');
   checkOutput(output, [input], outputOptions);
   const lock = takeLock(`${output}.lock`);
-  const draft = temporaryPath(dirname(output), true);
+  const draft = temporaryPath(dirname(output), { hasSideFiles: true });
   try {
     const statistics = await withInput(input, {}, (opened) =>
       withStore(draft, options, async (store) => {
@@ -65,7 +65,7 @@ export async function packPages(
       }),
     );
     tryIo(`write ${output}`, () => {
-      // The first file goes last, as it is what makes a store. An old store's area must not reach the new one.
+      // The first file is renamed last, because a store exists once it does. An old double-write area is removed, or it would be replayed into the new store.
       rmSync(`${output}.dw`, { force: true });
       for (const [file, path] of [...filesOf(draft).entries()].reverse()) renameSync(path, storeFilePath(output, file));
     });

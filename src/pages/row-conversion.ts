@@ -41,7 +41,12 @@ function rowStarts(page: Span, pointers: readonly number[]): number[] | undefine
   return isAlike && starts[0] >= pointers[pointers.length - 1] ? starts : undefined;
 }
 
-function convert(source: Span, target: Span, starts: readonly number[], withDiff: boolean, undo: boolean): void {
+function convert(
+  source: Span,
+  target: Span,
+  starts: readonly number[],
+  { withDiff, undo }: { withDiff: boolean; undo: boolean },
+): void {
   const sizes = sizesOf(starts);
   const bounds = copyIn(bytesOf(Uint32Array.from(starts))).pointer;
   kernels().convertRows(
@@ -61,16 +66,16 @@ export function convertPage(page: Span, headerBytes: number, withDiff: boolean):
   const rows = pointers && rowStarts(page, pointers);
   if (!pointers || !rows) return undefined;
   const converted = join([page]);
-  for (const starts of [rows, pointers]) convert(page, converted, starts, withDiff, false);
+  for (const starts of [rows, pointers]) convert(page, converted, starts, { withDiff, undo: false });
   return converted;
 }
 
 export function restorePage(converted: Span, headerBytes: number, withDiff: boolean): Span {
   const page = join([converted]);
   const pointers = pointerStarts(converted, headerBytes);
-  if (pointers) convert(converted, page, pointers, withDiff, true);
+  if (pointers) convert(converted, page, pointers, { withDiff, undo: true });
   const rows = pointers && rowStarts(page, pointers);
   if (!rows) throw corrupt('the page is marked as converted, but has no such rows');
-  convert(converted, page, rows, withDiff, true);
+  convert(converted, page, rows, { withDiff, undo: true });
   return page;
 }

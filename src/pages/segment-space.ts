@@ -7,10 +7,9 @@ import { ColpressError, corrupt, invalid } from '../common/errors.js';
 import { tryIo } from '../node/io-errors.js';
 import { guardOf, SLOTS } from './address-page.js';
 import { SLICE_BYTES } from './changes.js';
-import { type Disk, REAL_DISK } from './disk.js';
+import { REAL_DISK } from './disk.js';
 import { type DoubleWrittenFiles, withRecoveredFiles } from './double-write.js';
 import type { Region } from './extent.js';
-import { type Lock, takeLock } from './lock.js';
 import {
   PAGE_BYTES,
   PAGE_OPTION_KEYS,
@@ -23,7 +22,7 @@ import {
 import { type Layout, MAX_PAGES, Pages } from './pages.js';
 import { openRecord, sealRecord } from './records.js';
 import { groupOfExtent, locatePage, PLAIN_PAGES } from './segment-map.js';
-import { homeFor, type PageStore, type PageStoreOptions } from './store.js';
+import { homeFor, type PageStore, type PageStoreOptions, platformOf } from './store.js';
 
 /** A relation's pages. They are durable after the space's next `sync`. */
 export type Relation = Pick<PageStore, 'pageCount' | 'options' | 'read' | 'write' | 'extend' | 'truncate' | 'verify'>;
@@ -84,22 +83,9 @@ function extentsFor(pageCount: number): number {
   return pageCount === 0 ? 0 : locatePage(pageCount - 1).extent + 1;
 }
 
-let construct: (files: DoubleWrittenFiles, folder: string, options: PageStoreOptions) => SegmentSpace;
-
-/** `SegmentSpace.open` on any disk. */
-export function openSegmentSpace(
-  folder: string,
-  options: PageStoreOptions,
-  disk: Disk,
-  lockFor: (path: string) => Lock,
-): SegmentSpace {
-  const pathOf = (file: number): string => {
-    const slice = Math.floor(file / FILES_PER_SLICE);
-    return join(folder, `${file % FILES_PER_SLICE}${slice > 0 ? `.${slice}` : ''}`);
-  };
-  return withRecoveredFiles(homeFor(join(folder, 'space'), pathOf, options, disk, lockFor), (files) =>
-    construct(files, folder, options),
-  );
+function spaceFilePath(folder: string, file: number): string {
+  const slice = Math.floor(file / FILES_PER_SLICE);
+  return join(folder, `${file % FILES_PER_SLICE}${slice > 0 ? `.${slice}` : ''}`);
 }
 
 export class SegmentSpace {
@@ -108,15 +94,14 @@ export class SegmentSpace {
   /** Head page n is element n - 1. Page 0 is the space's own. */
   readonly #heads: (Head | undefined)[] = [];
 
-  static {
-    construct = (files, folder, options) => new SegmentSpace(files, folder, options);
-  }
-
   /** Opens the space in a folder, or creates it. The options are the defaults for its relations. */
   static open(folder: string, options: PageStoreOptions = {}): SegmentSpace {
     if (typeof folder !== 'string' || folder === '') throw invalid('the folder must be a string');
-    if (!options?.readOnly) tryIo(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
-    return openSegmentSpace(resolve(folder), options, REAL_DISK, takeLock);
+    if (!options?.readOnly && platformOf(options).disk === REAL_DISK)
+      tryIo(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
+    const fullPath = resolve(folder);
+    const home = homeFor(join(fullPath, 'space'), (file) => spaceFilePath(fullPath, file), options);
+    return withRecoveredFiles(home, (files) => new SegmentSpace(files, fullPath, options));
   }
 
   private constructor(files: DoubleWrittenFiles, folder: string, options: PageStoreOptions) {

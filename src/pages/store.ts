@@ -37,6 +37,11 @@ export interface PageStatistics extends Readonly<ChunkCounts> {
   readonly fragmentation: number;
 }
 
+interface Rewriting {
+  /** Whether the pages' chunks are copied as they are, and not compressed again. */
+  readonly keepsChunks: boolean;
+}
+
 const EXTENTS_PER_FILE = SLICE_BYTES / EXTENT_BYTES;
 
 /** `N`, `N.1`, ... or, as openGauss names them, `N_compress`, `N.1_compress`, ... */
@@ -48,52 +53,39 @@ function recordOf(settings: PageSettings, pageCount: number): Uint8Array {
   return sealRecord(writeSettings(new ByteWriter(), settings).varint(pageCount), RECORD_BYTES);
 }
 
-export function homeFor(
-  stem: string,
-  pathOf: Home['pathOf'],
-  options: PageStoreOptions,
-  disk: Disk,
-  lockFor: (path: string) => Lock,
-): Home {
-  checkKeys('options', options, [...PAGE_OPTION_KEYS, 'readOnly']);
-  resolvePageOptions(options);
-  return {
-    disk,
-    stem,
-    pathOf,
-    lock: checkBoolean('readOnly', options.readOnly ?? false) ? undefined : lockFor(`${stem}.lock`),
-  };
+/** The disk and the locks that a store uses. */
+export interface Platform {
+  readonly disk: Disk;
+  lockFor(path: string): Lock;
 }
 
-let construct: (files: DoubleWrittenFiles, path: string, options: PageStoreOptions) => PageStore;
+/** The key of an option that only tests can name: a platform that loses and tears writes. */
+export const PLATFORM: unique symbol = Symbol('platform');
+const REAL_PLATFORM: Platform = { disk: REAL_DISK, lockFor: takeLock };
 
-/** `PageStore.open` on any disk. */
-export function openPageStore(
-  given: string,
-  options: PageStoreOptions,
-  disk: Disk,
-  lockFor: (path: string) => Lock,
-): PageStore {
-  if (typeof given !== 'string' || given === '') throw invalid('the path must be a string');
-  // Through a link, a store would get a second lock, and shrinking would replace the link.
-  const path = existsSync(given) ? realpathSync(given) : resolve(given);
-  return withRecoveredFiles(
-    homeFor(path, (file) => storeFilePath(path, file), options, disk, lockFor),
-    (files) => construct(files, path, options),
-  );
+export function platformOf(options: PageStoreOptions): Platform {
+  return (options as { [PLATFORM]?: Platform } | null)?.[PLATFORM] ?? REAL_PLATFORM;
+}
+
+export function homeFor(stem: string, pathOf: Home['pathOf'], options: PageStoreOptions): Home {
+  checkKeys('options', options, [...PAGE_OPTION_KEYS, 'readOnly']);
+  resolvePageOptions(options);
+  const { disk, lockFor } = platformOf(options);
+  const isReadOnly = checkBoolean('readOnly', options.readOnly ?? false);
+  return { disk, stem, pathOf, lock: isReadOnly ? undefined : lockFor(`${stem}.lock`) };
 }
 
 export class PageStore {
   readonly #files: DoubleWrittenFiles;
   readonly #pages: Pages;
 
-  static {
-    construct = (files, path, options) => new PageStore(files, path, options);
-  }
-
   /** Opens a store, or creates it with these options. An existing store keeps its own: see `rebuild`. */
   static open(path: string, options: PageStoreOptions = {}): PageStore {
-    return openPageStore(path, options, REAL_DISK, takeLock);
+    if (typeof path !== 'string' || path === '') throw invalid('the path must be a string');
+    // Links are followed first. Otherwise each name of a store would have its own lock, and shrinking would replace the link.
+    const realPath = existsSync(path) ? realpathSync(path) : resolve(path);
+    const home = homeFor(realPath, (file) => storeFilePath(realPath, file), options);
+    return withRecoveredFiles(home, (files) => new PageStore(files, realPath, options));
   }
 
   private constructor(files: DoubleWrittenFiles, path: string, options: PageStoreOptions) {
@@ -156,13 +148,13 @@ export class PageStore {
 
   /** Puts every page's chunks together and in order, and gives the spare ones back to the disk. Nothing is recompressed. */
   shrink(): void {
-    this.#rewrite(this.options, true);
+    this.#rewrite(this.options, { keepsChunks: true });
   }
 
   /** Recompresses every page, as `ALTER TABLE SET` does. Options that are left out stay as they are. */
   rebuild(options: PageOptions): void {
     checkKeys('options', options, PAGE_OPTION_KEYS);
-    this.#rewrite(resolvePageOptions(options, this.options), false);
+    this.#rewrite(resolvePageOptions(options, this.options), { keepsChunks: false });
   }
 
   /** Reads every page, and gives an error for each that is damaged. */
@@ -216,7 +208,7 @@ export class PageStore {
     }
   }
 
-  #copyExtent(index: number, target: DiskFile, settings: PageSettings, keepsChunks: boolean): void {
+  #copyExtent(index: number, target: DiskFile, settings: PageSettings, { keepsChunks }: Rewriting): void {
     const source = located({ page: index * SLOTS }, () => this.#pages.extent(index));
     const { slotCount, firstPage, chunkSize } = source.addresses;
     const base = (index % EXTENTS_PER_FILE) * EXTENT_BYTES;
@@ -228,7 +220,7 @@ export class PageStore {
       region,
       firstPage,
       keepsChunks ? ({ ...settings, chunkSize } as PageSettings) : settings,
-      false,
+      { isInSegment: false },
     );
     for (let slot = 0; slot < slotCount; slot++) {
       located({ page: firstPage + slot }, () => {
@@ -244,13 +236,13 @@ export class PageStore {
   }
 
   /** Each extent states its chunk size and each page its algorithm, so a store is whole with only some files rewritten. */
-  #rewrite(settings: PageSettings, keepsChunks: boolean): void {
+  #rewrite(settings: PageSettings, { keepsChunks }: Rewriting): void {
     try {
       for (let file = Math.floor((this.#extentCount - 1) / EXTENTS_PER_FILE); file >= 0; file--) {
         this.#files.rewrite(file, (target) => {
           const end = Math.min(this.#extentCount, (file + 1) * EXTENTS_PER_FILE);
           for (let index = file * EXTENTS_PER_FILE; index < end; index++)
-            this.#copyExtent(index, target, settings, keepsChunks);
+            this.#copyExtent(index, target, settings, { keepsChunks });
         });
       }
       this.#pages.settings = settings;

@@ -43,7 +43,7 @@ function compressBody(body: Span, page: Uint8Array, settings: PageSettings): Spa
   return coded ? copyIn(coded) : undefined;
 }
 
-/** Whole chunks. A page that would save none is stored raw, which its size alone shows. */
+/** Gives whole chunks. If compressing would not save a chunk, the page is stored raw, and a reader tells that by its size. */
 export function encodePage(page: Uint8Array, settings: PageSettings, chunkSize: number): Uint8Array {
   return scoped(() => {
     const original = copyIn(page);

@@ -104,7 +104,7 @@ export function ratioAgainstSpeed(points: readonly Point[], speedLabel: string, 
         other.ratio < point.ratio * 1.09 &&
         Math.abs(Math.log(other.speed / point.speed)) < 0.45,
     );
-  const labels = (isBelow: boolean): Plot.Markish =>
+  const labels = ({ isBelow }: { isBelow: boolean }): Plot.Markish =>
     Plot.text(
       points.filter((point) => isCovered(point) === isBelow),
       { x: 'speed', y: 'ratio', text: 'setting', fill, dy: isBelow ? 13 : -12 },
@@ -116,6 +116,10 @@ export function ratioAgainstSpeed(points: readonly Point[], speedLabel: string, 
     inset: 36,
     x: { type: 'log', label: speedLabel, grid: true, ticks: 5, tickFormat: ',' },
     y: { label: 'compression ratio', grid: true },
-    marks: [Plot.dot(points, { x: 'speed', y: 'ratio', fill, r: 5 }), labels(false), labels(true)],
+    marks: [
+      Plot.dot(points, { x: 'speed', y: 'ratio', fill, r: 5 }),
+      labels({ isBelow: false }),
+      labels({ isBelow: true }),
+    ],
   });
 }

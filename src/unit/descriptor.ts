@@ -27,7 +27,7 @@ export interface UnitDescriptor {
   /** The size of the non-null values, for variable width; else 0. */
   readonly valueBytes: number;
   readonly byteLength: number;
-  /** A copy of the unit's own, which ties the unit to its place. */
+  /** A copy of the checksum in the unit, so that a valid unit in the wrong place is noticed. */
   readonly checksum: number;
   /** Both are the value itself in a same-value unit. Otherwise absent for types without an order. */
   readonly bounds?: Bounds;
@@ -52,7 +52,7 @@ export function summarize(values: Values, type: LeafType): { bounds?: Bounds; is
   const [minimum, maximum] = found.map((bound) =>
     copyOut(span(bound.pointer, Math.min(bound.byteLength, MAX_BOUND_BYTES))),
   );
-  // Among equal strings the first is both extremes.
+  // If all strings are equal, the kernel reports the first one as both the minimum and the maximum.
   const allEqual =
     width === VARIABLE_WIDTH && found[0].pointer === found[1].pointer && found[0].byteLength === found[1].byteLength;
   return { bounds: { minimum, maximum }, isSameValue: allEqual && minimum.length < MAX_BOUND_BYTES };

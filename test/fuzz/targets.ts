@@ -102,7 +102,7 @@ function addressSeed(): Seed {
     read: (target, offset) => target.set(space.subarray(offset, offset + target.length)),
     write: (bytes, offset) => space.set(bytes, offset),
   };
-  const extent = Extent.create(region, 0, settings, false);
+  const extent = Extent.create(region, 0, settings, { isInSegment: false });
   for (const slot of range(4)) extent.write(slot, versionedPage(slot, 1), settings);
   extent.resize(4);
   const original = extent.addresses.seal();

@@ -1,21 +1,20 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PageStore } from 'colpress/pages';
 import { describe, expect, test } from 'vitest';
 import { seeded } from '../../datasets/generated.js';
-import { openSegmentSpace } from '../../src/pages/segment-space.js';
-import { openPageStore } from '../../src/pages/store.js';
+import { SegmentSpace } from '../../src/pages/segment-space.js';
+import { PageStore, PLATFORM } from '../../src/pages/store.js';
 import { range } from '../support/data.js';
 import { FaultyDisk, NO_LOCK } from '../support/faulty-disk.js';
 import { errorOf, scratch } from '../support/helpers.js';
 import { versionedPage, versionOf } from '../support/pages.mjs';
 
 const PAGES = [0, 1, 2, 126, 127, 130, 260];
-const openStore = (disk) => openPageStore('/data/store', {}, disk, NO_LOCK);
+const openStore = (disk) => PageStore.open('/data/store', { [PLATFORM]: { disk, lockFor: NO_LOCK } });
 
 function openRelation(disk) {
-  const space = openSegmentSpace('/data', {}, disk, NO_LOCK);
+  const space = SegmentSpace.open('/data', { [PLATFORM]: { disk, lockFor: NO_LOCK } });
   return Object.assign(Object.create(space.relation('r')), { sync: () => space.sync(), close: () => space.close() });
 }
 

@@ -8,7 +8,7 @@ import { bodyReader } from '../decode.js';
 import type { Body, Encoding } from '../encoding.js';
 import type { Input } from '../input.js';
 
-/** The kernels' groups and bins are three 4-byte fields each. */
+/** The kernels' buckets and bins are three 4-byte fields each. */
 const FIELDS = 3;
 const MAX_BINS = 1023;
 const MAX_TABLE_BITS = 12;
@@ -25,31 +25,31 @@ interface Bin {
   readonly offsetBits: number;
 }
 
-interface Groups {
+interface Buckets {
   readonly pointer: number;
   readonly count: number;
 }
 
-function groupSample(sample: Values, wanted: number): Groups {
+function bucketsOfSample(sample: Values, wanted: number): Buckets {
   const sorted = gather(sample, sortOrder(sample));
   const pointer = allocate(4 * FIELDS * (2 * wanted + 1));
-  return { pointer, count: kernels().groupSorted(sorted.pointer, sorted.count, wanted, pointer) };
+  return { pointer, count: kernels().bucketsOfSorted(sorted.pointer, sorted.count, wanted, pointer) };
 }
 
-function merge(groups: Groups, total: number, binBits: number): Groups & { binOfGroup: number } {
-  const pointer = allocate(4 * FIELDS * groups.count);
-  const binOfGroup = allocate(2 * groups.count);
+function merge(buckets: Buckets, total: number, binBits: number): Buckets & { binOfBucket: number } {
+  const pointer = allocate(4 * FIELDS * buckets.count);
+  const binOfBucket = allocate(2 * buckets.count);
   return {
     pointer,
-    binOfGroup,
-    count: kernels().mergeGroups(groups.pointer, groups.count, total, binBits, pointer, binOfGroup),
+    binOfBucket,
+    count: kernels().mergeBuckets(buckets.pointer, buckets.count, total, binBits, pointer, binOfBucket),
   };
 }
 
 function estimateBytes(values: Values): number {
   const sample = sampleOf(values, 1024);
   const share = sample.count / values.count;
-  merge(groupSample(sample, 40), sample.count, Math.max(LEAST_SAMPLE_BIN_BITS, BIN_BITS * share));
+  merge(bucketsOfSample(sample, 40), sample.count, Math.max(LEAST_SAMPLE_BIN_BITS, BIN_BITS * share));
   return STATE_BYTES + kernels().lastMergedBits() / share / 8;
 }
 
@@ -83,10 +83,10 @@ function loadBins(bins: readonly Bin[]): number {
 
 function encode({ values, range }: Input): Body {
   const { pointer, count } = values;
-  const sampled = groupSample(sampleOf(values, 8192), Math.min(200, 8 + (count >> 7)));
+  const sampled = bucketsOfSample(sampleOf(values, 8192), Math.min(200, 8 + (count >> 7)));
   const slots = allocate(2 * count);
-  const groups = allocate(4 * FIELDS * (MAX_BINS + 1));
-  const groupCount = kernels().regroup(
+  const buckets = allocate(4 * FIELDS * (MAX_BINS + 1));
+  const bucketCount = kernels().refillBuckets(
     pointer,
     count,
     Number(range.minimum),
@@ -94,9 +94,9 @@ function encode({ values, range }: Input): Body {
     sampled.pointer,
     sampled.count,
     slots,
-    groups,
+    buckets,
   );
-  const merged = merge({ pointer: groups, count: groupCount }, count, BIN_BITS);
+  const merged = merge({ pointer: buckets, count: bucketCount }, count, BIN_BITS);
 
   const field = (bin: number, index: number): number => readU32(merged.pointer, FIELDS * bin + index) | 0;
   const counts = Array.from({ length: merged.count }, (_, bin) => field(bin, 0));
@@ -123,7 +123,7 @@ function encode({ values, range }: Input): Body {
     pointer,
     count,
     slots,
-    merged.binOfGroup,
+    merged.binOfBucket,
     loadBins(bins),
     bins.length,
     tableBits,

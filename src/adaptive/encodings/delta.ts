@@ -8,7 +8,7 @@ import { decodeRows } from '../decode.js';
 import { type Encoding, fixedShape, isWord, roundDown, SEEK_ROWS } from '../encoding.js';
 
 const MAX_INTERVAL_BITS = 30;
-/** Neighbours must be this many bits closer than strangers are. */
+/** Neighbouring values must differ by this many bits less than values far apart do. */
 const LEAST_GAIN_BITS = 0.25;
 const FLAT_BITS = 0.05;
 
@@ -28,7 +28,7 @@ export const delta: Encoding<'delta'> = {
     const interval = 2 ** intervalBits;
     const differences = allocateValues(count, width);
     kernels().subtract(pointer + width, pointer, count - 1, width, differences.pointer + width);
-    // The first difference is never read. A copy of the second disturbs no statistic.
+    // The first difference is never read. It is set to the second, so that it widens no range.
     view(differences).copyWithin(0, width, 2 * width);
     const starts = strided(pointer, count > interval ? interval : 1, Math.ceil(count / interval), width);
     yield {

@@ -102,7 +102,7 @@ export const dictionary: Encoding<'dictionary'> = {
     const rowsPerEntry = values.count / found.entries.count;
     const draftOf = ({ entries, codes }: Dictionary, codeRules: Omit<Child, 'values'>): Draft => ({
       parameters: isString ? [entries.count, entries.byteLength] : [entries.count],
-      // Runs of numbers have had their turn, on the values themselves.
+      // For numbers, runs were already tried on the values, and the codes have the same runs.
       children: [
         { values: codes, skip: isString ? [] : ['runs', 'sparse'], ...codeRules },
         {

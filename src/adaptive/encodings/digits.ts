@@ -14,8 +14,8 @@ export const digits: Encoding<'digits'> = {
   effort: 4,
 
   *propose({ values }) {
-    const unpadded = parseDigits(values, false);
-    const numbers = unpadded ?? parseDigits(values, true);
+    const unpadded = parseDigits(values, { allowLeadingZero: false });
+    const numbers = unpadded ?? parseDigits(values, { allowLeadingZero: true });
     if (!numbers) return;
     const children: Child[] = [{ values: numbers, kind: 'integers' }];
     if (!unpadded) children.push({ values: lengthsOf(values), kind: 'integers' });

@@ -5,9 +5,9 @@ import { allocateValues, type Values } from '../../kernels/values.js';
 import { decodeAll } from '../decode.js';
 import { type Encoding, fixedShape } from '../encoding.js';
 
-function mirror({ pointer, count }: Values, areAges: boolean): Values {
+function mirror({ pointer, count }: Values, into: 'ages' | 'codes'): Values {
   const output = allocateValues(count, 4);
-  kernels().mirrorRecency(pointer, count, Number(areAges), output.pointer);
+  kernels().mirrorRecency(pointer, count, Number(into === 'codes'), output.pointer);
   return output;
 }
 
@@ -25,11 +25,13 @@ export const recency: Encoding<'recency'> = {
   *propose({ values, range }) {
     if (values.count > MAX_ROWS_PER_ENTRY * Number(range.maximum)) return;
     yield {
-      children: [{ values: mirror(values, false), kind: 'integers', without: ['delta', 'lag', 'dictionary', 'bytes'] }],
+      children: [
+        { values: mirror(values, 'ages'), kind: 'integers', without: ['delta', 'lag', 'dictionary', 'bytes'] },
+      ],
     };
   },
 
   children: ({ count }) => ({ ages: fixedShape(count, 4) }),
 
-  decode: ({ children: [ages] }) => mirror(decodeAll(ages), true),
+  decode: ({ children: [ages] }) => mirror(decodeAll(ages), 'codes'),
 };

@@ -36,7 +36,7 @@ function thresholdsFor(scores: Int32Array): number[] | undefined {
   return centers[REGIME_COUNT - 1] - centers[0] < LEAST_SPREAD ? undefined : between();
 }
 
-function moveBlocks(values: Values, regimes: Values, arrays: readonly Values[], toValues: boolean): void {
+function moveBlocks(values: Values, regimes: Values, arrays: readonly Values[], into: 'values' | 'arrays'): void {
   const cursors = copyIn(
     bytesOf(Uint32Array.from(arrays.flatMap(({ pointer, byteLength }) => [pointer, pointer + byteLength]))),
   );
@@ -47,7 +47,7 @@ function moveBlocks(values: Values, regimes: Values, arrays: readonly Values[], 
       regimes.count,
       cursors.pointer,
       REGIME_COUNT,
-      Number(toValues),
+      Number(into === 'values'),
     ),
     'the list of regimes',
   );
@@ -84,7 +84,7 @@ export const regimes: Encoding<'regimes'> = {
       kernels().countValue(labels.pointer, labels.count, 4, copyIn(bytesOf(Int32Array.of(regime))).pointer),
     );
     const arrays = blockCounts.map((blockCount) => allocateValues(blockCount * BLOCK_VALUES, 4));
-    moveBlocks(values, labels, arrays, false);
+    moveBlocks(values, labels, arrays, 'arrays');
     yield {
       parameters: blockCounts,
       children: [labels, tailOf(values), ...arrays].map(
@@ -109,7 +109,7 @@ export const regimes: Encoding<'regimes'> = {
   decode({ children, count }) {
     const [labels, tail, ...arrays] = children.map(decodeAll);
     const output = allocateValues(count, 4);
-    moveBlocks(output, labels, arrays, true);
+    moveBlocks(output, labels, arrays, 'values');
     view(tailOf(output)).set(view(tail));
     return output;
   },

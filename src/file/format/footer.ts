@@ -1,4 +1,4 @@
-// The footer: the schema, then every block of the file in order. A block is a row group or a
+// The footer: the schema, then every section of the file in order. A section is a row group or a
 // segment of an Arrow dictionary, and its units follow one another without gaps.
 import type { DataType, Schema } from 'apache-arrow';
 import { type ColumnLayout, type LeafLayout, layoutOf } from '../../arrow/layout.js';
@@ -10,14 +10,14 @@ import type { UnitDescriptor } from '../../unit/descriptor.js';
 import { readDescriptor, writeDescriptor } from './descriptor-codec.js';
 import { checkHeader, FORMAT_VERSION, HEADER_BYTES, sealedFooterSize, sealFooter, unsealFooter } from './envelope.js';
 
-const BLOCK_KINDS = ['rows', 'dictionary'] as const;
+const SECTION_KINDS = ['rows', 'dictionary'] as const;
 export const MAX_LEAF_SIZE: number = 2 ** 31 - 1;
 
-export type BlockHeader =
+export type SectionHeader =
   | { readonly kind: 'rows'; readonly rowCount: number; readonly metadata: ReadonlyMap<string, string> }
   | { readonly kind: 'dictionary'; readonly rowCount: number; readonly id: number; readonly previous?: number };
 
-/** One column's share of a block. */
+/** One column's share of a section. */
 export interface ChunkOf<LeafData> {
   readonly leaves: readonly LeafData[];
   /** For each dictionary type in the layout, the number of its dictionary's last segment. */
@@ -25,14 +25,14 @@ export interface ChunkOf<LeafData> {
 }
 
 export class FooterWriter {
-  private readonly blocks: ByteWriter = new ByteWriter();
+  private readonly sections: ByteWriter = new ByteWriter();
 
   constructor(schemaBytes: Uint8Array) {
-    this.blocks.sizedBytes(schemaBytes);
+    this.sections.sizedBytes(schemaBytes);
   }
 
-  add(header: BlockHeader, chunks: readonly ChunkOf<readonly UnitDescriptor[]>[]): void {
-    const writer = this.blocks.u8(BLOCK_KINDS.indexOf(header.kind)).varint(header.rowCount);
+  add(header: SectionHeader, chunks: readonly ChunkOf<readonly UnitDescriptor[]>[]): void {
+    const writer = this.sections.u8(SECTION_KINDS.indexOf(header.kind)).varint(header.rowCount);
     if (header.kind === 'rows') writer.textMap(header.metadata);
     else writer.signedVarint(header.id).varint((header.previous ?? -1) + 1);
     for (const { leaves, dictionaries } of chunks) {
@@ -42,7 +42,7 @@ export class FooterWriter {
   }
 
   finish(): Uint8Array {
-    return sealFooter(this.blocks.finish());
+    return sealFooter(this.sections.finish());
   }
 }
 
@@ -62,7 +62,7 @@ export interface Chunk {
   readonly dictionaries: readonly Segment[];
 }
 
-/** The values that one block adds to a dictionary. */
+/** The values that one section adds to a dictionary. */
 export interface Segment {
   readonly id: number;
   readonly previous?: Segment;
@@ -130,12 +130,12 @@ export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits)
       const dictionaries = source.layout.dictionaries.map(({ id }) => segmentAt(reader.varint(), id));
       const leaves = source.layout.leaves.map(readLeaf);
       if (sum(leaves[0], (unit) => unit.rowCount) !== rowCount)
-        throw corrupt('its units and its block count different rows');
+        throw corrupt('its units and its section count different rows');
       return { name: source.name, type: source.type, layout: source.layout, rowCount, leaves, dictionaries };
     });
 
   while (reader.remaining > 0) {
-    if (reader.choice(BLOCK_KINDS) === 'rows') {
+    if (reader.choice(SECTION_KINDS) === 'rows') {
       const rowCount = reader.varint(MAX_UNIT_ROWS);
       const metadata = reader.textMap();
       groups.push({

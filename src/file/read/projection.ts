@@ -1,8 +1,9 @@
 // Some columns of a file, read a row group at a time.
 import { type Data, type RecordBatch, Schema } from 'apache-arrow';
 import { flatten } from '../../arrow/flatten.js';
+import { makeBatch } from '../../arrow/make-batch.js';
 import { appendPiece, type Piece } from '../../arrow/pieces.js';
-import { columnIndexes, makeBatch } from '../../arrow/tables.js';
+import { columnIndexes } from '../../arrow/tables.js';
 import { sum } from '../../common/bytes.js';
 import { concatLeaves } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';

@@ -6,7 +6,8 @@ import { type Limits, resolveLimits, resolveMaxOutputBytes } from '../../common/
 import type { Filter } from '../filter/filter.js';
 import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../format/envelope.js';
 import { type Footer, parseFooter } from '../format/footer.js';
-import { type ByteSource, openSource, type Source } from '../source/source.js';
+import type { ByteSource } from '../source/byte-source.js';
+import { openSource, type Source } from '../source/source.js';
 import type { ReadOptions } from './decompress.js';
 import { Projection } from './projection.js';
 import { runBriefly, runFetching } from './steps.js';
@@ -47,7 +48,7 @@ async function fetchFooter(source: ByteSource, limits: Limits, signal?: AbortSig
     const size = sealedFooterSize(await read(byteLength - tailBytes, tailBytes), byteLength);
     return parseFooter(await read(byteLength - size, size), byteLength - size, limits);
   } catch (error) {
-    // The header tells a foreign file from a cut one.
+    // Without a footer it may be another format altogether, and the header shows that.
     if (error instanceof ColpressError && error.code === 'TRUNCATED')
       checkHeader(await read(0, Math.min(HEADER_BYTES, byteLength)));
     throw error;

@@ -1,7 +1,7 @@
 // Reading is written once, as generators that yield the units they need next. These two functions run them.
 
 import type { Unit } from '../format/footer.js';
-import { type ByteSource, type NearSource, readNow } from '../source/source.js';
+import { type ByteSource, type NearSource, readNow } from '../source/byte-source.js';
 import type { UnitBytes } from './chunk-decoder.js';
 
 export type Steps<Result> = Generator<readonly Unit[], Result, UnitBytes>;

@@ -2,8 +2,8 @@
 import { type RecordBatch, Table } from 'apache-arrow';
 import { assembleFrom } from '../../arrow/assemble.js';
 import { dictionaryVectorsOf, flatten } from '../../arrow/flatten.js';
+import { makeBatch } from '../../arrow/make-batch.js';
 import { appendPiece, type Piece, weigh } from '../../arrow/pieces.js';
-import { makeBatch } from '../../arrow/tables.js';
 import { checkInteger } from '../../common/arguments.js';
 import { sum } from '../../common/bytes.js';
 import { invalid } from '../../common/errors.js';
@@ -84,7 +84,7 @@ export async function takeRows(
       ),
     );
   }
-  // What is fetched depends on the dictionaries that earlier groups left behind, so those go one by one.
+  // A dictionary is fetched only if an earlier row group has not decoded it, so with dictionaries they are read in turn.
   const width = projection.schema.dictionaries.size > 0 ? 1 : PARALLEL_GROUPS;
   const batches: RecordBatch[] = [];
   for (let first = 0; first < reads.length; first += width)

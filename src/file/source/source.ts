@@ -1,21 +1,10 @@
 // Where a lazily read file's bytes come from.
+
 import { isBytes } from '../../common/arguments.js';
 import { ColpressError, invalid, messageOf } from '../../common/errors.js';
 import { untilAborted } from '../../common/signals.js';
+import { type ByteSource, type NearSource, readNow } from './byte-source.js';
 import { openUrl } from './url-source.js';
-
-export interface ByteSource {
-  readonly byteLength: number;
-  /** Gives exactly `length` bytes, which must not change afterwards. */
-  read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array>;
-  close?(): void | Promise<void>;
-}
-
-/** A source that can also read at once, into the room that it is given. Only colpress's own can. */
-export const readNow: unique symbol = Symbol('readNow');
-export interface NearSource extends ByteSource {
-  [readNow]?(offset: number, room: Uint8Array): Uint8Array;
-}
 
 export type Source = Uint8Array | Blob | URL | ByteSource;
 

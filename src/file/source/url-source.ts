@@ -1,7 +1,7 @@
 // A file on a web server, read by range requests.
 import { ColpressError, invalid } from '../../common/errors.js';
 import { HEADER_BYTES } from '../format/envelope.js';
-import type { ByteSource } from './source.js';
+import type { ByteSource } from './byte-source.js';
 
 const PARTIAL_CONTENT = 206;
 const CONTENT_RANGE = /^bytes (\d+)-\d+\/(\d+)$/;
@@ -29,6 +29,14 @@ function versionOf({ headers }: Response): string | null {
   return headers.get('ETag') ?? headers.get('Last-Modified');
 }
 
+async function sizeOf(url: URL, partial: Response, signal?: AbortSignal): Promise<number> {
+  const range = CONTENT_RANGE.exec(partial.headers.get('Content-Range') ?? '');
+  if (range) return Number(range[2]);
+  // Across origins, Content-Range is hidden unless the server exposes it.
+  const { headers } = await request(url, { method: 'HEAD', signal });
+  return Number(headers.get('Content-Length') ?? Number.NaN);
+}
+
 export async function openUrl(url: URL, openSignal?: AbortSignal): Promise<ByteSource> {
   if (!['http:', 'https:', 'blob:'].includes(url.protocol))
     throw invalid(`${url.protocol} URLs cannot be fetched; for a file, use openFile`);
@@ -36,13 +44,7 @@ export async function openUrl(url: URL, openSignal?: AbortSignal): Promise<ByteS
   const head = new Uint8Array(await first.arrayBuffer());
   // A server that ignores Range sends the whole file, which then serves every read.
   let whole = first.status === PARTIAL_CONTENT ? undefined : head;
-  // Across origins, Content-Range is hidden unless the server exposes it.
-  const byteLength = Number(
-    whole?.length ??
-      CONTENT_RANGE.exec(first.headers.get('Content-Range') ?? '')?.[2] ??
-      (await request(url, { method: 'HEAD', signal: openSignal })).headers.get('Content-Length') ??
-      Number.NaN,
-  );
+  const byteLength = whole ? whole.length : await sizeOf(url, first, openSignal);
   if (!Number.isSafeInteger(byteLength)) throw new ColpressError('IO', `${shown(url)} does not state its size`);
   const changed = `${shown(url)} has changed since it was opened`;
 

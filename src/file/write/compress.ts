@@ -5,7 +5,7 @@ import { isBytes } from '../../common/arguments.js';
 import { concatBytes } from '../../common/bytes.js';
 import type { StageObserver } from '../../opengauss/job.js';
 import { type CompressOptions, resolveWriteOptions } from './options.js';
-import { encodeBlock, type PlannedBlock } from './section-encoder.js';
+import { encodeSection, type PlannedSection } from './section-encoder.js';
 import { FileWriter } from './writer.js';
 
 /** The name of the one column in what `compressColumn` writes. */
@@ -15,8 +15,8 @@ export function compressObserved(table: Table, options: CompressOptions, observe
   const { schema, batches } = checkTable(table);
   const writer = new FileWriter(repairedSchema(schema, batches[0]), resolveWriteOptions(options));
   const parts: Uint8Array[][] = [[writer.start()]];
-  const write = (blocks: Iterable<PlannedBlock>): void => {
-    for (const block of blocks) parts.push(writer.append(encodeBlock(block, observe)));
+  const write = (sections: Iterable<PlannedSection>): void => {
+    for (const section of sections) parts.push(writer.append(encodeSection(section, observe)));
   };
   for (const batch of batches) write(writer.plan(batch));
   write(writer.planRest());

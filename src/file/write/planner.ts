@@ -1,4 +1,4 @@
-// Regroups incoming batches into blocks of leaves: row groups, each after the dictionary segments that it needs.
+// Regroups incoming batches into sections of leaves: row groups, each after the dictionary segments that it needs.
 import type { Data, DataType, Dictionary, RecordBatch, Schema } from 'apache-arrow';
 import { dictionariesOf, flatten } from '../../arrow/flatten.js';
 import { type ColumnLayout, layoutOf } from '../../arrow/layout.js';
@@ -10,15 +10,15 @@ import type { Leaf } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';
 import { newSampling, type Sampling } from '../../opengauss/sampling.js';
 import { defaultUnitRows, type Settings } from '../../unit/settings.js';
-import { type BlockHeader, type ChunkOf, MAX_LEAF_SIZE } from '../format/footer.js';
+import { type ChunkOf, MAX_LEAF_SIZE, type SectionHeader } from '../format/footer.js';
 import { ColumnDictionaries, type Dictionaries, sharedChunks } from './column-dictionaries.js';
 import type { WriteOptions } from './options.js';
-import { type LeafJob, largestFitting, type PlannedBlock } from './section-encoder.js';
+import { type LeafJob, largestFitting, type PlannedSection } from './section-encoder.js';
 
-/** A block ends at this size, which bounds memory. A wide table gets more, or its units would be tiny. */
-const BLOCK_BYTES = 32 * 2 ** 20;
-const BLOCK_BYTES_PER_COLUMN = 256 * 2 ** 10;
-const MAX_BLOCK_BYTES = 2 ** 30;
+/** A section ends at this size, which bounds memory. A wide table gets more, or its units would be tiny. */
+const SECTION_BYTES = 32 * 2 ** 20;
+const SECTION_BYTES_PER_COLUMN = 256 * 2 ** 10;
+const MAX_SECTION_BYTES = 2 ** 30;
 
 /** A column, or the values of a dictionary. */
 interface Track {
@@ -48,7 +48,7 @@ function isSameMetadata(left: ReadonlyMap<string, string>, right: ReadonlyMap<st
 
 export class Planner {
   private readonly columns: readonly Track[];
-  private readonly blockBytes: number;
+  private readonly sectionBytes: number;
   private readonly written: Map<number, WrittenDictionary> = new Map();
   private segmentCount: number = 0;
   /** The row group in the making. Its pieces are of whole batches, whose children are the columns. */
@@ -65,11 +65,14 @@ export class Planner {
     const settings = options.settingsFor(schema);
     this.columns = schema.fields.map((field, index) => newTrack(field.name, field.type, settings[index]));
     this.dictionaries = this.columns.map(({ type, layout }) => new ColumnDictionaries(type, layout));
-    this.blockBytes = Math.min(Math.max(BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN * this.columns.length), MAX_BLOCK_BYTES);
+    this.sectionBytes = Math.min(
+      Math.max(SECTION_BYTES, SECTION_BYTES_PER_COLUMN * this.columns.length),
+      MAX_SECTION_BYTES,
+    );
   }
 
-  /** Yields the blocks that the batch completes. */
-  *add({ data, schema, metadata = new Map() }: RecordBatch): Generator<PlannedBlock> {
+  /** Yields the sections that the batch completes. */
+  *add({ data, schema, metadata = new Map() }: RecordBatch): Generator<PlannedSection> {
     if (data.length === 0) return;
     if (data.children.length !== this.columns.length) {
       throw invalid(`a batch has ${data.children.length} columns, but the schema has ${this.columns.length}`);
@@ -97,28 +100,28 @@ export class Planner {
           (weight) => weight,
         );
       const wanted = Math.min(data.length - start, this.options.rowsPerUnit - this.pendingRows);
-      const length = largestFitting(wanted, (rows) => this.pendingBytes + weightOf(rows) <= this.blockBytes);
+      const length = largestFitting(wanted, (rows) => this.pendingBytes + weightOf(rows) <= this.sectionBytes);
       this.pending.push({ data, start, length });
       this.pendingRows += length;
       this.pendingBytes += weightOf(length);
       enforceLimit('the size of a row', this.pendingBytes, "Arrow's 32-bit offsets", MAX_LEAF_SIZE);
       start += length;
-      if (length < wanted || this.pendingRows === this.options.rowsPerUnit || this.pendingBytes >= this.blockBytes)
+      if (length < wanted || this.pendingRows === this.options.rowsPerUnit || this.pendingBytes >= this.sectionBytes)
         yield* this.flush();
     }
   }
 
-  /** Yields the blocks of the rows that are still pending. */
-  *flush(): Generator<PlannedBlock> {
+  /** Yields the sections of the rows that are still pending. */
+  *flush(): Generator<PlannedSection> {
     if (this.pendingRows === 0) return;
-    const blocks: PlannedBlock[] = [];
+    const sections: PlannedSection[] = [];
     const chunks = this.eachColumn((track, index) => {
       const pieces = this.pending.map((piece) => ({ ...piece, data: piece.data.children[index] }));
       const { leaves, dictionaries } = this.dictionaries[index].flatten(pieces);
-      return this.planChunk(track, leaves, dictionaries, blocks);
+      return this.planChunk(track, leaves, dictionaries, sections);
     });
-    blocks.push(
-      this.block(
+    sections.push(
+      this.section(
         { kind: 'rows', rowCount: this.pendingRows, metadata: this.metadata },
         chunks,
         this.options.rowsPerUnit,
@@ -127,28 +130,28 @@ export class Planner {
     this.pending = [];
     this.pendingRows = 0;
     this.pendingBytes = 0;
-    yield* blocks;
+    yield* sections;
   }
 
   private eachColumn<Result>(work: (track: Track, index: number) => Result): Result[] {
     return this.columns.map((track, index) => located({ column: track.name }, () => work(track, index)));
   }
 
-  private block(header: BlockHeader, chunks: ChunkOf<LeafJob>[], rowsPerUnit: number): PlannedBlock {
+  private section(header: SectionHeader, chunks: ChunkOf<LeafJob>[], rowsPerUnit: number): PlannedSection {
     return { header, chunks, rowsPerUnit, maxValueBytes: this.options.limits.maxValueBytes };
   }
 
-  /** Adds to `blocks` the segments that the chunk needs and the file lacks. */
+  /** Adds to `sections` the segments that the chunk needs and the file lacks. */
   private planChunk(
     track: Track,
     leaves: readonly Leaf[],
     dictionaries: Dictionaries,
-    blocks: PlannedBlock[],
+    sections: PlannedSection[],
   ): ChunkOf<LeafJob> {
     const { layout, settings, samplings } = track;
     return {
       dictionaries: layout.dictionaries.map((type, index) =>
-        this.planDictionary(track, type, dictionaries[index], blocks),
+        this.planDictionary(track, type, dictionaries[index], sections),
       ),
       leaves: leaves.map((leaf, index) => ({
         path: layout.leaves[index].path,
@@ -164,7 +167,7 @@ export class Planner {
     owner: Track,
     { id, dictionary: type }: Dictionary,
     chunks: readonly Data[],
-    blocks: PlannedBlock[],
+    sections: PlannedSection[],
   ): number {
     const written = this.written.get(id) ?? {
       track: newTrack(`${owner.name}.dictionary`, type, owner.settings),
@@ -177,10 +180,10 @@ export class Planner {
         written.track,
         flatten(type, piece ? [piece] : []),
         dictionariesOf(type, piece?.data),
-        blocks,
+        sections,
       );
-      const header: BlockHeader = { kind: 'dictionary', rowCount: piece?.length ?? 0, id, previous };
-      blocks.push(this.block(header, [chunk], defaultUnitRows(owner.settings.level)));
+      const header: SectionHeader = { kind: 'dictionary', rowCount: piece?.length ?? 0, id, previous };
+      sections.push(this.section(header, [chunk], defaultUnitRows(owner.settings.level)));
       return this.segmentCount++;
     };
     const emptySegment = (): number => {
@@ -196,7 +199,7 @@ export class Planner {
       for (let start = 0; start < data.length; ) {
         const length = largestFitting(
           data.length - start,
-          (rows) => weigh({ data, start, length: rows }) <= MAX_BLOCK_BYTES,
+          (rows) => weigh({ data, start, length: rows }) <= MAX_SECTION_BYTES,
         );
         last = addSegment({ data, start, length }, last);
         start += length;

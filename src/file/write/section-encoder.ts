@@ -1,4 +1,4 @@
-// Turns a planned block into units. It needs nothing but plain data, so it can run on any thread.
+// Turns a planned section into units. It needs nothing but plain data, so it can run on any thread.
 import { bitAt } from '../../common/bitmap.js';
 import { located } from '../../common/errors.js';
 import { type Leaf, sliceLeaf } from '../../common/leaf.js';
@@ -7,7 +7,7 @@ import type { StageObserver } from '../../opengauss/job.js';
 import type { Sampling } from '../../opengauss/sampling.js';
 import { type EncodedUnit, encodeUnit } from '../../unit/encode.js';
 import { maxUnitRows, type Settings } from '../../unit/settings.js';
-import type { BlockHeader, ChunkOf } from '../format/footer.js';
+import type { ChunkOf, SectionHeader } from '../format/footer.js';
 
 export interface LeafJob {
   readonly path: string;
@@ -22,13 +22,13 @@ export interface UnitLimits {
   readonly maxValueBytes: number;
 }
 
-export interface PlannedBlock extends UnitLimits {
-  readonly header: BlockHeader;
+export interface PlannedSection extends UnitLimits {
+  readonly header: SectionHeader;
   readonly chunks: readonly ChunkOf<LeafJob>[];
 }
 
-export interface EncodedBlock {
-  readonly header: BlockHeader;
+export interface EncodedSection {
+  readonly header: SectionHeader;
   readonly chunks: readonly ChunkOf<readonly EncodedUnit[]>[];
 }
 
@@ -79,14 +79,14 @@ export function encodeLeaf(job: LeafJob, limits: UnitLimits, observe?: StageObse
   return located({ column: job.path }, () => cutAndEncode(job, limits, observe));
 }
 
-/** `unitsOf` is asked for each of the block's leaves, in order. */
-export function assembleBlock(
-  { header, chunks }: PlannedBlock,
+/** `unitsOf` is asked for each of the section's leaves, in order. */
+export function assembleSection(
+  { header, chunks }: PlannedSection,
   unitsOf: (job: LeafJob) => EncodedUnit[],
-): EncodedBlock {
+): EncodedSection {
   return { header, chunks: chunks.map(({ leaves, dictionaries }) => ({ leaves: leaves.map(unitsOf), dictionaries })) };
 }
 
-export function encodeBlock(block: PlannedBlock, observe?: StageObserver): EncodedBlock {
-  return assembleBlock(block, (job) => encodeLeaf(job, block, observe));
+export function encodeSection(section: PlannedSection, observe?: StageObserver): EncodedSection {
+  return assembleSection(section, (job) => encodeLeaf(job, section, observe));
 }

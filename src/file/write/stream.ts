@@ -7,7 +7,7 @@ import { invalid } from '../../common/errors.js';
 import { inOrder } from '../../common/in-order.js';
 import { untilAborted } from '../../common/signals.js';
 import { COMPRESS_OPTION_KEYS, type CompressOptions, resolveWriteOptions, type WriteOptions } from './options.js';
-import { type EncodedBlock, encodeBlock, type PlannedBlock } from './section-encoder.js';
+import { type EncodedSection, encodeSection, type PlannedSection } from './section-encoder.js';
 import { FileWriter } from './writer.js';
 
 export type Batches = AsyncIterable<RecordBatch> | Iterable<RecordBatch>;
@@ -18,20 +18,20 @@ export interface CompressStreamOptions extends CompressOptions {
   signal?: AbortSignal;
 }
 
-/** Encodes blocks, up to `width()` of them at once. */
-export interface BlockEncoder {
+/** Encodes sections, up to `width()` of them at once. */
+export interface SectionEncoder {
   readonly width: () => number;
-  encode(block: PlannedBlock): Promise<EncodedBlock>;
+  encode(section: PlannedSection): Promise<EncodedSection>;
 }
 
-export const THIS_THREAD: BlockEncoder = { width: () => 1, encode: async (block) => encodeBlock(block) };
+export const THIS_THREAD: SectionEncoder = { width: () => 1, encode: async (section) => encodeSection(section) };
 
 /** Yields the file's bytes in order. */
 export async function* encodeBatches(
   batches: Batches,
   schema: Schema | undefined,
   options: WriteOptions,
-  encoder: BlockEncoder = THIS_THREAD,
+  encoder: SectionEncoder = THIS_THREAD,
 ): AsyncGenerator<Uint8Array> {
   let writer: FileWriter | undefined;
   const writerFor = (first?: RecordBatch): FileWriter => {
@@ -40,15 +40,15 @@ export async function* encodeBatches(
     writer ??= new FileWriter(own ?? (first ? repairedSchema(first.schema, first) : new Schema()), options);
     return writer;
   };
-  async function* blocks(): AsyncGenerator<PlannedBlock> {
+  async function* sections(): AsyncGenerator<PlannedSection> {
     for await (const batch of batches) yield* writerFor(checkBatch(batch)).plan(batch);
     yield* writerFor().planRest();
   }
   let hasStarted = false;
-  for await (const block of inOrder(blocks(), encoder.width, (planned) => encoder.encode(planned))) {
+  for await (const section of inOrder(sections(), encoder.width, (planned) => encoder.encode(planned))) {
     if (!hasStarted) yield writerFor().start();
     hasStarted = true;
-    const bytes = concatBytes(writerFor().append(block));
+    const bytes = concatBytes(writerFor().append(section));
     if (bytes.length > 0) yield bytes;
   }
   if (!hasStarted) yield writerFor().start();

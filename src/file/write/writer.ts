@@ -5,10 +5,10 @@ import { writeHeader } from '../format/envelope.js';
 import { FooterWriter } from '../format/footer.js';
 import type { WriteOptions } from './options.js';
 import { Planner } from './planner.js';
-import type { EncodedBlock, PlannedBlock } from './section-encoder.js';
+import type { EncodedSection, PlannedSection } from './section-encoder.js';
 
 /**
- * Writes a file front to back: `start`; then for each block from `plan` and `planRest`, in order,
+ * Writes a file front to back: `start`; then for each section from `plan` and `planRest`, in order,
  * `append` of its encoded form; then `finish`. Encoding is left to the caller, who may spread it over threads.
  */
 export class FileWriter {
@@ -21,7 +21,7 @@ export class FileWriter {
     try {
       readBack = decodeSchema(schemaBytes, options.limits);
     } catch (error) {
-      // What no reader would accept is never written.
+      // Reading the schema back catches one that no reader would accept, before anything is written.
       throw error instanceof ColpressError ? invalid(error.message) : error;
     }
     this.planner = new Planner(readBack, options);
@@ -32,15 +32,15 @@ export class FileWriter {
     return writeHeader();
   }
 
-  plan(batch: RecordBatch): Iterable<PlannedBlock> {
+  plan(batch: RecordBatch): Iterable<PlannedSection> {
     return this.planner.add(batch);
   }
 
-  planRest(): Iterable<PlannedBlock> {
+  planRest(): Iterable<PlannedSection> {
     return this.planner.flush();
   }
 
-  append({ header, chunks }: EncodedBlock): Uint8Array[] {
+  append({ header, chunks }: EncodedSection): Uint8Array[] {
     this.footer.add(
       header,
       chunks.map((chunk) => ({ ...chunk, leaves: chunk.leaves.map((units) => units.map((unit) => unit.descriptor)) })),

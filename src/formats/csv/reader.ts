@@ -1,9 +1,9 @@
 // CSV and TSV as Arrow batches. The types are inferred in a pass of their own, so memory stays flat.
 import { Field, type RecordBatch, Schema } from 'apache-arrow';
-import { makeBatch } from '../../arrow/tables.js';
+import { makeBatch } from '../../arrow/make-batch.js';
 import { ColpressError, corrupt } from '../../common/errors.js';
 import type { Input } from '../../node/input.js';
-import { LateSurprise, type TableSource, type TextOptions } from '../table-source.js';
+import { LateSurprise, type TableSource, type TextOptions, type Trust } from '../table-source.js';
 import { TextColumn } from '../text/column.js';
 import { afterLines, decodeText, detectEncoding } from '../text/decoding.js';
 import {
@@ -23,10 +23,10 @@ const MAX_HEAD_CHARACTERS = 2 ** 24;
 const TRUSTED_ROWS = 10_000;
 
 /** Enough of the text to hold a few lines, and whether that is all of it. */
-async function startOf(pieces: AsyncIterable<string>): Promise<{ text: string; isWhole: boolean }> {
+async function startOf(passages: AsyncIterable<string>): Promise<{ text: string; isWhole: boolean }> {
   let text = '';
-  for await (const piece of pieces) {
-    text += piece;
+  for await (const passage of passages) {
+    text += passage;
     if (text.length > MAX_HEAD_CHARACTERS || (text.length > HEAD_CHARACTERS && text.split(/[\r\n]+/, 8).length === 8))
       return { text, isWhole: false };
   }
@@ -43,16 +43,16 @@ export async function readCsv(
   input: Input,
   usualDelimiter: string,
   options: TextOptions,
-  trustsStart: boolean,
+  { trustsStart }: Trust,
 ): Promise<TableSource> {
   await input.makeRereadable();
-  const encoding = await detectEncoding(input, options.encoding, trustsStart);
-  const pieces = (): AsyncIterable<string> => afterLines(decodeText(input, encoding), options.skipRows);
+  const encoding = await detectEncoding(input, options.encoding, { trustsStart });
+  const passages = (): AsyncIterable<string> => afterLines(decodeText(input, encoding), options.skipRows);
   const firstLine = 1 + (options.skipRows ?? 0);
-  const layout = detectLayout({ ...(await startOf(pieces())), firstLine, usualDelimiter }, options);
+  const layout = detectLayout({ ...(await startOf(passages())), firstLine, usualDelimiter }, options);
   if (!layout) throw corrupt(`${input.name} is empty`);
   const { rules, names, markedAsText, notes } = layout;
-  const allRows = (): AsyncIterable<Rows> => parseRows(pieces(), firstLine, rules);
+  const allRows = (): AsyncIterable<Rows> => parseRows(passages(), firstLine, rules);
   const named = namedTypesOf(names, options);
   const readers = options.allText ? [] : inferenceReaders(rules.dialect.delimiter);
   const nulls = options.nulls && new Set(options.nulls);

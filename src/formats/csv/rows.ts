@@ -32,7 +32,7 @@ export interface Row {
   readonly fault?: string;
 }
 
-/** The whole rows of one piece of text. */
+/** The whole rows of one passage of text. */
 export interface Rows {
   /** For each column, its cell in every row. */
   readonly cellsByColumn: string[][];
@@ -209,9 +209,9 @@ function hasComment(text: string, { comment, newline }: Dialect): boolean {
   return comment !== undefined && (text.startsWith(comment) || text.includes(newline + comment));
 }
 
-/** The table's rows. Each has `rules.width` cells, or is an error. `pieces` begin at line `startLine`. */
+/** The table's rows. Each has `rules.width` cells, or is an error. `passages` begin at line `startLine`. */
 export async function* parseRows(
-  pieces: AsyncIterable<string>,
+  passages: AsyncIterable<string>,
   startLine: number,
   rules: RowRules,
 ): AsyncGenerator<Rows> {
@@ -220,9 +220,9 @@ export async function* parseRows(
   let text = '';
   let line = startLine;
   let wanted = 0;
-  for await (const piece of pieces) {
-    text += piece;
-    // A row that spans many pieces is tried again only when its text has doubled.
+  for await (const passage of passages) {
+    text += passage;
+    // A row that spans many passages is tried again only when its text has doubled.
     if (text.length < wanted) continue;
     const hasQuotes = dialect.isQuoted && text.includes('"');
     const { end, cellsByColumn } = hasQuotes ? parseQuoted(text, parser, rules) : splitUnquoted(text, dialect, width);

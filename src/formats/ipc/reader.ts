@@ -9,7 +9,7 @@ import {
   checkMessage,
   registerCodecs,
 } from '../../arrow/ipc.js';
-import { makeBatch } from '../../arrow/tables.js';
+import { makeBatch } from '../../arrow/make-batch.js';
 import { dataViewOf } from '../../common/bytes.js';
 import { ChunkReader } from '../../common/chunk-reader.js';
 import { corrupt } from '../../common/errors.js';

@@ -1,6 +1,6 @@
 // Writes Arrow IPC files (Feather 2) and streams.
 import { AsyncByteQueue, RecordBatchFileWriter, RecordBatchStreamWriter } from 'apache-arrow';
-import { makeBatch } from '../../arrow/tables.js';
+import { makeBatch } from '../../arrow/make-batch.js';
 import { concatBytes } from '../../common/bytes.js';
 import { withSingleDictionaries } from '../single-dictionaries.js';
 import type { TableSource } from '../table-source.js';

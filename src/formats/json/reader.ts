@@ -1,6 +1,6 @@
 // JSON records as Arrow batches: objects become structs, arrays lists, and a column of mixed kinds text.
 import { type Data, type DataType, Field, List, makeData, type RecordBatch, Schema, Struct } from 'apache-arrow';
-import { makeBatch } from '../../arrow/tables.js';
+import { makeBatch } from '../../arrow/make-batch.js';
 import { bitmapBytes, setBit } from '../../common/bitmap.js';
 import { ColpressError, located } from '../../common/errors.js';
 import { DEFAULT_LIMITS, enforceLimit } from '../../common/limits.js';
@@ -29,8 +29,8 @@ type Kind = 'boolean' | 'number' | 'string' | 'array' | 'object' | 'mixed' | 'na
 /** A nested object with more keys than this is a map in disguise, and is kept as JSON text. */
 const MAX_NESTED_KEYS = 1000;
 const READERS: Partial<Record<Kind, readonly CellReader[]>> = {
-  boolean: [booleanReader(false)],
-  number: numberReaders(false).slice(0, 3),
+  boolean: [booleanReader('inferred')],
+  number: numberReaders().slice(0, 3),
   string: timeReaders(Object.values(DATE_ORDERS)),
 };
 
@@ -158,7 +158,7 @@ const COLUMNS_NOTE =
 
 export async function readJson(input: Input, options: TextOptions): Promise<TableSource> {
   await input.makeRereadable();
-  const encoding = await detectEncoding(input, options.encoding, false);
+  const encoding = await detectEncoding(input, options.encoding, { trustsStart: false });
   const { skipRows = 0, comment } = options;
   const allRecords = (): AsyncIterable<JsonRecord[]> =>
     parseRecords(afterLines(decodeText(input, encoding), skipRows), 1 + skipRows, comment);

@@ -62,14 +62,14 @@ function toRecord(value: Json, line: number): JsonRecord {
   return { value, line };
 }
 
-/** Where the last whole line of a piece ends. A "\r" at the very end may be half of a line end. */
-function endOfLines(piece: string): number {
-  return 1 + (piece.includes('\n') ? piece.lastIndexOf('\n') : piece.slice(0, -1).lastIndexOf('\r'));
+/** Where the last whole line of a passage ends. A "\r" at the very end may be half of a line end. */
+function endOfLines(passage: string): number {
+  return 1 + (passage.includes('\n') ? passage.lastIndexOf('\n') : passage.slice(0, -1).lastIndexOf('\r'));
 }
 
 /** Yields the records a few thousand at a time. An array has to be read whole. */
 export async function* parseRecords(
-  pieces: AsyncIterable<string>,
+  passages: AsyncIterable<string>,
   firstLine: number,
   comment?: string,
 ): AsyncGenerator<JsonRecord[]> {
@@ -82,11 +82,11 @@ export async function* parseRecords(
       const isSkipped = own.trim() === '' || (comment !== undefined && own.startsWith(comment));
       return isSkipped ? [] : [toRecord(parse(own.trim(), number), number)];
     });
-  for await (const piece of pieces) {
-    if (isArray === undefined && piece.trim() !== '') isArray = piece.trimStart().startsWith('[');
-    const end = isArray ? 0 : endOfLines(piece);
-    if (end > 0) yield recordsIn(text + piece.slice(0, end));
-    text = (end > 0 ? '' : text) + piece.slice(end);
+  for await (const passage of passages) {
+    if (isArray === undefined && passage.trim() !== '') isArray = passage.trimStart().startsWith('[');
+    const end = isArray ? 0 : endOfLines(passage);
+    if (end > 0) yield recordsIn(text + passage.slice(0, end));
+    text = (end > 0 ? '' : text) + passage.slice(end);
     const subject = `the length of the JSON text at line ${line}`;
     enforceLimit(subject, text.length, 'maxValueBytes', DEFAULT_LIMITS.maxValueBytes);
   }

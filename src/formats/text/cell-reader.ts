@@ -25,7 +25,12 @@ export function writeInt64(target: DataView, at: number, value: number): true {
 }
 
 /** Returns whether the value fits. */
-export function writeInteger(target: DataView, at: number, width: number, isSigned: boolean, value: bigint): boolean {
+export function writeInteger(
+  target: DataView,
+  at: number,
+  { width, isSigned }: { width: number; isSigned: boolean },
+  value: bigint,
+): boolean {
   if ((isSigned ? BigInt.asIntN : BigInt.asUintN)(8 * width, value) !== value) return false;
   if (width === 8) target.setBigInt64(at, value, true);
   else

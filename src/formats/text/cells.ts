@@ -6,7 +6,7 @@ import { bitAt } from '../../common/bitmap.js';
 import { corrupt } from '../../common/errors.js';
 import { integerGetter, leafOf, type Printer, scalarPrinter } from './scalars.js';
 
-const PIECE_CHARACTERS = 2 ** 18;
+const PASSAGE_CHARACTERS = 2 ** 18;
 
 export type CellPrinter = (row: number) => string | null;
 export type Style = 'plain' | 'json';
@@ -32,14 +32,14 @@ export function distinctKeys(fields: readonly Field[]): string[] {
   });
 }
 
-/** The rows' lines, joined into pieces of a size that is quick to write. */
+/** The rows' lines, joined into passages of a size that is quick to write. */
 export function* linesOf(rowCount: number, print: Printer): Generator<string> {
-  let piece = '';
+  let passage = '';
   for (let row = 0; row < rowCount; row++) {
-    piece += `${print(row)}\n`;
-    if (piece.length < PIECE_CHARACTERS && row + 1 < rowCount) continue;
-    yield piece;
-    piece = '';
+    passage += `${print(row)}\n`;
+    if (passage.length < PASSAGE_CHARACTERS && row + 1 < rowCount) continue;
+    yield passage;
+    passage = '';
   }
 }
 

@@ -3,10 +3,10 @@ import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { ColpressError, invalid } from '../../common/errors.js';
 import type { Input } from '../../node/input.js';
-import { LateSurprise } from '../table-source.js';
+import { LateSurprise, type Trust } from '../table-source.js';
 
-/** Short pieces keep the parser's garbage young, which makes it cheap to collect. */
-const PIECE_BYTES = 2 ** 15;
+/** With short passages the parser's strings are freed soon after they are made, when collecting them is cheap. */
+const PASSAGE_BYTES = 2 ** 15;
 const UTF8 = 'utf-8';
 const WESTERN = 'windows-1252';
 const BYTE_ORDER_MARKS: readonly (readonly [encoding: string, mark: string])[] = [
@@ -48,17 +48,17 @@ export function markedEncoding(head: Uint8Array): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
-/** Pieces that end between two UTF-8 characters. */
-async function* piecesOf(input: Input): AsyncGenerator<Buffer> {
+/** Passages that end between two UTF-8 characters. */
+async function* passagesOf(input: Input): AsyncGenerator<Buffer> {
   let carried: Buffer = Buffer.alloc(0);
   for await (const chunk of input.chunks()) {
-    for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
-      const piece = Buffer.concat([carried, chunk.subarray(start, start + PIECE_BYTES)]);
-      let end = piece.length;
-      while (end > Math.max(0, piece.length - 3) && (piece[end - 1] & 0xc0) === 0x80) end--;
-      end = piece[end - 1] >= 0xc0 ? end - 1 : piece.length;
-      carried = piece.subarray(end);
-      yield piece.subarray(0, end);
+    for (let start = 0; start < chunk.length; start += PASSAGE_BYTES) {
+      const passage = Buffer.concat([carried, chunk.subarray(start, start + PASSAGE_BYTES)]);
+      let end = passage.length;
+      while (end > Math.max(0, passage.length - 3) && (passage[end - 1] & 0xc0) === 0x80) end--;
+      end = passage[end - 1] >= 0xc0 ? end - 1 : passage.length;
+      carried = passage.subarray(end);
+      yield passage.subarray(0, end);
     }
   }
   yield carried;
@@ -68,7 +68,7 @@ async function* piecesOf(input: Input): AsyncGenerator<Buffer> {
 export async function detectEncoding(
   input: Input,
   given: string | undefined,
-  trustsStart: boolean,
+  { trustsStart }: Trust,
 ): Promise<TextEncoding> {
   if (given !== undefined) {
     if (!iconv.encodingExists(String(given))) throw invalid(`there is no encoding "${given}"`);
@@ -77,30 +77,30 @@ export async function detectEncoding(
   const marked = markedEncoding(input.head);
   if (marked || trustsStart) return { name: marked ?? UTF8, isTentative: !marked };
   let hasUtf8Letters = false;
-  for await (const piece of piecesOf(input)) {
-    const text = piece.toString();
+  for await (const passage of passagesOf(input)) {
+    const text = passage.toString();
     const letters = /[^\0-\x7f\ufffd]/g;
     // A file that is UTF-8 in part is damaged, and decoding it will say where.
-    if (!isUtf8(piece))
+    if (!isUtf8(passage))
       return hasUtf8Letters || (text.match(letters)?.length ?? 0) >= countOf(text, '\ufffd')
         ? { name: UTF8 }
         : { name: WESTERN, isGuess: true };
-    hasUtf8Letters ||= text.length < piece.length;
+    hasUtf8Letters ||= text.length < passage.length;
   }
   return { name: UTF8 };
 }
 
-/** The text in pieces, without its byte-order mark. */
+/** The text in passages, without its byte-order mark. */
 export async function* decodeText(input: Input, { name, isTentative, isGuess }: TextEncoding): AsyncGenerator<string> {
   const decoder = name === UTF8 ? undefined : iconv.getDecoder(name);
   const isUnicode = /^(utf|ucs)/i.test(name);
   let line = 1;
   let isFirst = true;
   let byteCount = 0;
-  for await (const piece of piecesOf(input)) {
-    let text = decoder ? decoder.write(piece) : piece.toString();
-    if (!decoder && isTentative && !isUtf8(piece)) throw new LateSurprise();
-    let faultAt = (decoder ? !isUnicode : !isUtf8(piece)) ? text.indexOf('\ufffd') : -1;
+  for await (const passage of passagesOf(input)) {
+    let text = decoder ? decoder.write(passage) : passage.toString();
+    if (!decoder && isTentative && !isUtf8(passage)) throw new LateSurprise();
+    let faultAt = (decoder ? !isUnicode : !isUtf8(passage)) ? text.indexOf('\ufffd') : -1;
     if (isGuess && faultAt < 0) faultAt = text.search(FOREIGN_WORD);
     if (faultAt >= 0) {
       throw lineError(
@@ -111,7 +111,7 @@ export async function* decodeText(input: Input, { name, isTentative, isGuess }: 
     if (isFirst) text = text.replace(/^\ufeff+/, '');
     isFirst &&= text === '';
     line += countOf(text, '\n');
-    byteCount += piece.length;
+    byteCount += passage.length;
     yield text;
   }
   if (decoder?.end() || (decoder && isUnicode && byteCount % 2 === 1 && /16|32/.test(name)))
@@ -119,15 +119,15 @@ export async function* decodeText(input: Input, { name, isTentative, isGuess }: 
 }
 
 /** The text after its first `count` lines, whatever they hold. */
-export async function* afterLines(pieces: AsyncIterable<string>, count: number = 0): AsyncGenerator<string> {
+export async function* afterLines(passages: AsyncIterable<string>, count: number = 0): AsyncGenerator<string> {
   let missing = count;
   let endedInReturn = false;
-  for await (const piece of pieces) {
-    let start: number = endedInReturn && piece.startsWith('\n') ? 1 : 0;
+  for await (const passage of passages) {
+    let start: number = endedInReturn && passage.startsWith('\n') ? 1 : 0;
     const lineEnd = /\r*\n|\r/g;
     lineEnd.lastIndex = start;
-    for (; missing > 0 && lineEnd.test(piece); missing--) start = lineEnd.lastIndex;
-    if (piece !== '') endedInReturn = start === piece.length && piece.endsWith('\r');
-    if (missing === 0) yield piece.slice(start);
+    for (; missing > 0 && lineEnd.test(passage); missing--) start = lineEnd.lastIndex;
+    if (passage !== '') endedInReturn = start === passage.length && passage.endsWith('\r');
+    if (missing === 0) yield passage.slice(start);
   }
 }

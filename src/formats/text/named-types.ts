@@ -42,10 +42,10 @@ export function readersForType(name: string): CellReader[] {
   const [precision, scale = 0] = parameters.map(Number);
   const isTimeParameter = (parameter: string): boolean => /^(dmy|mdy|s|ms|us|ns)$/.test(parameter);
   if (['utf8', 'string', 'text', 'varchar'].includes(base)) return [];
-  if (base === 'bool' || base === 'boolean') return [booleanReader(true)];
-  if (integer) return [integerReader(new Int(!integer[1], Number(integer[2] ?? 64) as 64), true)];
-  if (base === 'float32') return bothMarks(floatReader(new Float32(), true));
-  if (['float64', 'float', 'double'].includes(base)) return bothMarks(floatReader(new Float64(), true));
+  if (base === 'bool' || base === 'boolean') return [booleanReader('named')];
+  if (integer) return [integerReader(new Int(!integer[1], Number(integer[2] ?? 64) as 64), 'named')];
+  if (base === 'float32') return bothMarks(floatReader(new Float32(), 'named'));
+  if (['float64', 'float', 'double'].includes(base)) return bothMarks(floatReader(new Float64(), 'named'));
   if (
     base === 'decimal' &&
     [precision, scale].every(Number.isInteger) &&
@@ -68,7 +68,7 @@ export function readersForType(name: string): CellReader[] {
 
 /** The readers for a CSV column that has no named type, in order of preference. */
 export function inferenceReaders(delimiter: string): CellReader[] {
-  return [booleanReader(false), ...numberReaders(delimiter === ';'), ...timeReaders(Object.values(DATE_ORDERS))];
+  return [booleanReader('inferred'), ...numberReaders(delimiter), ...timeReaders(Object.values(DATE_ORDERS))];
 }
 
 export function unfitError(line: number, column: string, cell: string, type: string): ColpressError {

@@ -24,8 +24,11 @@ const NAMED_BOOLEANS: ReadonlyMap<string, number> = new Map([
   ...['true', 't', 'yes', 'y', '1'].map((word) => [word, 1] as const),
 ]);
 
+/** A type that the user has named allows leading zeros, rounding to a float, and yes or no. */
+type Origin = 'named' | 'inferred';
+
 /** The usual case without a regular expression: a short plain decimal. Gives NaN for anything else. */
-function quickNumber(text: string, allowsPoint: boolean): number {
+function quickNumber(text: string, form: 'whole' | 'decimal'): number {
   const start = Number(text.charCodeAt(0) === MINUS);
   if (text.length - start > SAFE_DIGITS || text.length === start) return Number.NaN;
   if (text.charCodeAt(start) === ZERO && text.length > start + 1 && text.charCodeAt(start + 1) !== POINT)
@@ -35,7 +38,8 @@ function quickNumber(text: string, allowsPoint: boolean): number {
   for (let at = start; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code >= ZERO && code <= ZERO + 9) digits = digits * 10 + (code - ZERO);
-    else if (code === POINT && allowsPoint && decimals === 0 && at + 1 < text.length) decimals = text.length - at - 1;
+    else if (code === POINT && form === 'decimal' && decimals === 0 && at + 1 < text.length)
+      decimals = text.length - at - 1;
     else return Number.NaN;
   }
   return (start ? -digits : digits) / POWERS_OF_TEN[decimals];
@@ -46,11 +50,11 @@ function significantDigits(text: string): string {
 }
 
 /** The double that the text names, if printing that to as many digits gives the text back. */
-function exactDouble(text: string, isNamed: boolean): number | undefined {
+function exactDouble(text: string, origin: Origin): number | undefined {
   if (NOT_FINITE.test(text)) return /nan/i.test(text) ? Number.NaN : Number(`${text[0] === '-' ? '-' : ''}Infinity`);
-  const value = (isNamed ? PARTS : NUMBER).test(text) ? Number(text) : Number.NaN;
+  const value = (origin === 'named' ? PARTS : NUMBER).test(text) ? Number(text) : Number.NaN;
   if (!Number.isFinite(value)) return undefined;
-  if (isNamed) return value;
+  if (origin === 'named') return value;
   // Past 2^53 a whole number is likely an identifier, and must be the very number that is stored.
   if (/^-?\d+$/.test(text)) return BigInt(value) === BigInt(text) ? value : undefined;
   if (String(value) === text) return value;
@@ -61,23 +65,21 @@ function exactDouble(text: string, isNamed: boolean): number | undefined {
     : undefined;
 }
 
-// `isNamed` is set where the user chose the type. That allows leading zeros, rounding to a float, and yes or no.
-
-export function booleanReader(isNamed: boolean): CellReader {
+export function booleanReader(origin: Origin): CellReader {
   return {
     type: new Bool(),
     width: 1,
     meaning: 'booleans',
     keepsSpelling: (text) => text === 'true' || text === 'false',
     read(text, target, at) {
-      const value = (isNamed ? NAMED_BOOLEANS : BOOLEANS).get(text.toLowerCase());
+      const value = (origin === 'named' ? NAMED_BOOLEANS : BOOLEANS).get(text.toLowerCase());
       target.setUint8(at, value ?? 0);
       return value !== undefined;
     },
   };
 }
 
-export function integerReader(type: Int, isNamed: boolean): CellReader {
+export function integerReader(type: Int, origin: Origin): CellReader {
   const width = type.bitWidth / 8;
   const isInt64 = type.bitWidth === 64 && type.isSigned;
   return {
@@ -86,18 +88,18 @@ export function integerReader(type: Int, isNamed: boolean): CellReader {
     meaning: 'whole numbers',
     keepsSpelling: (text) => text.charCodeAt(0) !== PLUS,
     read(text, target, at) {
-      const quick = isInt64 ? quickNumber(text, false) : Number.NaN;
+      const quick = isInt64 ? quickNumber(text, 'whole') : Number.NaN;
       if (!Number.isNaN(quick) && !Object.is(quick, -0)) return writeInt64(target, at, quick);
       return (
         text.length < 64 &&
-        (isNamed ? /^[+-]?\d+$/ : INTEGER).test(text) &&
-        writeInteger(target, at, width, type.isSigned, BigInt(text))
+        (origin === 'named' ? /^[+-]?\d+$/ : INTEGER).test(text) &&
+        writeInteger(target, at, { width, isSigned: type.isSigned }, BigInt(text))
       );
     },
   };
 }
 
-export function floatReader(type: Float, isNamed: boolean): CellReader {
+export function floatReader(type: Float, origin: Origin): CellReader {
   const isSingle = type.precision === Precision.SINGLE;
   return {
     type,
@@ -105,8 +107,8 @@ export function floatReader(type: Float, isNamed: boolean): CellReader {
     meaning: 'numbers with a decimal point',
     keepsSpelling: (text) => SHORT_FLOAT.test(text) || floatText(Number(text), 8) === text,
     read(text, target, at) {
-      const quick = quickNumber(text, true);
-      const value = Number.isNaN(quick) ? exactDouble(text, isNamed) : quick;
+      const quick = quickNumber(text, 'decimal');
+      const value = Number.isNaN(quick) ? exactDouble(text, origin) : quick;
       if (value === undefined) return false;
       if (isSingle) target.setFloat32(at, value, true);
       else target.setFloat64(at, value, true);
@@ -129,7 +131,7 @@ export function decimalReader(type: Decimal): CellReader {
       const factor = 10n ** BigInt(Math.abs(shift));
       const size = shift >= 0 ? digits * factor : digits / factor;
       if ((shift < 0 && size * factor !== digits) || size >= 10n ** BigInt(type.precision)) return false;
-      return writeInteger(target, at, type.bitWidth / 8, true, sign === '-' ? -size : size);
+      return writeInteger(target, at, { width: type.bitWidth / 8, isSigned: true }, sign === '-' ? -size : size);
     },
   };
 }
@@ -177,15 +179,15 @@ export function withDecimalComma(reader: CellReader): CellReader {
 }
 
 /** In order of preference. Semicolons come from the countries that write a decimal comma. */
-export function numberReaders(hasSemicolons: boolean): CellReader[] {
-  const integer = integerReader(new Int64(), false);
-  const float = floatReader(new Float64(), false);
-  const whole = [integer, integerReader(new Uint64(), false)];
+export function numberReaders(delimiter: string = ','): CellReader[] {
+  const integer = integerReader(new Int64(), 'inferred');
+  const float = floatReader(new Float64(), 'inferred');
+  const whole = [integer, integerReader(new Uint64(), 'inferred')];
   const grouped = (spelling: Spelling, contest?: string): CellReader[] => [
     spelt(integer, spelling, contest),
     spelt(float, spelling, contest),
   ];
-  if (hasSemicolons) {
+  if (delimiter === ';') {
     return [
       ...whole,
       { ...float, contest: 'point' },

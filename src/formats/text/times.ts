@@ -49,7 +49,7 @@ const ISO_DATE_LENGTH = 10;
 const ISO_SECONDS_LENGTH = 19;
 
 const [ZERO, HYPHEN, COLON, SPACE, LETTER_T] = [...'0-: T'].map((character) => character.charCodeAt(0));
-/** So low that a year with it in either half is negative. */
+/** Stands for two characters that are not digits. It is so low that any year computed from it is negative. */
 const NOT_DIGITS = -100_000;
 
 function twoDigitsAt(text: string, at: number): number {
@@ -135,7 +135,12 @@ export function timestampReader(order: DateOrder, unit: TimeUnit, isZoned: boole
       const ticks = fraction ? Number(fraction.slice(0, digits).padEnd(digits, '0')) : 0;
       const value = seconds * ticksPerSecond + ticks;
       if (Math.abs(value) < 2 ** 52) return writeInt64(target, at, value);
-      return writeInteger(target, at, 8, true, BigInt(seconds) * BigInt(ticksPerSecond) + BigInt(ticks));
+      return writeInteger(
+        target,
+        at,
+        { width: 8, isSigned: true },
+        BigInt(seconds) * BigInt(ticksPerSecond) + BigInt(ticks),
+      );
     },
   };
 }

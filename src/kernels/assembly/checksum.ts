@@ -1,4 +1,5 @@
 // CRC-32C. WebAssembly has no carry-less multiply, so long inputs are first shortened with plain XORs.
+// It takes any bytes, returns the checksum as a u32, and cannot fail.
 
 const POLYNOMIAL: u32 = 0x82f63b78;
 const TABLE_BYTES: usize = 1024;

@@ -1,4 +1,6 @@
 // Strings of decimal digits, to and from u64.
+// Strings are `count + 1` u32 offsets and their joined bytes; numbers are packed u64s.
+// Parsing returns false on any other string, and measuring returns FAILED on a number of 20 digits.
 import { element, FAILED, offsetAt, setElement } from './memory';
 
 const MAX_DIGITS: usize = 19;

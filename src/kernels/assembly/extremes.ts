@@ -1,4 +1,5 @@
-// Each kernel writes two u32s to `result`: the index of a smallest value and of a largest. `count` is at least 1.
+// Minimums and maximums. Each kernel writes two u32s to `result`: the index of a smallest value and of a largest. `count` is at least 1.
+// They find the bounds of packed numbers, or of strings as u32 offsets and joined bytes. Nothing fails.
 import { commonLength, element, offsetAt } from './memory';
 
 // @inline

@@ -1,3 +1,4 @@
+// Fills an array with a repeated pattern of bytes, or with evenly spaced u32 offsets. Nothing fails.
 import { setElement } from './memory';
 
 /** Fills `outputLength` bytes with copies of a pattern, doubling what is there at each step. */

@@ -1,4 +1,6 @@
 // openGauss's checksum of a compressed page, and its byte and diff conversion.
+// The checksum takes any bytes. Conversion takes a page and the u32 bounds of its rows, which the caller has checked,
+// and writes the rows' first bytes together, then their second bytes, and so on. Nothing fails.
 import { offsetAt } from './memory';
 
 const ROW_BYTES: usize = 128;

@@ -1,4 +1,6 @@
 // Tests values against a filter, and picks rows out of a unit.
+// Values are packed arrays, or u32 offsets and joined bytes. A test writes a u32 of 0 or 1 for each value.
+// Rows and places are ascending u32s that the caller has checked, so nothing fails.
 import { compareStrings, compareWide } from './extremes';
 import { copyLoosely, element, offsetAt, setElement } from './memory';
 

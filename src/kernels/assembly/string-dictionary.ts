@@ -1,3 +1,5 @@
+// Dictionaries of strings, which are `count + 1` u32 offsets and their joined bytes. Codes are u32 indexes of entries.
+// Gathering returns FAILED on a code without an entry or a full output, and numbering when there are too many entries.
 import {
   commonLength,
   copyFirstBytes,

@@ -1,4 +1,6 @@
 // Moves between Arrow's layout, with a slot for every row, and the non-null values alone.
+// A bitmap has a bit for each row, from the lowest, set where the row has a value. Strings are u32 offsets and bytes.
+// Callers have checked the counts. Only `rebaseOffsets` takes untrusted input, and returns FAILED if offsets fall.
 import { byteMask, copyLoosely, FAILED, offsetAt, setElement } from './memory';
 
 // @inline

@@ -1,4 +1,5 @@
 // Changes the width of integers.
+// Inputs and outputs are packed little-endian arrays. Any bit pattern is valid input, and nothing fails.
 import { byteMask, element, setElement, splatOf } from './memory';
 
 /** Zero-extends values of 1 or 2 bytes to 4, or sign-extends them. */

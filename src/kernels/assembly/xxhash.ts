@@ -1,4 +1,5 @@
 // XXH64 with the seed 0, which guards a zstd frame. The state is four u64s, and a stripe is 32 bytes of input.
+// It takes any bytes, and cannot fail.
 import { element, setElement } from './memory';
 
 const PRIME_1: u64 = 0x9e3779b185ebca87;

@@ -2,7 +2,7 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { type Data, type RecordBatch, Schema, Type, type Vector } from 'apache-arrow';
 import { assembleFrom } from '../../../arrow/assemble.js';
-import { makeBatch } from '../../../arrow/tables.js';
+import { makeBatch } from '../../../arrow/make-batch.js';
 import { sum } from '../../../common/bytes.js';
 import { corrupt, located, within } from '../../../common/errors.js';
 import type { Leaf } from '../../../common/leaf.js';

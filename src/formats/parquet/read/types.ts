@@ -77,7 +77,7 @@ function integerType(logical: LogicalType, width: number, hint?: DataType): Valu
 }
 
 function byteArrayType(logical: LogicalType, hint?: DataType): DataType {
-  const isText = logical.string ?? logical.json ?? logical.enum;
+  const isText = [logical.string, logical.json, logical.enum].some(Boolean);
   const forms: readonly Type[] = isText ? [Type.LargeUtf8, Type.Utf8View] : [Type.LargeBinary, Type.BinaryView];
   if (hint && forms.includes(hint.typeId)) return hint;
   return isText ? new arrow.Utf8() : new arrow.Binary();

@@ -1,4 +1,6 @@
 // Reversible arithmetic on arrays of 4-byte or 8-byte integers. All of it wraps around.
+// Inputs and outputs are packed little-endian arrays of `count` values of `width` bytes.
+// Any bit pattern is valid input, so nothing fails.
 import { element, setElement, signedAt } from '../memory';
 
 /** `output[i] = left[i] - right[i]`. */

@@ -1,4 +1,6 @@
 // Blocks of 128 four-byte values, each with its own reference, bit width and patches.
+// A block is a header byte (width, flags), a varint change of reference, the packed bits, and then any patches.
+// Values are packed i32s. The decoder returns FAILED where a block does not fit its input.
 import { element, FAILED, setElement } from '../memory';
 import { jittered, smallestLane } from './profile';
 

@@ -1,4 +1,6 @@
 // Dictionaries of 4-byte or 8-byte values, and work on their u32 codes.
+// Entries and values are packed arrays, and a code is an index into the entries.
+// Gathering returns FAILED on a code without an entry, and numbering when there are too many entries.
 import { element, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from '../memory';
 import { PROBE_BUDGET } from '../string-dictionary';
 

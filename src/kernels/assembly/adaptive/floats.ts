@@ -1,4 +1,5 @@
 // Floats of 4 or 8 bytes as integers: decimal digits, ordered bit patterns, and high and low parts.
+// Inputs and outputs are packed little-endian arrays. Any bit pattern is valid input, so nothing fails.
 import { element, setElement, signedAt } from '../memory';
 
 /** Adding and subtracting 2^52 + 2^51 rounds any double under 2^51 to a whole number. */

@@ -1,4 +1,6 @@
 // FSST: up to 255 symbols of 1 to 8 bytes, each coded as one byte. A table is 256 u64 symbols, then 256 lengths.
+// The coded form is a byte for each symbol, and 255 followed by the byte for anything else.
+// The decoder returns FAILED where the codes give more than the output holds, or end inside an escape.
 import { byteMask, element, FAILED, HASH_MULTIPLIER, setElement } from '../memory';
 
 const ESCAPE: u32 = 255;

@@ -1,4 +1,6 @@
 // Fields of up to eight hexadecimal digits within strings. `letterA` is the code of 'a' or of 'A'.
+// Strings are u32 offsets and joined bytes, and a field is a packed array of u32s, one for each string.
+// Parsing and filling return false where a string does not fit the pattern.
 import { element, offsetAt, setElement } from '../memory';
 
 const ZERO: u32 = 0x30;

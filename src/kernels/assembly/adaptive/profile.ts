@@ -1,4 +1,5 @@
 // What the selector wants to know about an array of 4-byte or 8-byte integers. `count` is at least 1.
+// Inputs are packed little-endian arrays. Results are estimates that only steer the encoder, and nothing fails.
 import { element, HASH_MULTIPLIER, setElement, signedAt } from '../memory';
 
 /** Writes the signed minimum and maximum to `result`, as two i64s. */

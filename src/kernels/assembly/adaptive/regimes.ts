@@ -1,4 +1,6 @@
 // Sorts blocks of 32 four-byte values into regimes by how large their values are.
+// Values are packed i32s, and each block has one u32 score or regime.
+// Moving blocks returns FAILED on an unknown regime, or where a regime's array is too short.
 import { copyLoosely, element, FAILED, setElement } from '../memory';
 
 const BLOCK_BYTES: usize = 32 * 4;

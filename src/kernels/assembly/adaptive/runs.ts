@@ -1,4 +1,6 @@
 // Runs of equal values, and arrays in which one value dominates. Values have 4 or 8 bytes.
+// Values are packed arrays; lengths, gaps and starts are u32s. Only `lengthsToOffsets` takes untrusted numbers,
+// and returns FAILED where they pass its limit. The other decoders rely on offsets that it has checked.
 import { element, FAILED, offsetAt, setElement, signedAt, splatOf } from '../memory';
 
 /** How many of `count` values at `left` equal their counterparts at `right`, which moves by `rightStep` a vector. */

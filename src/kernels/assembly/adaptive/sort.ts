@@ -1,3 +1,5 @@
+// A stable radix sort of packed signed integers of 4 or 8 bytes. It writes their u32 indexes in ascending order.
+// Any bit pattern is valid input, so nothing fails.
 import { element, setElement, signedAt } from '../memory';
 
 const BUCKETS = memory.data(256 * 4, 16);

@@ -1,4 +1,6 @@
 // Other layouts of strings: ended by a terminator, or less the prefix that they share with the one before.
+// Strings are `count + 1` u32 offsets and their joined bytes.
+// The decoders return FAILED where the input is not exactly `count` strings, or would overrun the output.
 import { commonLength, copyLoosely, FAILED, offsetAt, setElement } from '../memory';
 
 export function containsByte(bytes: usize, byteLength: usize, byte: u32): bool {

@@ -1,6 +1,7 @@
 // Values as a tANS-coded bin and a raw offset within it, in one stream of bits, least significant first.
 // A bin is three u32s: its weight, its lowest value and the width of its offsets. Weights total 2^tableBits.
 // Four states take turns, so that the decoder's table look-ups overlap.
+// Values are packed i32s. The decoder returns FAILED unless the stream ends exactly with its last value.
 import { element, FAILED, setElement } from '../memory';
 
 const BIN_BYTES: usize = 12;

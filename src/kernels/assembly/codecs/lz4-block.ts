@@ -1,4 +1,6 @@
 // The LZ4 block format: writing sequences, and the decoder.
+// A sequence is a token of two lengths, the literals, and a 2-byte distance back to a match.
+// The decoder returns FAILED where a sequence leaves the input or the output.
 import { copyLoosely, copyMatch, FAILED } from '../memory';
 
 export const MIN_MATCH: usize = 4;

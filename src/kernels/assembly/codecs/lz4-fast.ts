@@ -1,4 +1,5 @@
 // The greedy LZ4 encoder: one candidate a position.
+// It takes any bytes, writes one LZ4 block, returns its size, and cannot fail.
 import { commonLength, element, HASH_MULTIPLIER, setElement } from '../memory';
 import {
   LAST_LITERALS,

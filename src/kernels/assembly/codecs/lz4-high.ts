@@ -2,6 +2,7 @@
 //
 // Column data has few distinct 4-byte strings, so chains keyed on four bytes fill with short matches.
 // These chains are keyed on six; a second table, without chains, supplies the matches of four and five.
+// It takes any bytes, writes one LZ4 block, returns its size, and cannot fail.
 import { commonLength, element, HASH_MULTIPLIER, setElement } from '../memory';
 import {
   LAST_LITERALS,

@@ -1,4 +1,6 @@
 // LZF. The encoder makes the choices of liblzf's default build, so that its bytes are the same.
+// A control byte starts up to 32 literals, or a match with its length and distance.
+// The decoder returns FAILED where a match reaches back before the output.
 import { commonLength, copyMatch, element, FAILED, setElement } from '../memory';
 
 const MAX_LITERALS: usize = 32;

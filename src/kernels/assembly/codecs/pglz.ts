@@ -1,4 +1,6 @@
 // PostgreSQL's pglz. The encoder makes exactly the original's choices, so that its bytes are the same.
+// A control byte says which of the next eight items are literals, and which matches of 2 or 3 bytes.
+// The encoder returns FAILED where the original refuses, and the decoder where a match leaves the output.
 import { commonLength, copyMatch, element, FAILED, setElement } from '../memory';
 
 const MIN_MATCH: usize = 3;

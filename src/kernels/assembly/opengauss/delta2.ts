@@ -1,4 +1,5 @@
 // openGauss's second-order delta: a key byte, then the change of the difference in as few bytes as it needs.
+// Values are packed i64s. The decoder returns FAILED unless the input is exactly `count` values.
 import { element, FAILED, setElement } from '../memory';
 
 /** The key of a change stored whole. Smaller keys are negative changes of that many bytes, larger ones positive. */

@@ -1,4 +1,6 @@
 // Sorts scaled decimals into the two integer classes of openGauss's numeric packing, and back.
+// The input is packed i64s; the output is a map of each value's class, and an array for each class.
+// Splitting returns FAILED on more than 18 digits. The caller checks the map against the arrays before merging.
 import { element, FAILED, setElement } from '../memory';
 
 const EIGHTEEN_DIGITS: i64 = 999999999999999999;

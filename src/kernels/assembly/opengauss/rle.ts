@@ -1,4 +1,6 @@
 // openGauss's run-length coding, on symbols of 1 to 8 bytes.
+// A run is a marker symbol, a count and the symbol; other symbols stand as they are.
+// The decoder returns FAILED where a run is cut short, or overruns the output.
 import { byteMask, FAILED, patternOf } from '../memory';
 
 const MARKER_BYTES: u64 = 0xfefefefefefefefe;

@@ -1,4 +1,5 @@
 // PostgreSQL's variable-length values: a header of one or four bytes that counts itself, then the bytes.
+// The other side is `count + 1` u32 offsets and joined bytes. The decoder returns FAILED on a header that does not fit.
 import { copyFirstBytes, copyLoosely, FAILED, FIRST_COPY_BYTES, offsetAt } from '../memory';
 
 const MAX_SHORT_LENGTH: usize = 126;

@@ -1,4 +1,6 @@
 // openGauss's variant of Gorilla float coding. Bits go most significant first.
+// Each value is stored as its XOR with the one before, less the zeros at both ends. Values are packed floats.
+// The decoder returns FAILED unless the input is exactly `count` values.
 import { byteMask, FAILED } from '../memory';
 
 const MAX_LEADING_ZEROS: u64 = 31;

@@ -1,0 +1,14 @@
+// What every source of a lazily read file offers.
+
+export interface ByteSource {
+  readonly byteLength: number;
+  /** Gives exactly `length` bytes, which must not change afterwards. */
+  read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array>;
+  close?(): void | Promise<void>;
+}
+
+/** A source that can also read at once, into the room that it is given. Only colpress's own can. */
+export const readNow: unique symbol = Symbol('readNow');
+export interface NearSource extends ByteSource {
+  [readNow]?(offset: number, room: Uint8Array): Uint8Array;
+}
