@@ -79,14 +79,7 @@ test('values survive merging, in row groups of any size and in every output', as
 });
 
 test('an ordered dictionary keeps its order', async () => {
-  const table = categories(
-    [
-      ['low', 'high'],
-      ['mid', 'high', 'max'],
-      ['low', 'mid'],
-    ],
-    true,
-  );
+  const table = categories([['low', 'high'], ['mid', 'high', 'max'], ['low', 'mid'], ['low'], ['max']], true);
   expect(inspect(compress(table)).rowGroupCount).toBe(1);
   expect(entriesOf(decompress(compress(table)))).toEqual(['low', 'mid', 'high', 'max']);
   for (const name of ['a.feather', 'a.parquet'])

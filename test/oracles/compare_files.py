@@ -20,11 +20,24 @@ def with_pyarrow(path):
 def as_parquet_keeps_it(table):
     """What pyarrow itself gets back from Parquet, which lacks some units of time."""
     for index, field in enumerate(table.schema):
-        if "[s" in str(field.type) or "date64" in str(field.type) or "dictionary<values=large" in str(field.type):
+        if "[s" in str(field.type) or "date64" in str(field.type):
             sink = pa.BufferOutputStream()
             pq.write_table(table.select([index]), sink)
             kept = pq.read_table(sink.getvalue())
             table = table.set_column(index, kept.field(0), kept.column(0))
+    return table
+
+
+def with_plain_entries(table):
+    """From Parquet, pyarrow gives every dictionary of text plain strings for its entries."""
+    for index, field in enumerate(table.schema):
+        kind = field.type
+        if pa.types.is_dictionary(kind) and kind.value_type in (pa.large_string(), pa.string_view()):
+            chunks = [
+                pa.DictionaryArray.from_arrays(chunk.indices, chunk.dictionary.cast(pa.string()), ordered=kind.ordered)
+                for chunk in table.column(index).chunks
+            ]
+            table = table.set_column(index, field.with_type(chunks[0].type), pa.chunked_array(chunks))
     return table
 
 
@@ -57,6 +70,8 @@ def check_pyarrow(original, copy):
     actual = with_pyarrow(copy)
     actual.validate(full=True)
     if is_parquet(copy) and not is_parquet(original):
+        actual = with_plain_entries(actual)
+        expected = with_plain_entries(expected)
         expected = as_parquet_keeps_it(expected)
     if is_parquet(original) and not is_parquet(copy):
         actual = actual.cast(pa.schema(map(as_pyarrow_reads_it, actual.schema), actual.schema.metadata))

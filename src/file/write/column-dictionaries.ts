@@ -106,6 +106,14 @@ export class ColumnDictionaries {
     for (const [index, place] of this.places.entries()) place.restart(dictionaries[index]);
   }
 
+  isReplaced(before: Data, after: Data): boolean {
+    if (this.places.length === 0) return false;
+    const later = dictionariesOf(this.type, after);
+    return dictionariesOf(this.type, before).some(
+      (chunks, index) => sharedChunks(chunks, later[index]) < chunks.length,
+    );
+  }
+
   /** The leaves of a row group's pieces, and the dictionaries that their codes point into. */
   flatten(pieces: readonly Piece[]): { leaves: Leaf[]; dictionaries: Dictionaries } {
     const finished = this.places.map((place) => place.finish());

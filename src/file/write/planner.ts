@@ -20,6 +20,9 @@ const SECTION_BYTES = 32 * 2 ** 20;
 const SECTION_BYTES_PER_COLUMN = 256 * 2 ** 10;
 const MAX_SECTION_BYTES = 2 ** 30;
 
+/** This many times a replaced dictionary may end a row group, which keeps its codes. After that, dictionaries are merged. */
+const MAX_KEPT_REPLACEMENTS = 3;
+
 /** A column, or the values of a dictionary. */
 interface Track {
   readonly name: string;
@@ -51,6 +54,7 @@ export class Planner {
   private readonly sectionBytes: number;
   private readonly written: Map<number, WrittenDictionary> = new Map();
   private segmentCount: number = 0;
+  private replacementCount: number = 0;
   /** The row group in the making. Its pieces are of whole batches, whose children are the columns. */
   private pending: Piece[] = [];
   private pendingRows: number = 0;
@@ -89,7 +93,8 @@ export class Planner {
       const joins = located({ column: this.columns[index].name }, () => dictionaries.join(column, this.pendingRows));
       if (joins) continue;
       yield* this.flush();
-      dictionaries.restart(column);
+      for (const [other, own] of this.dictionaries.entries()) own.restart(data.children[other]);
+      break;
     }
     this.metadata = metadata;
 
@@ -114,23 +119,41 @@ export class Planner {
   /** Yields the sections of the rows that are still pending. */
   *flush(): Generator<PlannedSection> {
     if (this.pendingRows === 0) return;
-    const sections: PlannedSection[] = [];
-    const chunks = this.eachColumn((track, index) => {
-      const pieces = this.pending.map((piece) => ({ ...piece, data: piece.data.children[index] }));
-      const { leaves, dictionaries } = this.dictionaries[index].flatten(pieces);
-      return this.planChunk(track, leaves, dictionaries, sections);
-    });
-    sections.push(
-      this.section(
-        { kind: 'rows', rowCount: this.pendingRows, metadata: this.metadata },
-        chunks,
-        this.options.rowsPerUnit,
-      ),
-    );
+    const { pending } = this;
     this.pending = [];
     this.pendingRows = 0;
     this.pendingBytes = 0;
-    yield* sections;
+    const parts = this.splitAtReplacements(pending);
+    this.replacementCount += parts.length - 1;
+    if (this.replacementCount > MAX_KEPT_REPLACEMENTS) return yield* this.planRowGroup(pending);
+    for (const part of parts) {
+      const { children } = part[part.length - 1].data;
+      for (const [index, dictionaries] of this.dictionaries.entries()) dictionaries.restart(children[index]);
+      yield* this.planRowGroup(part);
+    }
+  }
+
+  private splitAtReplacements(pieces: readonly Piece[]): Piece[][] {
+    const parts: Piece[][] = [[pieces[0]]];
+    for (let next = 1; next < pieces.length; next++) {
+      const before = pieces[next - 1].data.children;
+      const after = pieces[next].data.children;
+      if (this.dictionaries.some((column, index) => column.isReplaced(before[index], after[index]))) parts.push([]);
+      parts[parts.length - 1].push(pieces[next]);
+    }
+    return parts;
+  }
+
+  /** The row group, after the segments that it needs. */
+  private planRowGroup(batches: readonly Piece[]): PlannedSection[] {
+    const sections: PlannedSection[] = [];
+    const chunks = this.eachColumn((track, index) => {
+      const pieces = batches.map((piece) => ({ ...piece, data: piece.data.children[index] }));
+      const { leaves, dictionaries } = this.dictionaries[index].flatten(pieces);
+      return this.planChunk(track, leaves, dictionaries, sections);
+    });
+    const header = { kind: 'rows', rowCount: sum(batches, (piece) => piece.length), metadata: this.metadata } as const;
+    return [...sections, this.section(header, chunks, this.options.rowsPerUnit)];
   }
 
   private eachColumn<Result>(work: (track: Track, index: number) => Result): Result[] {

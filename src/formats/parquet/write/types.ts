@@ -121,7 +121,7 @@ export function storedTypeOf(type: DataType, metadata: ReadonlyMap<string, strin
       };
     default:
       if (type.typeId !== Type.FixedSizeBinary || (type as arrow.FixedSizeBinary).byteWidth === 0)
-        throw unsupported(`Parquet has no type for ${type}; ${values.WAY_OUT}`);
+        throw unsupported(`Parquet cannot hold ${type}; ${values.WAY_OUT}`);
       return { element: fixed(width, extension === UUID_EXTENSION && width === UUID_BYTES ? { uuid: {} } : undefined) };
   }
 }
