@@ -1,26 +1,12 @@
 // Steps that several encodings share.
 import { VARIABLE_WIDTH } from '../common/leaf.js';
-import { allocate, checked, kernels, readU32, type Span, scoped } from '../kernels/heap.js';
+import { allocate, kernels, readU32, type Span, scoped } from '../kernels/heap.js';
 import { allocateValues, fixedValues, type Values } from '../kernels/values.js';
 import { rangeOf } from './input.js';
 
 export function repeated(value: Span, count: number): Values {
   const output = allocateValues(count, value.byteLength);
   kernels().repeatBytes(value.pointer, value.byteLength, output.pointer, output.byteLength);
-  return output;
-}
-
-export function gather(entries: Values, codes: Values): Values {
-  const output = allocateValues(codes.count, entries.width);
-  const result = kernels().gatherValues(
-    entries.pointer,
-    entries.count,
-    entries.width,
-    codes.pointer,
-    codes.count,
-    output.pointer,
-  );
-  checked(result, 'the list of dictionary codes');
   return output;
 }
 
@@ -65,4 +51,12 @@ export function countAtMost(pointer: number, count: number, value: number): numb
     else high = middle;
   }
   return low;
+}
+
+/** Control characters that text seldom holds. */
+const MARKS: readonly number[] = [0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x0e, 0x0f, 0xff, 0xfe];
+
+/** A byte that can mark a place in these strings, since none of them has it. */
+export function unusedByteOf({ pointer, byteLength }: Span): number | undefined {
+  return MARKS.find((byte) => !kernels().containsByte(pointer, byteLength, byte));
 }

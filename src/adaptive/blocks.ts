@@ -1,16 +1,8 @@
 // Bytes coded in blocks that can be decoded alone: the size of every coded block, then the blocks.
 import { type ByteReader, ByteWriter } from '../common/bytes.js';
-import { allocate, checked, expectSize, join, type Span, span } from '../kernels/heap.js';
+import { allocate, checked, expectSize, type Span, span } from '../kernels/heap.js';
 import { fixedValues, type Values } from '../kernels/values.js';
 import type { Body, Node } from './encoding.js';
-
-/** `stretchCount` stretches from all over the bytes, or all the bytes if those would be most of them. */
-export function sampleBytes(bytes: Span, stretchCount: number, stretchBytes: number): Span {
-  if (bytes.byteLength <= stretchCount * stretchBytes) return bytes;
-  const gap = (bytes.byteLength - stretchCount * stretchBytes) / stretchCount;
-  const startOf = (index: number): number => index * stretchBytes + Math.floor((index + 0.5) * gap);
-  return join(Array.from({ length: stretchCount }, (_, index) => span(bytes.pointer + startOf(index), stretchBytes)));
-}
 
 export function encodeBlocks({ pointer, byteLength }: Span, blockBytes: number, encode: (block: Span) => Span): Body {
   const sizes = new ByteWriter();

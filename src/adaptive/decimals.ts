@@ -1,6 +1,7 @@
 // Finds the decimal digits that floats began as.
 import { kernels, scoped } from '../kernels/heap.js';
-import { allocateValues, sampleOf, type Values } from '../kernels/values.js';
+import { sampleOf } from '../kernels/samples.js';
+import { allocateValues, type Values } from '../kernels/values.js';
 
 /** 10^22 is the last power of ten that a double holds exactly. */
 export const MAX_EXPONENT = 22;

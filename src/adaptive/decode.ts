@@ -1,6 +1,8 @@
 // What encodings call to decode their children.
+
 import { ByteReader } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
+import { type Dictionary, gather } from '../kernels/dictionaries.js';
 import { allocateZeroed, checked, expectSize, kernels, view } from '../kernels/heap.js';
 import { allocateOffsets, fixedValues, sliceValues, type Values } from '../kernels/values.js';
 import type { Mapping, Node } from './encoding.js';
@@ -23,6 +25,24 @@ export function decodeAll(node: Node): Values {
 /** `mapping` of every row. Dictionaries and runs apply it to their distinct values alone. */
 export function mapRows(node: Node, mapping: Mapping): Values {
   return node.count > 0 && node.encoding.map ? node.encoding.map(node, mapping) : mapping(decodeAll(node));
+}
+
+/** All rows as codes and entries, if they are stored so. */
+export function codesOf(node: Node): Dictionary | undefined {
+  return node.count > 0 ? node.encoding.codes?.(node) : undefined;
+}
+
+/** `convert` takes values one by one, and may overwrite them. */
+export function convertedCodes(node: Node, convert: (values: Values) => Values): Dictionary | undefined {
+  const found = codesOf(node);
+  return found && { entries: convert(found.entries), codes: found.codes };
+}
+
+/** `convert` of the rows. A dictionary's entries are converted before they are expanded, which spares a pass. */
+export function decodeConverted(node: Node, start: number, end: number, convert: (values: Values) => Values): Values {
+  const found =
+    end - start === node.count && node.encoding.name === 'dictionary' ? convertedCodes(node, convert) : undefined;
+  return found ? gather(found.entries, found.codes) : convert(decodeRows(node, start, end));
 }
 
 /** Points to the running totals of 4-byte lengths, from 0. The last is at most `limit`. */

@@ -1,8 +1,10 @@
 // The one interface behind which every encoding of the adaptive levels stands.
 
+import type { ByteReader } from '../common/bytes.js';
+import type { Dictionary } from '../kernels/dictionaries.js';
 import type { Span } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
-import type { Input, Kind } from './input.js';
+import type { AdaptiveLevel, Input, Kind } from './input.js';
 import type { EncodingName } from './registry.js';
 
 export type { EncodingName };
@@ -29,12 +31,20 @@ export interface Child {
   readonly without?: readonly Exclusion[];
   /** Encodings that cannot help this array, but may help further down. */
   readonly skip?: readonly EncodingName[];
+  /** Set where the array does not grow in step with its parent. On a sample, its cost is multiplied by this. */
+  readonly weight?: number;
 }
 
 export type Body = readonly (Span | Uint8Array)[];
 
 /** One way to store an array. */
 export interface Draft {
+  /** Tells the drafts of one encoding apart, so that the one that won on a sample can be asked for again. */
+  readonly variant?: string;
+  /** The array's distinct values, where the draft has found them. */
+  readonly distinct?: Values;
+  /** On a sample: bytes that the whole array would need beyond what the sample shows. */
+  readonly surcharge?: number;
   readonly parameters?: readonly number[];
   /** A costly body is only estimated, from a sample, and written if the draft wins. */
   readonly body?: Body | { readonly estimate: number; write(): Body };
@@ -55,8 +65,12 @@ export interface Encoding<Name extends string = EncodingName> {
   readonly earlierTurns?: Partial<Record<Kind, number>>;
   /** Set where it ends the tree soon. Only such encodings are tried on tiny arrays, and deep in a tree. */
   readonly isLastResort?: true;
+  /** Set where a sample cannot show whether it fits, and finding that out on the whole array is quick. */
+  readonly needsWholeArray?: true;
   /** Set where trying it takes long. Side arrays, where little is to be won, go without such encodings. */
   readonly isCostly?: true;
+  /** The levels that try it. Default all. */
+  readonly levels?: readonly AdaptiveLevel[];
   /** The widths of the arrays that it can hold. */
   fits(width: number): boolean;
   /** About how many nanoseconds it adds to decoding a value. */
@@ -68,11 +82,13 @@ export interface Encoding<Name extends string = EncodingName> {
   /** The highest value of each parameter. */
   limits?(shape: Shape): readonly number[];
   /** The children's names and shapes, in order. */
-  children?(shape: Shape, parameters: readonly number[]): Readonly<Record<string, Shape>>;
+  children?(shape: Shape, parameters: readonly number[], body: ByteReader): Readonly<Record<string, Shape>>;
   /** Decodes at least one row, from `start` up to `end`. Values of 4 or 8 bytes are the caller's to overwrite. */
   decode(node: Node, start: number, end: number): Values;
   /** Gives `mapping` of all rows, where that can be had without decoding each of them. */
   map?(node: Node, mapping: Mapping): Values;
+  /** Gives all rows as codes and their entries, where they are stored so. An entry may repeat. */
+  codes?(node: Node): Dictionary | undefined;
 }
 
 /** In `fast`, an encoding whose values depend on earlier ones starts afresh this often. */
@@ -92,4 +108,9 @@ export function stringShape(count: number, byteLength: number): Shape {
 
 export function roundDown(value: number, step: number): number {
   return value - (value % step);
+}
+
+/** Children that are told apart only by their numbers. */
+export function numberedShapes(role: string, shapes: readonly Shape[]): Record<string, Shape> {
+  return Object.fromEntries(shapes.map((shape, index) => [`${role}${index + 1}`, shape]));
 }

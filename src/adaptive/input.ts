@@ -3,15 +3,26 @@ import { allocate, kernels, readI64 } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import { type Trial, tryExponents } from './decimals.js';
 
-export const ADAPTIVE_LEVELS = ['fast', 'small'] as const;
+export const ADAPTIVE_LEVELS = ['fast', 'small', 'smallest'] as const;
 export type AdaptiveLevel = (typeof ADAPTIVE_LEVELS)[number];
 
 /**
  * What an array means, which decides the encodings to try. `codes` are integers that were handed out in order of
  * first appearance; `differences` gather around 0;
- * `sized` are integers of a width other than 4 or 8; `blobs` are other values of a fixed width.
+ * `sized` are integers of a width other than 4 or 8; `blobs` are other values of a fixed width;
+ * `words` are short strings, a few of them very common.
  */
-export const KINDS = ['integers', 'differences', 'codes', 'floats', 'sized', 'blobs', 'strings', 'bytes'] as const;
+export const KINDS = [
+  'integers',
+  'differences',
+  'codes',
+  'floats',
+  'sized',
+  'blobs',
+  'strings',
+  'words',
+  'bytes',
+] as const;
 export type Kind = (typeof KINDS)[number];
 
 export interface Range {
@@ -28,6 +39,10 @@ export function rangeOf({ pointer, count, width }: Values): Range {
 export class Input {
   /** The cost, in bytes, of the best draft so far. */
   costToBeat: number = Number.POSITIVE_INFINITY;
+  /** How many rows each value stands for: more than 1 in a sample. */
+  scale: number = 1;
+  /** The draft that won on a sample of these values. Its encoding need not test again whether it suits them. */
+  guide?: { readonly variant?: string };
   private knownRange?: Range;
   private knownRunCount?: number;
   private knownTrials?: readonly Trial[];
@@ -37,6 +52,10 @@ export class Input {
     readonly kind: Kind,
     readonly level: AdaptiveLevel,
   ) {}
+
+  wants(variant: string): boolean {
+    return !this.guide || this.guide.variant === variant;
+  }
 
   /** Of values of 4 or 8 bytes, read as signed integers. */
   get range(): Range {
@@ -66,4 +85,13 @@ export class Input {
     const { pointer, count, width } = this.values;
     return kernels().meanDifferenceBits(pointer, count, width, lag, lag, Math.min(512, count - lag));
   }
+}
+
+/**
+ * About how many distinct values an array has that is `scale` times as long as a sample.
+ * The growth from the sample's first half to its whole is taken to go on, but to slow down.
+ */
+export function extrapolatedDistinct(inHalf: number, inWhole: number, scale: number): number {
+  const growth = Math.min(1, Math.log2(inWhole / Math.max(1, inHalf)));
+  return inWhole * scale ** (growth * growth);
 }

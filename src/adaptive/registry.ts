@@ -19,15 +19,19 @@ import { lz4 } from './encodings/lz4.js';
 import { partition } from './encodings/partition.js';
 import { plain } from './encodings/plain.js';
 import { prefix } from './encodings/prefix.js';
+import { radix } from './encodings/radix.js';
 import { recency } from './encodings/recency.js';
 import { regimes } from './encodings/regimes.js';
 import { resize } from './encodings/resize.js';
 import { runs } from './encodings/runs.js';
 import { sequence } from './encodings/sequence.js';
+import { shortCodes } from './encodings/short-codes.js';
 import { sparse } from './encodings/sparse.js';
 import { strings } from './encodings/strings.js';
+import { template } from './encodings/template.js';
 import { terminated } from './encodings/terminated.js';
 import { widened } from './encodings/widened.js';
+import { words } from './encodings/words.js';
 import { zstd } from './encodings/zstd.js';
 
 /** Every encoding, by the number that files know it by. A number is never changed or used again. */
@@ -63,6 +67,10 @@ export const ENCODINGS = {
   28: lz4,
   29: fsst,
   30: zstd,
+  31: shortCodes,
+  32: words,
+  33: template,
+  34: radix,
 } as const;
 
 export type EncodingName = (typeof ENCODINGS)[keyof typeof ENCODINGS]['name'];

@@ -1,12 +1,12 @@
 // A tree of encodings as bytes. A node is its encoding's number, its parameters, its body, then its children.
-import { type ByteReader, ByteWriter, sum } from '../common/bytes.js';
+import { ByteReader, ByteWriter, sum } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
-import { type Span, span } from '../kernels/heap.js';
+import { type Span, span, view } from '../kernels/heap.js';
 import type { Body, Encoding, EncodingName, Node, Shape } from './encoding.js';
 import { ENCODINGS } from './registry.js';
 import type { Plan } from './selector.js';
 
-const MAX_DEPTH = 16;
+const MAX_DEPTH = 24;
 /** The arrays of one tree may together be this many times the root's size, which bounds the work of decoding it. */
 const MAX_GROWTH = 64;
 const SMALL_ARRAY_BYTES = 4096;
@@ -43,7 +43,9 @@ export function readTree(reader: ByteReader, source: Span, root: Shape): Tree {
     const parameters = encoding.limits?.(shape).map((limit) => reader.varint(limit)) ?? [];
     const bodyBytes = reader.varint();
     const body = span(source.pointer + reader.skip(bodyBytes), bodyBytes);
-    const shapes = Object.entries(encoding.children?.(shape, parameters) ?? {});
+    const shapes = Object.entries(
+      encoding.children?.(shape, parameters, new ByteReader(view(body), "an encoding's body")) ?? {},
+    );
     const children = shapes.map(([childRole, childShape]) => readNode(childRole, childShape, depth + 1));
     return {
       count: shape.count,

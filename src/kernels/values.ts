@@ -2,7 +2,7 @@
 import { bytesOf } from '../common/bytes.js';
 import { invalid } from '../common/errors.js';
 import { VARIABLE_WIDTH } from '../common/leaf.js';
-import { allocate, allocateZeroed, checked, copyIn, kernels, readU32, type Span, scoped, span } from './heap.js';
+import { allocate, copyIn, kernels, readU32, type Span, span } from './heap.js';
 
 export interface Values extends Span {
   readonly count: number;
@@ -60,7 +60,13 @@ export type Order = 'signed' | 'unsigned' | 'float';
 /** The smallest and the largest of at least one value. Strings are ordered by their bytes. */
 export function extremes(values: Values, order: Order): [minimum: Span, maximum: Span] {
   const { pointer, count, width } = values;
-  const result = allocate(8);
+  const result = allocate(32);
+  if (order === 'signed' && (width === 4 || width === 8)) {
+    kernels().signedRange(pointer, count, width, result);
+    return [span(result, width), span(result + 8, width)];
+  }
+  if (order === 'float' && count * width > 32 && kernels().narrowFloatExtremes(pointer, count, width, result))
+    return extremes(fixedValues(result, 32 / width, width), order);
   if (width === VARIABLE_WIDTH) kernels().stringExtremes(values.offsets, pointer, count, result);
   else if (order === 'float') kernels().floatExtremes(pointer, count, width, result);
   else if (width > 8) kernels().wideExtremes(pointer, count, width, result);
@@ -68,82 +74,11 @@ export function extremes(values: Values, order: Order): [minimum: Span, maximum:
   return [valueAt(values, readU32(result, 0)), valueAt(values, readU32(result, 1))];
 }
 
-/** Distinct values, and for each original value the u32 number of its entry. */
-export interface Dictionary {
-  readonly entries: Values;
-  readonly codes: Values;
-}
-
-/** The size of a hash table that `maxEntries` fill by half at most, as a power of two. */
-export function slotBitsFor(maxEntries: number): number {
-  return 33 - Math.clz32(maxEntries);
-}
-
-/** The strings that u32 `codes` name. They may take at most `capacity` bytes. */
-export function gatherStrings(entries: Values, codes: Values, capacity: number): Values {
-  const offsets = allocateOffsets(codes.count);
-  const output = allocate(capacity);
-  const size = kernels().gatherStrings(
-    entries.offsets,
-    entries.pointer,
-    entries.count,
-    codes.pointer,
-    codes.count,
-    offsets,
-    output,
-    capacity,
-  );
-  return stringValues(output, checked(size, 'the list of dictionary codes'), codes.count, offsets);
-}
-
-/** Entries are in order of first appearance. Gives nothing when there would be more than `maxEntries`. */
-export function buildStringDictionary(strings: Values, maxEntries: number): Dictionary | undefined {
-  const codes = allocateValues(strings.count, 4);
-  const firstIndexes = allocate(4 * maxEntries);
-  const slotBits = slotBitsFor(maxEntries);
-  const entryCount = scoped(() => {
-    const slots = allocateZeroed(4 << slotBits);
-    const entries = allocate(16 * maxEntries);
-    const { offsets, pointer, count } = strings;
-    return kernels().numberStrings(
-      offsets,
-      pointer,
-      count,
-      maxEntries,
-      slots,
-      slotBits,
-      entries,
-      codes.pointer,
-      firstIndexes,
-    );
-  });
-  if (entryCount < 0) return undefined;
-  return { entries: gatherStrings(strings, fixedValues(firstIndexes, entryCount, 4), strings.byteLength), codes };
-}
-
-/** The same for values of 4 or 8 bytes. It also gives up when `headStart` entries come with few repeats. */
-export function buildNumberDictionary(
-  { pointer, count, width }: Values,
-  maxEntries: number,
-  headStart: number = maxEntries,
-): Dictionary | undefined {
-  const entries = allocate(maxEntries * width);
-  const codes = allocateValues(count, 4);
-  const slotBits = slotBitsFor(maxEntries);
-  const entryCount = scoped(() =>
-    kernels().numberValues(
-      pointer,
-      count,
-      width,
-      maxEntries,
-      headStart,
-      allocateZeroed(4 << slotBits),
-      slotBits,
-      entries,
-      codes.pointer,
-    ),
-  );
-  return entryCount < 0 ? undefined : { entries: fixedValues(entries, entryCount, width), codes };
+/** Strings of one length, from their joined bytes. */
+export function evenStrings(pointer: number, count: number, length: number): Values {
+  const offsets = allocateOffsets(count);
+  kernels().evenOffsets(count, length, offsets);
+  return stringValues(pointer, count * length, count, offsets);
 }
 
 /** Signed integers of 4 to 32 bytes as 8-byte ones, if they all fit. */
@@ -178,12 +113,4 @@ export function printDigits(numbers: Values, offsets: number): Values {
   const output = allocate(frontMargin + byteLength) + frontMargin;
   kernels().printDigits(numbers.pointer, numbers.count, offsets, output);
   return stringValues(output, byteLength, numbers.count, offsets);
-}
-
-/** Up to `most` values of 4 or 8 bytes, from all over the array. */
-export function sampleOf(values: Values, most: number): Values {
-  if (values.count <= most) return values;
-  const sample = allocateValues(most, values.width);
-  kernels().sampleValues(values.pointer, values.count, values.width, most, sample.pointer);
-  return sample;
 }

@@ -3,8 +3,9 @@ import type { CodecName } from '../codecs/registry.js';
 import { ByteWriter } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { VARIABLE_WIDTH } from '../common/leaf.js';
+import { buildStringDictionary, gather } from '../kernels/dictionaries.js';
 import { after, copyIn, expectSize, join, kernels, readU32, span } from '../kernels/heap.js';
-import { allocateValues, buildStringDictionary, fixedValues, gatherStrings, type Values } from '../kernels/values.js';
+import { allocateValues, fixedValues, type Values } from '../kernels/values.js';
 import { applyByteStage, type ByteStage, undoByteStage } from './byte-stage.js';
 import { decodeIntegers, encodeIntegers } from './integer-coder.js';
 import type { Job } from './job.js';
@@ -59,7 +60,7 @@ function decodeDictionary({ modes, rawSize, payload }: Coded, count: number, cod
   const narrowCodes = decodeIntegers(codeStream, modes & ~Mode.DICTIONARY, count, CODE_WIDTH, codec);
   const codes = allocateValues(count, 4);
   kernels().widenTo32(narrowCodes.pointer, count, CODE_WIDTH, 0, codes.pointer);
-  return gatherStrings(entries, codes, Math.min(rawSize, count * entries.byteLength));
+  return gather(entries, codes, Math.min(rawSize, count * entries.byteLength));
 }
 
 /** Decodes strings, or fixed-width values too wide for IntegerCoder. */

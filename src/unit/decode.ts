@@ -2,8 +2,9 @@
 import { bitmapBytes } from '../common/bitmap.js';
 import { bytesOf, concatBytes } from '../common/bytes.js';
 import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
+import { gather } from '../kernels/dictionaries.js';
 import { allocateZeroed, copyIn, copyOut, kernels, readU32, scoped, span } from '../kernels/heap.js';
-import { allocateValues, copyInStrings, fixedValues, gatherStrings, type Values, valueAt } from '../kernels/values.js';
+import { allocateValues, copyInStrings, fixedValues, type Values, valueAt } from '../kernels/values.js';
 import type { UnitDescriptor } from './descriptor.js';
 import { type OpenUnit, openUnit } from './open-unit.js';
 import { unstage } from './staging.js';
@@ -42,10 +43,7 @@ function readPlaces(unit: OpenUnit, places: Values, width: number): Values {
   const stretch = unit.values(start, end);
   const relative = allocateValues(count, 4);
   kernels().subtractBase(pointer, count, 4, valueAt(places, 0).pointer, 4, relative.pointer);
-  if (width === VARIABLE_WIDTH) return gatherStrings(stretch, relative, stretch.byteLength);
-  const picked = allocateValues(count, width);
-  kernels().pickValues(stretch.pointer, width, relative.pointer, count, picked.pointer);
-  return picked;
+  return gather(stretch, relative, stretch.byteLength);
 }
 
 /** `rows` are ascending, distinct and within the unit. */

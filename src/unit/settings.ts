@@ -36,7 +36,7 @@ export function resolveSettings(options: ColumnOptions, inherited: Settings = DE
 }
 
 export function isAdaptive(level: Level): level is AdaptiveLevel {
-  return level === 'fast' || level === 'small';
+  return ADAPTIVE_LEVELS.includes(level as AdaptiveLevel);
 }
 
 const ADAPTIVE_UNIT_ROWS = 2 ** 17;

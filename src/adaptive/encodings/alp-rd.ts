@@ -1,7 +1,8 @@
 // ALP-RD: full-precision floats cut in two. Sign, exponent and first digits take few values; the rest is noise.
 import { sum } from '../../common/bytes.js';
 import { copyOut, kernels, scoped } from '../../kernels/heap.js';
-import { allocateValues, sampleOf, type Values } from '../../kernels/values.js';
+import { sampleOf } from '../../kernels/samples.js';
+import { allocateValues, type Values } from '../../kernels/values.js';
 import { decodeRows } from '../decode.js';
 import { type Child, type Encoding, fixedShape, isWord } from '../encoding.js';
 

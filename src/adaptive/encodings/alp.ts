@@ -2,11 +2,9 @@
 
 import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
-import { strided } from '../arrays.js';
 import { MAX_EXPONENT, POWERS_OF_TEN, toDecimals } from '../decimals.js';
 import { decodeRows } from '../decode.js';
 import { type Child, type Encoding, fixedShape, isWord } from '../encoding.js';
-import { rangeOf } from '../input.js';
 
 /** Digits must take this many bits fewer than the mantissa to be worth trying, and `CLEAR_GAIN_BITS` to end the search. */
 const LEAST_GAIN_BITS = -2;
@@ -15,8 +13,8 @@ const CLEAR_GAIN_BITS = 6;
 /** Digits that fit 4 bytes convert to floats two at a time. */
 function narrowed(digits: Values): Values {
   if (digits.width === 4) return digits;
-  const { minimum, maximum } = rangeOf(digits);
-  return minimum >= -(2n ** 31n) && maximum < 2n ** 31n ? strided(digits.pointer, 2, digits.count, 4) : digits;
+  const narrow = allocateValues(digits.count, 4);
+  return kernels().narrowTo32(digits.pointer, digits.count, narrow.pointer) ? narrow : digits;
 }
 
 export const alp: Encoding<'alp'> = {

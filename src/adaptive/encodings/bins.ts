@@ -1,9 +1,11 @@
 // Each value as a tANS-coded bin, and a raw offset from that bin's lowest value.
 import { ByteWriter, sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
+import { gather } from '../../kernels/dictionaries.js';
 import { after, allocate, checked, copyIn, kernels, readU32, scoped, span } from '../../kernels/heap.js';
-import { allocateValues, sampleOf, type Values } from '../../kernels/values.js';
-import { gather, sortOrder } from '../arrays.js';
+import { sampleOf } from '../../kernels/samples.js';
+import { allocateValues, type Values } from '../../kernels/values.js';
+import { sortOrder } from '../arrays.js';
 import { bodyReader } from '../decode.js';
 import type { Body, Encoding } from '../encoding.js';
 import type { Input } from '../input.js';

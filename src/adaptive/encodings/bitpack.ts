@@ -22,14 +22,18 @@ export const bitpack: Encoding<'bitpack'> = {
   fits: (width) => width === 4,
   effort: 0.2,
 
-  *propose({ values, range, kind }) {
+  *propose(input) {
+    const { values, kind, guide } = input;
     const blockCount = Math.ceil(values.count / BLOCK_VALUES);
-    const stride = Math.max(1, Math.floor(blockCount / SAMPLE_BLOCKS));
+    const stride = Math.max(1, Math.floor(blockCount / (input.scale > 1 ? SAMPLE_BLOCKS / 2 : SAMPLE_BLOCKS)));
     // Zigzag turns outliers on both sides of 0 into high ones, which patches can take.
-    for (const zigzag of kind === 'differences' && range.minimum < 0n && range.maximum > 0n ? [0, 1] : [0]) {
+    const isSigned = !guide && kind === 'differences' && input.range.minimum < 0n && input.range.maximum > 0n;
+    const variants = guide ? [Number(guide.variant)] : [0, ...(isSigned ? [1] : [])];
+    for (const zigzag of variants) {
       const sample = pack(values, zigzag, stride);
       const estimate = (sample.byteLength * blockCount) / Math.floor(blockCount / stride);
       yield {
+        variant: String(zigzag),
         parameters: [zigzag],
         body: stride === 1 ? [sample] : { estimate, write: () => [pack(values, zigzag, 1)] },
       };

@@ -6,10 +6,10 @@ import { asBytes } from '../arrays.js';
 import { bodyOfSize, decodeRows } from '../decode.js';
 import { type Encoding, fixedShape } from '../encoding.js';
 
-const TRIAL_COUNT = { fast: 4096, small: 12_288 } as const;
+const TRIAL_COUNT = { fast: 4096, small: 12_288, smallest: 12_288 } as const;
 const LEAST_COUNT = 256;
 /** The share of the values that the three before them must give away. */
-const LEAST_REPETITIVENESS = { fast: 0.4, small: 0.08 } as const;
+const LEAST_REPETITIVENESS = { fast: 0.4, small: 0.08, smallest: 0.08 } as const;
 
 export const bytes: Encoding<'bytes'> = {
   name: 'bytes',

@@ -15,6 +15,7 @@ export const constant: Encoding<'constant'> = {
   candidateFor: ['integers', 'differences', 'codes', 'floats'],
   turn: 20,
   isLastResort: true,
+  needsWholeArray: true,
   fits: isWord,
   effort: 0,
 

@@ -6,11 +6,17 @@ import { allocateValues, sliceValues } from '../../kernels/values.js';
 import { strided } from '../arrays.js';
 import { decodeRows } from '../decode.js';
 import { type Encoding, fixedShape, isWord, roundDown, SEEK_ROWS } from '../encoding.js';
+import type { Input } from '../input.js';
 
 const MAX_INTERVAL_BITS = 30;
 /** Neighbouring values must differ by this many bits less than values far apart do. */
 const LEAST_GAIN_BITS = 0.25;
 const FLAT_BITS = 0.05;
+
+function areNeighboursClose(input: Input): boolean {
+  const far = input.differenceBits(Math.ceil(input.values.count / 3));
+  return far >= FLAT_BITS && input.differenceBits(1) <= far - LEAST_GAIN_BITS;
+}
 
 export const delta: Encoding<'delta'> = {
   name: 'delta',
@@ -21,9 +27,7 @@ export const delta: Encoding<'delta'> = {
 
   *propose(input) {
     const { pointer, count, width } = input.values;
-    const near = input.differenceBits(1);
-    const far = input.differenceBits(Math.ceil(count / 3));
-    if (far < FLAT_BITS || near > far - LEAST_GAIN_BITS) return;
+    if (!input.guide && !areNeighboursClose(input)) return;
     const intervalBits = input.level === 'fast' ? Math.log2(SEEK_ROWS) : MAX_INTERVAL_BITS;
     const interval = 2 ** intervalBits;
     const differences = allocateValues(count, width);

@@ -1,7 +1,7 @@
 // Opaque values of any fixed width as strings, which opens dictionaries and byte codecs to them.
 
-import { expectSize, kernels } from '../../kernels/heap.js';
-import { allocateOffsets, fixedValues, stringValues } from '../../kernels/values.js';
+import { expectSize } from '../../kernels/heap.js';
+import { evenStrings, fixedValues } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { decodeRows } from '../decode.js';
 import { type Encoding, isWord, stringShape } from '../encoding.js';
@@ -13,10 +13,8 @@ export const fixedStrings: Encoding<'fixed-strings'> = {
   fits: (width) => !isVariable(width) && !isWord(width),
   effort: 0,
 
-  *propose({ values: { pointer, byteLength, count, width } }) {
-    const offsets = allocateOffsets(count);
-    kernels().evenOffsets(count, width, offsets);
-    yield { children: [{ values: stringValues(pointer, byteLength, count, offsets), kind: 'strings' }] };
+  *propose({ values: { pointer, count, width } }) {
+    yield { children: [{ values: evenStrings(pointer, count, width), kind: 'strings' }] };
   },
 
   children: ({ count, byteLength }) => ({ strings: stringShape(count, byteLength) }),

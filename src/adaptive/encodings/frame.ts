@@ -2,7 +2,7 @@
 
 import { kernels, readI64 } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
-import { bodyOfSize, decodeRows, mapRows } from '../decode.js';
+import { bodyOfSize, convertedCodes, decodeConverted, mapRows } from '../decode.js';
 import { type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
 
 const HALF_RANGE = 2n ** 31n;
@@ -53,7 +53,9 @@ export const frame: Encoding<'frame'> = {
   limits: ({ width }) => [Number(width === 8)],
   children: ({ count }, [isWide]) => ({ quotients: fixedShape(count, isWide ? 8 : 4) }),
 
-  decode: (node, start, end) => restore(node, decodeRows(node.children[0], start, end)),
+  decode: (node, start, end) => decodeConverted(node.children[0], start, end, (quotients) => restore(node, quotients)),
+
+  codes: (node) => convertedCodes(node.children[0], (quotients) => restore(node, quotients)),
 
   map: (node, mapping) => mapRows(node.children[0], (quotients) => mapping(restore(node, quotients))),
 };

@@ -1,9 +1,11 @@
 // Bytes as FSST codes for a table of symbols that is learnt from a sample.
+
 import { ByteWriter } from '../../common/bytes.js';
 import { allocate, allocateZeroed, kernels, type Span, span, view } from '../../kernels/heap.js';
+import { stretchesOf } from '../../kernels/samples.js';
 import { fixedValues } from '../../kernels/values.js';
 import { sortOrder, strided } from '../arrays.js';
-import { decodeBlocks, encodeBlocks, readBlocks, sampleBytes } from '../blocks.js';
+import { decodeBlocks, encodeBlocks, readBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
 import type { Encoding } from '../encoding.js';
 
@@ -59,14 +61,15 @@ export const fsst: Encoding<'fsst'> = {
   name: 'fsst',
   candidateFor: ['bytes'],
   turn: 300,
+  levels: ['fast'],
   fits: (width) => width === 1,
   effort: 0.4,
 
-  *propose({ values, level, bitsToBeat }) {
-    if (level !== 'fast' || values.count < LEAST_BYTES || bitsToBeat < LEAST_BITS) return;
-    const useSymbols = learn(sampleBytes(values, 64, 256));
+  *propose({ values, bitsToBeat }) {
+    if (values.count < LEAST_BYTES || bitsToBeat < LEAST_BITS) return;
+    const useSymbols = learn(stretchesOf(values, 64, 256));
     const tableBytes = useSymbols().length;
-    const sample = sampleBytes(values, 15, 1024);
+    const sample = stretchesOf(values, 15, 1024);
     const estimate = tableBytes + (encodeBlock(sample).byteLength * values.count) / sample.byteLength;
     yield { body: { estimate, write: () => [useSymbols(), ...encodeBlocks(values, BLOCK_BYTES, encodeBlock)] } };
   },

@@ -61,6 +61,14 @@ function parseFields(
   return parsed;
 }
 
+/** Most columns are ruled out by their first two strings, which spares a pass over all of them. */
+function startsLikeHex(values: Values): boolean {
+  const first = view(valueAt(values, 0));
+  const second = view(valueAt(values, Math.min(1, values.count - 1)));
+  const isDigit = (byte: number): boolean => HEX_DIGIT.test(String.fromCharCode(byte));
+  return second.every((byte, at) => at >= first.length || byte === first[at] || (isDigit(byte) && isDigit(first[at])));
+}
+
 export const hex: Encoding<'hex'> = {
   name: 'hex',
   candidateFor: ['strings'],
@@ -69,6 +77,7 @@ export const hex: Encoding<'hex'> = {
   effort: 6,
 
   *propose({ values }) {
+    if (values.byteLength > MAX_LENGTH * values.count || !startsLikeHex(values)) return;
     const lengths = lengthsOf(values);
     const pattern = patternOf(values, lengths);
     const fields = pattern ? fieldsOf(pattern) : [];

@@ -3,7 +3,8 @@
 import { lz4Codec } from '../../codecs/lz4.js';
 import { sum } from '../../common/bytes.js';
 import { kernels, type Span } from '../../kernels/heap.js';
-import { decodeBlocks, encodeBlocks, readBlocks, sampleBytes } from '../blocks.js';
+import { stretchesOf } from '../../kernels/samples.js';
+import { decodeBlocks, encodeBlocks, readBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
 import type { Body, Encoding } from '../encoding.js';
 
@@ -20,12 +21,13 @@ export const lz4: Encoding<'lz4'> = {
   candidateFor: ['bytes'],
   turn: 290,
   isLastResort: true,
+  levels: ['fast'],
   fits: (width) => width === 1,
   effort: 0.4,
 
-  *propose({ values, level }) {
-    if (level !== 'fast' || values.count < LEAST_BYTES) return;
-    const sample = sampleBytes(values, 1, SAMPLE_BYTES);
+  *propose({ values }) {
+    if (values.count < LEAST_BYTES) return;
+    const sample = stretchesOf(values, 1, SAMPLE_BYTES);
     const coded = encode(sample);
     const estimate = (sum(coded, (part) => part.byteLength) * values.count) / sample.byteLength;
     yield { body: sample === values ? coded : { estimate, write: () => encode(values) } };

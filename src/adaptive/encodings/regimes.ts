@@ -3,7 +3,8 @@
 import { bytesOf, sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
 import { checked, copyIn, copyOut, kernels, view } from '../../kernels/heap.js';
-import { allocateValues, fixedValues, sampleOf, type Values } from '../../kernels/values.js';
+import { sampleOf } from '../../kernels/samples.js';
+import { allocateValues, fixedValues, type Values } from '../../kernels/values.js';
 import { decodeAll } from '../decode.js';
 import { type Child, type Encoding, fixedShape } from '../encoding.js';
 

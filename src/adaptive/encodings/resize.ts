@@ -2,7 +2,7 @@
 
 import { kernels } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, resizeFrom64, resizeTo64, type Values } from '../../kernels/values.js';
-import { decodeRows, mapRows } from '../decode.js';
+import { convertedCodes, decodeConverted, mapRows } from '../decode.js';
 import { type Encoding, fixedShape, type Node } from '../encoding.js';
 
 function restore({ width }: Node, words: Values): Values {
@@ -33,7 +33,9 @@ export const resize: Encoding<'resize'> = {
 
   children: ({ count, width }) => ({ words: fixedShape(count, width > 8 ? 8 : 4) }),
 
-  decode: (node, start, end) => restore(node, decodeRows(node.children[0], start, end)),
+  decode: (node, start, end) => decodeConverted(node.children[0], start, end, (words) => restore(node, words)),
+
+  codes: (node) => convertedCodes(node.children[0], (words) => restore(node, words)),
 
   map: (node, mapping) => mapRows(node.children[0], (words) => mapping(restore(node, words))),
 };

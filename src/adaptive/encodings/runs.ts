@@ -4,11 +4,11 @@ import { corrupt } from '../../common/errors.js';
 import { kernels, readU32, span, view } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
 import { countAtMost } from '../arrays.js';
-import { decodeAll, decodeRows, mapRows, toOffsets } from '../decode.js';
+import { codesOf, decodeAll, decodeRows, mapRows, toOffsets } from '../decode.js';
 import { type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
 
 /** Mean run lengths: from the first, runs are tried; from the second, nothing else is. */
-const LEAST_MEAN_RUN = { fast: 3, small: 1.8 } as const;
+const LEAST_MEAN_RUN = { fast: 3, small: 1.8, smallest: 1.8 } as const;
 const DECISIVE_MEAN_RUN = 8;
 
 /** Points to where each run starts, and then where the last one ends. */
@@ -59,6 +59,11 @@ export const runs: Encoding<'runs'> = {
     bounds.setUint32(4 * first, start, true);
     bounds.setUint32(4 * stop, end, true);
     return expand(decodeRows(runValues, first, stop), starts + 4 * first, end - start);
+  },
+
+  codes(node) {
+    const inner = codesOf(node.children[0]);
+    return inner && { entries: inner.entries, codes: expand(inner.codes, runStarts(node), node.count) };
   },
 
   map: (node, mapping) => expand(mapRows(node.children[0], mapping), runStarts(node), node.count),

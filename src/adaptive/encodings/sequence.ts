@@ -9,6 +9,7 @@ export const sequence: Encoding<'sequence'> = {
   name: 'sequence',
   candidateFor: ['integers', 'codes'],
   turn: 30,
+  needsWholeArray: true,
   fits: isWord,
   effort: 0,
 

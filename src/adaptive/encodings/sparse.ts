@@ -2,14 +2,15 @@
 
 import { corrupt } from '../../common/errors.js';
 import { kernels, readU32, type Span, span } from '../../kernels/heap.js';
-import { allocateValues, sampleOf, type Values, valueAt } from '../../kernels/values.js';
+import { sampleOf } from '../../kernels/samples.js';
+import { allocateValues, type Values, valueAt } from '../../kernels/values.js';
 import { countAtMost, repeated } from '../arrays.js';
 import { bodyOfSize, decodeAll, decodeRows, mapRows, toOffsets } from '../decode.js';
 import { type Encoding, type EncodingName, fixedShape, isWord, type Node } from '../encoding.js';
 
 const SAMPLE_COUNT = 256;
 /** Shares of the usual value: from the first, this is tried; from the second, only runs are tried beside it. */
-const LEAST_SHARE = { fast: 0.85, small: 0.7 } as const;
+const LEAST_SHARE = { fast: 0.85, small: 0.7, smallest: 0.7 } as const;
 const DECISIVE_SHARE = 0.95;
 const SUPERSEDED: readonly EncodingName[] = [
   'frame',

@@ -12,7 +12,7 @@ function indexCount(rowCount: number): number {
 
 export const strings: Encoding<'strings'> = {
   name: 'strings',
-  candidateFor: ['strings'],
+  candidateFor: ['strings', 'words'],
   turn: 250,
   isLastResort: true,
   fits: isVariable,

@@ -2,8 +2,8 @@
 
 import { decompressExactly } from '../../codecs/codec.js';
 import { zstdCodec } from '../../codecs/zstd.js';
+import { stretchesOf } from '../../kernels/samples.js';
 import { asBytes } from '../arrays.js';
-import { sampleBytes } from '../blocks.js';
 import type { Encoding } from '../encoding.js';
 
 const LEAST_BYTES = 48;
@@ -23,7 +23,7 @@ export const zstd: Encoding<'zstd'> = {
 
   *propose({ values }) {
     if (values.count < LEAST_BYTES) return;
-    const sample = sampleBytes(values, 2, 2 ** 16);
+    const sample = stretchesOf(values, 2, 2 ** 16);
     const estimate =
       (FINAL_SHARE * zstdCodec.compress(sample, TRIAL_LEVEL).byteLength * values.count) / sample.byteLength;
     yield { body: { estimate, write: () => [zstdCodec.compress(values, FINAL_LEVEL)] } };

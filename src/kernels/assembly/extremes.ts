@@ -92,18 +92,19 @@ export function compareStrings(left: usize, leftLength: usize, right: usize, rig
   return i32(load<u8>(left + common)) - i32(load<u8>(right + common));
 }
 
-/** The first three bytes and the length up to 4, in an order that is the strings' own. It settles most comparisons. */
+/** The first seven bytes and the length up to 8, in an order that is the strings' own. It settles most comparisons. */
 // @inline
-function initialOf(text: usize, length: usize): u32 {
-  const word = (u32(load<u8>(text)) << 24) | (u32(load<u8>(text, 1)) << 16) | (u32(load<u8>(text, 2)) << 8);
-  const known = u32(min<usize>(length, 4));
-  return (word & ~u32(u64(u32.MAX_VALUE) >> u64(known << 3))) | known;
+function initialOf(text: usize, length: usize): u64 {
+  const lanes = v128.load64_zero(text);
+  const word = u64(i64x2.extract_lane(i8x16.shuffle(lanes, lanes, 8, 6, 5, 4, 3, 2, 1, 0, 8, 8, 8, 8, 8, 8, 8, 8), 0));
+  const known = u64(min<usize>(length, 8));
+  return (word & ~(u64.MAX_VALUE >> (min<u64>(known, 7) << 3))) | known;
 }
 
 /** Whether two strings with one initial can differ. */
 // @inline
-function isPartial(initial: u32): bool {
-  return (initial & 4) !== 0;
+function isPartial(initial: u64): bool {
+  return (initial & 8) !== 0;
 }
 
 export function stringExtremes(offsets: usize, bytes: usize, count: usize, result: usize): void {
@@ -146,4 +147,28 @@ export function stringExtremes(offsets: usize, bytes: usize, count: usize, resul
 export function isConstant(values: usize, count: usize, width: usize): bool {
   const compared = (count - 1) * width;
   return commonLength(values, values + width, compared) === compared;
+}
+
+// @inline
+function floatRangeOf<T>(values: usize, count: usize, result: usize): bool {
+  const last = values + count * sizeof<T>() - 32;
+  let lows = v128.load(last);
+  let highs = lows;
+  let notANumber = i32x4.splat(0);
+  for (let at = values; at < last + 32; at += 32) {
+    // The last step overlaps the one before it.
+    const first = v128.load(min(at, last));
+    const second = v128.load(min(at, last), 16);
+    lows = v128.pmin<T>(lows, v128.pmin<T>(first, second));
+    highs = v128.pmax<T>(highs, v128.pmax<T>(first, second));
+    notANumber = v128.or(notANumber, v128.or(v128.ne<T>(first, first), v128.ne<T>(second, second)));
+  }
+  v128.store(result, lows);
+  v128.store(result, highs, 16);
+  return !v128.any_true(notANumber);
+}
+
+/** Writes 32 bytes of floats that have the extremes of at least as many. Returns false if there is a NaN. */
+export function narrowFloatExtremes(values: usize, count: usize, width: usize, result: usize): bool {
+  return width === 4 ? floatRangeOf<f32>(values, count, result) : floatRangeOf<f64>(values, count, result);
 }

@@ -7,11 +7,15 @@ export * from './adaptive/floats';
 export * from './adaptive/fsst';
 export * from './adaptive/hex';
 export { meanDifferenceBits, repetitiveness, sampleValues, scoreLags, signedRange } from './adaptive/profile';
+export * from './adaptive/radix';
 export * from './adaptive/regimes';
 export * from './adaptive/runs';
+export * from './adaptive/short-codes';
 export * from './adaptive/sort';
 export * from './adaptive/strings';
 export * from './adaptive/tans';
+export * from './adaptive/templates';
+export * from './adaptive/words';
 export { crc32c } from './checksum';
 export { lz4Decode } from './codecs/lz4-block';
 export { lz4EncodeFast } from './codecs/lz4-fast';
@@ -19,8 +23,16 @@ export { lz4EncodeHigh } from './codecs/lz4-high';
 export * from './codecs/lzf';
 export * from './codecs/pglz';
 export * from './digits';
-export { floatExtremes, integerExtremes, isConstant, stringExtremes, wideExtremes } from './extremes';
+export {
+  floatExtremes,
+  integerExtremes,
+  isConstant,
+  narrowFloatExtremes,
+  stringExtremes,
+  wideExtremes,
+} from './extremes';
 export * from './fill';
+export * from './gather';
 export * from './opengauss/delta2';
 export * from './opengauss/numeric';
 export * from './opengauss/rle';
@@ -29,7 +41,7 @@ export * from './opengauss/xor';
 export * from './pages';
 export * from './parquet';
 export * from './selection';
-export { gatherStrings, numberStrings } from './string-dictionary';
+export { numberStrings } from './string-dictionary';
 export * from './validity';
 export * from './widths';
 export * from './xxhash';

@@ -2,7 +2,7 @@
 // Values are packed arrays, or u32 offsets and joined bytes. A test writes a u32 of 0 or 1 for each value.
 // Rows and places are ascending u32s that the caller has checked, so nothing fails.
 import { compareStrings, compareWide } from './extremes';
-import { copyLoosely, element, offsetAt, setElement } from './memory';
+import { element, offsetAt, setElement } from './memory';
 
 // A filter is sorted literals and a verdict for each place among them: byte 2i for the values between
 // literal i - 1 and literal i, and byte 2i + 1 for literal i itself. Results are u32s, 0 or 1.
@@ -102,10 +102,4 @@ export function locateRows(validity: usize, rows: usize, count: usize, outputVal
     found += isValid;
   }
   return i32(found);
-}
-
-/** Copies the values at `places`, which the caller has checked. */
-export function pickValues(values: usize, width: usize, places: usize, count: usize, output: usize): void {
-  for (let index: usize = 0; index < count; index++)
-    copyLoosely(output + index * width, values + offsetAt(places, index) * width, width);
 }

@@ -1,41 +1,54 @@
 // Dictionaries of strings, which are `count + 1` u32 offsets and their joined bytes. Codes are u32 indexes of entries.
-// Gathering returns FAILED on a code without an entry or a full output, and numbering when there are too many entries.
-import {
-  commonLength,
-  copyFirstBytes,
-  copyLoosely,
-  element,
-  FAILED,
-  FIRST_COPY_BYTES,
-  HASH_MULTIPLIER,
-  offsetAt,
-  setElement,
-} from './memory';
+// Numbering returns FAILED when there are too many entries.
+import { element, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from './memory';
 
 /** A dictionary is given up after this many probes a value, so crafted collisions cost linear time. */
 export const PROBE_BUDGET: usize = 16;
 
-/** The first eight bytes, zero-filled. With the length it identifies a short string. */
+const HEAD_BYTES: usize = 16;
+const ENTRY_BYTES: usize = 32;
+/** Sixteen bytes of ones and then of zeros, from which a mask of any length is loaded. */
+const MASKS = memory.data(32, 16);
+memory.fill(MASKS, 0xff, HEAD_BYTES);
+
+/** The first sixteen bytes, zero-filled. With the length it identifies a short string. */
 // @inline
-function headOf(text: usize, length: usize): u64 {
-  const word = load<u64>(text);
-  return length >= 8 ? word : word & ((u64(1) << (u64(length) << 3)) - 1);
+function headOf(text: usize, length: usize): v128 {
+  return v128.and(v128.load(text), v128.load(MASKS + HEAD_BYTES - min(length, HEAD_BYTES)));
 }
 
 // @inline
-function hashString(text: usize, length: usize, head: u64): u64 {
-  let hash = (head + u64(length)) * HASH_MULTIPLIER;
-  if (length > 8) {
-    for (let at: usize = 8; at + 8 < length; at += 8) hash = (rotl(hash, 29) ^ load<u64>(text + at)) * HASH_MULTIPLIER;
+function hashString(text: usize, length: usize, head: v128): u64 {
+  let hash = (u64(i64x2.extract_lane(head, 0)) + u64(length)) * HASH_MULTIPLIER + u64(i64x2.extract_lane(head, 1));
+  if (length > HEAD_BYTES) {
+    for (let at = HEAD_BYTES; at + 8 < length; at += 8)
+      hash = (rotl(hash, 29) ^ load<u64>(text + at)) * HASH_MULTIPLIER;
     hash = (rotl(hash, 29) ^ load<u64>(text + length - 8)) * HASH_MULTIPLIER;
   }
   return (hash ^ (hash >> 32)) * HASH_MULTIPLIER;
 }
 
+/** For two strings of one length over sixteen, whose heads agree. */
+// @inline
+function haveSameTail(left: usize, right: usize, length: usize): bool {
+  const last = length - HEAD_BYTES;
+  let differences = v128.xor(v128.load(left + last), v128.load(right + last));
+  for (let at = HEAD_BYTES; at < last; at += HEAD_BYTES)
+    differences = v128.or(differences, v128.xor(v128.load(left + at), v128.load(right + at)));
+  return !v128.any_true(differences);
+}
+
+/** The slots hold the addresses of entries. */
+// @inline
+function isEntryOf(entry: usize, text: usize, length: usize, head: v128): bool {
+  if (v128.any_true(v128.xor(v128.load(entry), head)) || load<u32>(entry, 16) !== length) return false;
+  return length <= HEAD_BYTES || haveSameTail(text, load<u32>(entry, 20), length);
+}
+
 /**
  * Numbers the distinct strings in order of first appearance, and returns how many there are.
  * Writes a u32 code for each string and each entry's first index. Fails above `maxEntries`.
- * `slots` has 2^slotBits zeroed u32s; `entries` has 16 bytes for each entry: head, length, start.
+ * `slots` has 2^slotBits zeroed u32s; `entries` has 32 bytes for each entry: head, length, start, code.
  */
 export function numberStrings(
   offsets: usize,
@@ -51,103 +64,31 @@ export function numberStrings(
   const slotMask = (usize(1) << slotBits) - 1;
   let probesLeft = count * PROBE_BUDGET;
   let entryCount: usize = 0;
+  let entry: usize = 0;
   for (let index: usize = 0; index < count; index++) {
     const start = offsetAt(offsets, index);
     const length = offsetAt(offsets, index + 1) - start;
     const text = bytes + start;
     const head = headOf(text, length);
-    let slot = usize(hashString(text, length, head) >> (64 - slotBits));
-    let occupant: usize;
-    while (true) {
-      occupant = element<u32>(slots, slot);
-      if (occupant === 0) {
+    // Comparing a long string with the one before costs less than hashing it.
+    if (length <= HEAD_BYTES || index === 0 || !isEntryOf(entry, text, length, head)) {
+      let slot = usize(hashString(text, length, head) >> (64 - slotBits));
+      entry = element<u32>(slots, slot);
+      while (entry !== 0 && !isEntryOf(entry, text, length, head)) {
+        if (probesLeft-- === 0) return FAILED;
+        slot = (slot + 1) & slotMask;
+        entry = element<u32>(slots, slot);
+      }
+      if (entry === 0) {
         if (entryCount === maxEntries) return FAILED;
-        const added = entries + (entryCount << 4);
-        store<u64>(added, head);
-        store<u32>(added, length, 8);
-        store<u32>(added, text, 12);
-        setElement<u32>(firstIndexes, entryCount, index);
-        occupant = ++entryCount;
-        setElement<u32>(slots, slot, occupant);
-        break;
+        entry = entries + entryCount * ENTRY_BYTES;
+        v128.store(entry, head);
+        v128.store(entry, i32x4(i32(length), i32(text), i32(entryCount), 0), 16);
+        setElement<u32>(firstIndexes, entryCount++, index);
+        setElement<u32>(slots, slot, entry);
       }
-      const entry = entries + ((occupant - 1) << 4);
-      if (load<u64>(entry) === head && load<u32>(entry, 8) === length) {
-        if (length <= 8 || commonLength(text, load<u32>(entry, 12), length) === length) break;
-      }
-      if (probesLeft-- === 0) return FAILED;
-      slot = (slot + 1) & slotMask;
     }
-    setElement<u32>(codes, index, occupant - 1);
+    setElement<u32>(codes, index, load<u32>(entry, 24));
   }
   return i32(entryCount);
-}
-
-const MAX_SHORT_ENTRIES: usize = 4096;
-/** Each entry in one vector: up to 15 bytes, and its length in the last. */
-const SHORT_ENTRIES = memory.data(16 * 4096, 16);
-
-function loadShortEntries(offsets: usize, bytes: usize, entryCount: usize): bool {
-  for (let code: usize = 0; code < entryCount; code++) {
-    const length = offsetAt(offsets, code + 1) - offsetAt(offsets, code);
-    if (length > 15) return false;
-    v128.store(SHORT_ENTRIES + (code << 4), v128.load(bytes + offsetAt(offsets, code)));
-    store<u8>(SHORT_ENTRIES + (code << 4), length, 15);
-  }
-  return true;
-}
-
-// @inline
-function copyShortEntry(code: u32, output: usize, size: usize): usize {
-  v128.store(output + size, v128.load(code << 4, SHORT_ENTRIES));
-  return size + load<u8>(code << 4, SHORT_ENTRIES + 15);
-}
-
-/** Copies the strings that `codes` name, and returns their size. Fails on a bad code or past `capacity`. */
-export function gatherStrings(
-  offsets: usize,
-  bytes: usize,
-  entryCount: usize,
-  codes: usize,
-  count: usize,
-  outputOffsets: usize,
-  output: usize,
-  capacity: usize,
-): i32 {
-  let size: usize = 0;
-  store<u32>(outputOffsets, 0);
-  let at: usize = 0;
-  if (entryCount <= min(MAX_SHORT_ENTRIES, count >> 2) && loadShortEntries(offsets, bytes, entryCount)) {
-    // Four at a time. The loop below takes the last few, and meets any fault again.
-    const limits = i32x4.splat(i32(entryCount));
-    for (; at + 16 <= count << 2 && size + 60 <= capacity; at += 16) {
-      if (v128.any_true(i32x4.ge_u(v128.load(codes + at), limits))) break;
-      size = copyShortEntry(load<u32>(codes + at), output, size);
-      store<u32>(outputOffsets + at, size, 4);
-      size = copyShortEntry(load<u32>(codes + at, 4), output, size);
-      store<u32>(outputOffsets + at, size, 8);
-      size = copyShortEntry(load<u32>(codes + at, 8), output, size);
-      store<u32>(outputOffsets + at, size, 12);
-      size = copyShortEntry(load<u32>(codes + at, 12), output, size);
-      store<u32>(outputOffsets + at, size, 16);
-    }
-  }
-  const isLong = offsetAt(offsets, entryCount) > entryCount * 20;
-  const copied: usize = isLong ? 2 * FIRST_COPY_BYTES : FIRST_COPY_BYTES;
-  for (; at < count << 2; at += 4) {
-    const code = usize(load<u32>(codes + at));
-    if (code >= entryCount) return FAILED;
-    const entry = offsets + (code << 2);
-    const start = usize(load<u32>(entry));
-    const length = usize(load<u32>(entry, 4)) - start;
-    const target = output + size;
-    size += length;
-    if (size > capacity) return FAILED;
-    const source = bytes + start;
-    copyFirstBytes(target, source);
-    if (isLong) copyFirstBytes(target + FIRST_COPY_BYTES, source + FIRST_COPY_BYTES);
-    if (length > copied) copyLoosely(target + copied, source + copied, length - copied);
-    store<u32>(outputOffsets + at, size, 4);
-  }
-  return i32(size);
 }

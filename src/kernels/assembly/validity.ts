@@ -3,11 +3,6 @@
 // Callers have checked the counts. Only `rebaseOffsets` takes untrusted input, and returns FAILED if offsets fall.
 import { byteMask, copyLoosely, FAILED, offsetAt, setElement } from './memory';
 
-// @inline
-function bitAt(bitmap: usize, index: usize): usize {
-  return usize((load<u8>(bitmap + (index >> 3)) >> u8(index & 7)) & 1);
-}
-
 /** The bits of up to 64 rows from `row`, a multiple of 64; those past the last row are cleared. */
 // @inline
 function wordAt(bitmap: usize, row: usize, rowCount: usize): u64 {
@@ -48,7 +43,13 @@ export function bytesToBits(bytes: usize, count: usize, output: usize): void {
 /** Gathers the values of the valid rows. */
 export function dropNulls(values: usize, width: usize, validity: usize, rowCount: usize, output: usize): void {
   for (let row: usize = 0; row < rowCount; row += 64) {
-    for (let word = wordAt(validity, row, rowCount); word !== 0; word &= word - 1) {
+    let word = wordAt(validity, row, rowCount);
+    if (word === u64.MAX_VALUE) {
+      copyLoosely(output, values + row * width, 64 * width);
+      output += 64 * width;
+      continue;
+    }
+    for (; word !== 0; word &= word - 1) {
       copyLoosely(output, values + (row + usize(ctz(word))) * width, width);
       output += width;
     }
@@ -81,7 +82,13 @@ export function insertNulls(values: usize, width: usize, validity: usize, rowCou
 export function rebaseOffsets(offsets: usize, count: usize): i32 {
   const base = load<i32>(offsets);
   let previous = 0;
-  for (let index: usize = 0; index <= count; index++) {
+  let index: usize = 0;
+  // Offsets that start at 0 already are only checked, four at a time.
+  for (; base === 0 && index + 4 <= count; index += 4) {
+    const at = offsets + (index << 2);
+    if (v128.any_true(i32x4.lt_s(v128.load(at, 4), v128.load(at)))) return FAILED;
+  }
+  for (; index <= count; index++) {
     const offset = load<i32>(offsets + (index << 2)) - base;
     if (offset < previous) return FAILED;
     setElement<i32>(offsets, index, offset);
@@ -101,14 +108,16 @@ export function dropNullStrings(
 ): i32 {
   let size: usize = 0;
   store<u32>(outputOffsets, 0);
-  for (let row: usize = 0; row < rowCount; row++) {
-    if (bitAt(validity, row) === 0) continue;
-    const start = offsetAt(offsets, row);
-    const length = offsetAt(offsets, row + 1) - start;
-    copyLoosely(output + size, bytes + start, length);
-    size += length;
-    outputOffsets += 4;
-    store<u32>(outputOffsets, size);
+  for (let first: usize = 0; first < rowCount; first += 64) {
+    for (let word = wordAt(validity, first, rowCount); word !== 0; word &= word - 1) {
+      const row = first + usize(ctz(word));
+      const start = offsetAt(offsets, row);
+      const length = offsetAt(offsets, row + 1) - start;
+      copyLoosely(output + size, bytes + start, length);
+      size += length;
+      outputOffsets += 4;
+      store<u32>(outputOffsets, size);
+    }
   }
   return i32(size);
 }
@@ -116,8 +125,16 @@ export function dropNullStrings(
 /** Gives every null row an empty string. */
 export function insertNullOffsets(offsets: usize, validity: usize, rowCount: usize, output: usize): void {
   store<u32>(output, 0);
-  for (let row: usize = 0; row < rowCount; row++) {
-    offsets += bitAt(validity, row) << 2;
-    store<u32>(output + (row << 2), load<u32>(offsets), 4);
+  for (let first: usize = 0; first < rowCount; first += 64) {
+    let word = wordAt(validity, first, rowCount);
+    if (word === u64.MAX_VALUE) {
+      copyLoosely(output + (first << 2) + 4, offsets + 4, 64 * 4);
+      offsets += 64 * 4;
+      continue;
+    }
+    for (let row = first; row < min(first + 64, rowCount); row++, word >>= 1) {
+      offsets += usize(word & 1) << 2;
+      store<u32>(output + (row << 2), load<u32>(offsets), 4);
+    }
   }
 }

@@ -6,9 +6,9 @@ import { isDictionary, ownLeafType } from '../../../arrow/layout.js';
 import { bytesOf } from '../../../common/bytes.js';
 import { corrupt, unsupported } from '../../../common/errors.js';
 import { concatLeaves, type Leaf } from '../../../common/leaf.js';
+import { gather } from '../../../kernels/dictionaries.js';
 import { scoped } from '../../../kernels/heap.js';
 import { stage, unstage } from '../../../unit/staging.js';
-import { pick } from '../gather.js';
 import type { ColumnRows } from './column-reader.js';
 import { CODES } from './pages.js';
 import type { FieldPlan } from './schema.js';
@@ -16,7 +16,10 @@ import type { ValueType } from './types.js';
 
 function expanded(dictionary: Leaf, codes: Leaf): Leaf {
   return scoped(() =>
-    unstage({ rowCount: codes.rowCount, values: pick(stage(dictionary).values, stage(codes).values) }, dictionary.type),
+    unstage(
+      { rowCount: codes.rowCount, values: gather(stage(dictionary).values, stage(codes).values) },
+      dictionary.type,
+    ),
   );
 }
 

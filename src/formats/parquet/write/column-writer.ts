@@ -4,21 +4,11 @@ import { bitAt } from '../../../common/bitmap.js';
 import { ByteWriter, bytesOf, sum } from '../../../common/bytes.js';
 import { type Leaf, VARIABLE_WIDTH } from '../../../common/leaf.js';
 import { floatOf } from '../../../file/format/statistics.js';
+import { buildDictionary, gather } from '../../../kernels/dictionaries.js';
 import { allocate, copyIn, copyOut, join, kernels, readU32, type Span, scoped, span } from '../../../kernels/heap.js';
-import {
-  allocateOffsets,
-  allocateValues,
-  buildNumberDictionary,
-  buildStringDictionary,
-  type Dictionary,
-  extremes,
-  fixedValues,
-  stringValues,
-  type Values,
-} from '../../../kernels/values.js';
+import { allocateValues, extremes, fixedValues, type Values } from '../../../kernels/values.js';
 import { orderOf } from '../../../unit/descriptor.js';
 import { stage } from '../../../unit/staging.js';
-import { pick } from '../gather.js';
 import { bitWidthOf, countOfLevel } from '../read/pages.js';
 import {
   type ColumnMetadata,
@@ -79,16 +69,6 @@ function statisticsOf(values: Values, { leaf, plan }: ShreddedColumn): Statistic
   return { minimum: stored.convert?.(minimum) ?? minimum, maximum: stored.convert?.(maximum) ?? maximum };
 }
 
-function distinctOf(values: Values, maxEntries: number): Dictionary | undefined {
-  const { pointer, byteLength, count, width } = values;
-  if (width === 4 || width === 8) return buildNumberDictionary(values, maxEntries);
-  if (width === VARIABLE_WIDTH) return buildStringDictionary(values, maxEntries);
-  const offsets = allocateOffsets(count);
-  kernels().evenOffsets(count, width, offsets);
-  const found = buildStringDictionary(stringValues(pointer, byteLength, count, offsets), maxEntries);
-  return found && { codes: found.codes, entries: fixedValues(found.entries.pointer, found.entries.count, width) };
-}
-
 /** A column's non-null values as they are stored: plainly, or as codes with their `dictionary`. */
 interface StoredValues {
   readonly values: Values;
@@ -105,14 +85,14 @@ function storedValuesOf(column: ShreddedColumn): StoredValues {
   if (column.isDictionary && !isBoolean && all.count > 0) {
     // The whole dictionary is written, in its order, and that is how readers learn the order of categories.
     const entries = toStored(all, stored);
-    const distinct = distinctOf(entries, entries.count);
-    const codes = distinct ? pick(distinct.codes, stagedPlaces()) : stagedPlaces();
+    const distinct = buildDictionary(entries, entries.count);
+    const codes = distinct ? gather(distinct.codes, stagedPlaces()) : stagedPlaces();
     return { values: codes, dictionary: distinct?.entries ?? entries, statistics: {} };
   }
-  const own = isWhole ? all : pick(all, stagedPlaces());
+  const own = isWhole ? all : gather(all, stagedPlaces());
   const statistics = statisticsOf(own, column);
   const values = toStored(own, stored);
-  const distinct = isBoolean || values.count < 2 ? undefined : distinctOf(values, values.count >> 1);
+  const distinct = isBoolean || values.count < 2 ? undefined : buildDictionary(values, values.count >> 1);
   if (!distinct || distinct.entries.byteLength > MAX_DICTIONARY_BYTES) return { values, statistics };
   return { values: distinct.codes, dictionary: distinct.entries, statistics };
 }

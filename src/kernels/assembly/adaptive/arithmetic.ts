@@ -115,6 +115,17 @@ export function toQuotients(
 ): void {
   const inverse = oddInverse(divisor);
   const twos = ctz(divisor);
+  if (width === 8 && outputWidth === 4) {
+    // Only the low halves of the products are kept, so they can be made four at a time.
+    const minimums = i64x2.splat(minimum);
+    for (const end = values + (count << 3); values < end; values += 32, output += 16) {
+      const first = i64x2.shr_u(i64x2.sub(v128.load(values), minimums), i32(twos));
+      const second = i64x2.shr_u(i64x2.sub(v128.load(values, 16), minimums), i32(twos));
+      const quotients = i32x4.mul(v128.shuffle<u32>(first, second, 0, 2, 4, 6), i32x4.splat(i32(inverse)));
+      v128.store(output, i32x4.add(quotients, i32x4.splat(i32(lowest))));
+    }
+    return;
+  }
   for (let index: usize = 0; index < count; index++) {
     store<u64>(
       output + index * outputWidth,
@@ -184,4 +195,23 @@ export function copyStrided(
     if (width === 4) store<u32>(target + index * targetStep, load<u32>(source + index * sourceStep));
     else store<u64>(target + index * targetStep, load<u64>(source + index * sourceStep));
   }
+}
+
+/** Keeps the low halves of 8-byte integers. Returns whether all of them fit 4 bytes. */
+export function narrowTo32(values: usize, count: usize, output: usize): bool {
+  let misfits = i32x4.splat(0);
+  let index: usize = 0;
+  for (; index + 4 <= count; index += 4) {
+    const first = v128.load(values + (index << 3));
+    const second = v128.load(values + (index << 3), 16);
+    const lows = v128.shuffle<u32>(first, second, 0, 2, 4, 6);
+    misfits = v128.or(misfits, v128.xor(v128.shuffle<u32>(first, second, 1, 3, 5, 7), i32x4.shr_s(lows, 31)));
+    v128.store(output + (index << 2), lows);
+  }
+  for (; index < count; index++) {
+    const value = element<i64>(values, index);
+    if (value !== i64(i32(value))) return false;
+    setElement<i32>(output, index, i32(value));
+  }
+  return !v128.any_true(misfits);
 }

@@ -24,8 +24,31 @@ function packedBytes(count: usize, width: u32): usize {
   return (count * width + 7) >> 3;
 }
 
+/** Four values, joined into one number of `4 * width` bits. */
+// @inline
+function joinFour(values: usize, width: u32, masks: v128): u64 {
+  const lanes = v128.and(v128.load(values), masks);
+  const pairs = v128.or(v128.and(lanes, i64x2.splat(0xffffffff)), i64x2.shl(i64x2.shr_u(lanes, 32), width));
+  return u64(i64x2.extract_lane(pairs, 0)) | (u64(i64x2.extract_lane(pairs, 1)) << u64(2 * width));
+}
+
+/** Eight values fill whole bytes, so no bits are carried from one step to the next. For widths from 1 to 15. */
+function packNarrowBlock(values: usize, width: u32, output: usize): void {
+  const masks = i32x4.splat((1 << width) - 1);
+  for (const end = values + (BLOCK_VALUES << 2); values < end; values += 32) {
+    const second = joinFour(values + 16, width, masks);
+    store<u64>(output, joinFour(values, width, masks) | (second << u64(4 * width)));
+    store<u64>(output, second >> u64(64 - 4 * width), 8);
+    output += width;
+  }
+}
+
 function pack(values: usize, count: usize, width: u32, output: usize): usize {
   const end = output + packedBytes(count, width);
+  if (count === BLOCK_VALUES && width - 1 < 15) {
+    packNarrowBlock(values, width, output);
+    return end;
+  }
   const mask = (u64(1) << width) - 1;
   let pending: u64 = 0;
   let pendingBits: u64 = 0;

@@ -1,6 +1,6 @@
 // Dictionaries of 4-byte or 8-byte values, and work on their u32 codes.
 // Entries and values are packed arrays, and a code is an index into the entries.
-// Gathering returns FAILED on a code without an entry, and numbering when there are too many entries.
+// Numbering returns FAILED when there are too many entries.
 import { element, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from '../memory';
 import { PROBE_BUDGET } from '../string-dictionary';
 
@@ -54,34 +54,6 @@ export function numberValues(
 ): i32 {
   if (width === 4) return numberValuesOf<u32>(values, count, maxEntries, headStart, slots, slotBits, entries, codes);
   return numberValuesOf<u64>(values, count, maxEntries, headStart, slots, slotBits, entries, codes);
-}
-
-function gatherOf<T>(entries: usize, entryCount: usize, codes: usize, count: usize, output: usize): i32 {
-  let largest = i32x4.splat(0);
-  v128.store(codes + (count << 2), largest);
-  for (let at: usize = 0; at < count << 2; at += 16) largest = i32x4.max_u(largest, v128.load(codes + at));
-  if (count > 0 && v128.any_true(i32x4.ge_u(largest, i32x4.splat(i32(entryCount))))) return FAILED;
-  for (const end = codes + (count << 2); codes < end; codes += 16) {
-    store<T>(output, element<T>(entries, load<u32>(codes)));
-    store<T>(output + sizeof<T>(), element<T>(entries, load<u32>(codes, 4)));
-    store<T>(output + 2 * sizeof<T>(), element<T>(entries, load<u32>(codes, 8)));
-    store<T>(output + 3 * sizeof<T>(), element<T>(entries, load<u32>(codes, 12)));
-    output += 4 * sizeof<T>();
-  }
-  return 0;
-}
-
-/** Copies the entries that `codes` name. Fails on a bad code. Writes into the spare bytes after `codes`. */
-export function gatherValues(
-  entries: usize,
-  entryCount: usize,
-  width: usize,
-  codes: usize,
-  count: usize,
-  output: usize,
-): i32 {
-  if (width === 4) return gatherOf<u32>(entries, entryCount, codes, count, output);
-  return gatherOf<u64>(entries, entryCount, codes, count, output);
 }
 
 /** Subtracts 1 from a zeroed tally for each use of a code, so that ascending order is commonest first. */

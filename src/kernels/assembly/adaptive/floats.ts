@@ -18,6 +18,54 @@ function decodedBits(digits: f64, scale: f64, width: usize): i64 {
   return width === 4 ? i64(reinterpret<i32>(f32(digits / scale))) : reinterpret<i64>(digits / scale);
 }
 
+/** How many corrections the last call of one of the next two functions found not to be 0. */
+let inexactInVectors: i32 = 0;
+
+/** Returns how many values it has coded. */
+function encodeDoubles(values: usize, count: usize, scale: f64, digits: usize, corrections: usize): usize {
+  const scales = f64x2.splat(scale);
+  const rounders = f64x2.splat(ROUNDER);
+  const limits = f64x2.splat(MAX_DOUBLE_DIGITS);
+  let exact = i64x2.splat(0);
+  let at: usize = 0;
+  for (; at + 16 <= count << 3; at += 16) {
+    const lanes = v128.load(values + at);
+    const scaled = f64x2.mul(lanes, scales);
+    if (i64x2.bitmask(f64x2.lt(f64x2.abs(scaled), limits)) !== 0b11) break;
+    const shifted = f64x2.add(scaled, rounders);
+    const decoded = f64x2.div(f64x2.sub(shifted, rounders), scales);
+    v128.store(digits + at, i64x2.sub(shifted, rounders));
+    v128.store(corrections + at, i64x2.sub(lanes, decoded));
+    exact = i64x2.sub(exact, i64x2.eq(lanes, decoded));
+  }
+  inexactInVectors = i32(at >> 3) - i32(i64x2.extract_lane(exact, 0) + i64x2.extract_lane(exact, 1));
+  return at >> 3;
+}
+
+function encodeSingles(values: usize, count: usize, scale: f64, digits: usize, corrections: usize): usize {
+  const scales = f64x2.splat(scale);
+  const rounders = f64x2.splat(ROUNDER);
+  const limits = f64x2.splat(MAX_SINGLE_DIGITS);
+  let inexact = 0;
+  let at: usize = 0;
+  for (; at + 16 <= count << 2; at += 16) {
+    const first = f64x2.mul(f64x2.promote_low_f32x4(v128.load64_zero(values + at)), scales);
+    const second = f64x2.mul(f64x2.promote_low_f32x4(v128.load64_zero(values + at, 8)), scales);
+    if (i64x2.bitmask(v128.and(f64x2.lt(f64x2.abs(first), limits), f64x2.lt(f64x2.abs(second), limits))) !== 0b11)
+      break;
+    const firstShifted = f64x2.add(first, rounders);
+    const secondShifted = f64x2.add(second, rounders);
+    const firstDecoded = f32x4.demote_f64x2_zero(f64x2.div(f64x2.sub(firstShifted, rounders), scales));
+    const secondDecoded = f32x4.demote_f64x2_zero(f64x2.div(f64x2.sub(secondShifted, rounders), scales));
+    const correction = i32x4.sub(v128.load(values + at), v128.shuffle<u64>(firstDecoded, secondDecoded, 0, 2));
+    v128.store(digits + at, v128.shuffle<u32>(firstShifted, secondShifted, 0, 2, 4, 6));
+    v128.store(corrections + at, correction);
+    inexact += popcnt(i32x4.bitmask(i32x4.ne(correction, i32x4.splat(0))));
+  }
+  inexactInVectors = inexact;
+  return at >> 2;
+}
+
 /**
  * Writes each value times `scale`, rounded, as an integer of the same width, and what must be added to
  * the bits of its decoded form. Returns how many of those corrections are not 0.
@@ -34,6 +82,15 @@ export function alpEncode(
   let shifted = ROUNDER;
   let inexact = 0;
   for (let index: usize = 0; index < count; index++) {
+    // Whole vectors are coded at once for as long as their values are in range.
+    const done =
+      width === 4
+        ? encodeSingles(values + 4 * index, count - index, scale, digitsOutput + 4 * index, corrections + 4 * index)
+        : encodeDoubles(values + 8 * index, count - index, scale, digitsOutput + 8 * index, corrections + 8 * index);
+    inexact += inexactInVectors;
+    index += done;
+    if (index === count) break;
+    if (done > 0) shifted = f64(signedAt(digitsOutput, index - 1, width)) + ROUNDER;
     const scaled = floatAt(values, index, width) * scale;
     // NaN and values out of range repeat the digits before them, which widens no range.
     if (abs(scaled) < limit) shifted = scaled + ROUNDER;

@@ -10,14 +10,34 @@ export function signedRange(values: usize, count: usize, width: usize, result: u
   if (width === 4) {
     let lows = i32x4.splat(i32(low));
     let highs = lows;
-    for (; index + 4 <= count; index += 4) {
-      const lanes = v128.load(values + (index << 2));
-      lows = i32x4.min_s(lows, lanes);
-      highs = i32x4.max_s(highs, lanes);
+    for (; index + 8 <= count; index += 8) {
+      const first = v128.load(values + (index << 2));
+      const second = v128.load(values + (index << 2), 16);
+      lows = i32x4.min_s(lows, i32x4.min_s(first, second));
+      highs = i32x4.max_s(highs, i32x4.max_s(first, second));
     }
     low = smallestLane(lows);
     high = ~smallestLane(v128.not(highs));
   } else {
+    // No instruction takes the minimum of 64-bit lanes. Where all values lie within 2^31 of the first, 32 bits do.
+    const firsts = i64x2.splat(low);
+    let lows = i32x4.splat(0);
+    let highs = lows;
+    for (; index + 4 <= count; index += 4) {
+      const first = i64x2.sub(v128.load(values + (index << 3)), firsts);
+      const second = i64x2.sub(v128.load(values + (index << 3), 16), firsts);
+      const near = v128.shuffle<u32>(first, second, 0, 2, 4, 6);
+      if (v128.any_true(v128.xor(v128.shuffle<u32>(first, second, 1, 3, 5, 7), i32x4.shr_s(near, 31)))) break;
+      lows = i32x4.min_s(lows, near);
+      highs = i32x4.max_s(highs, near);
+    }
+    const mayWrap = low > i64.MAX_VALUE - i64(u32.MAX_VALUE) || low < i64.MIN_VALUE + i64(u32.MAX_VALUE);
+    if (mayWrap) {
+      index = 0;
+    } else {
+      high += ~smallestLane(v128.not(highs));
+      low += smallestLane(lows);
+    }
     // New extremes are rare, or come in a row, so looking for them first is faster than always choosing.
     for (; index < count; index++) {
       const value = element<i64>(values, index);

@@ -1,0 +1,161 @@
+// Patterned text, such as log lines and addresses, as a template for each row and the numbers that fill it.
+// Each field is an array of strings, so leading zeros and widths survive.
+import { type ByteReader, ByteWriter, bytesOf } from '../../common/bytes.js';
+import { corrupt } from '../../common/errors.js';
+import { checkCodes } from '../../kernels/dictionaries.js';
+import {
+  allocate,
+  allocateZeroed,
+  checked,
+  copyIn,
+  kernels,
+  readU32,
+  type Span,
+  scoped,
+  span,
+} from '../../kernels/heap.js';
+import { stretchesOf } from '../../kernels/samples.js';
+import { allocateOffsets, sliceValues, stringValues, type Values } from '../../kernels/values.js';
+import { isVariable } from '../arrays.js';
+import { bodyReader, decodeRows } from '../decode.js';
+import {
+  type Child,
+  type Encoding,
+  fixedShape,
+  type Node,
+  numberedShapes,
+  type Shape,
+  stringShape,
+} from '../encoding.js';
+import { MAX_FIELDS, MAX_TEMPLATES, sortIntoFields, splitIntoTemplates, type Template } from '../templates.js';
+
+const LEAST_COUNT = 64;
+const SAMPLE = { stretchCount: 8, stretchLength: 48 } as const;
+/** The share of the rows that may bring a template of their own. */
+const MAX_TEMPLATE_SHARE = 0.15;
+const LEAST_NUMBERS_PER_ROW = 0.5;
+/** In strings this long, a whole address or decimal is likely to come again, and is kept together. */
+const LONG_LINE_BYTES = 32;
+const FIELD_WORDS = 3;
+
+interface StoredTemplate {
+  readonly literals: readonly Span[];
+  readonly fields: readonly number[];
+}
+
+function writeBody(templates: readonly Template[], fields: readonly Values[]): Uint8Array {
+  const writer = new ByteWriter();
+  writer.list(fields, ({ count, byteLength }) => writer.varint(count).varint(byteLength));
+  writer.list(templates, ({ literals, fields: numbers }) => {
+    writer.list(numbers, (field) => writer.u8(field));
+    for (const literal of literals) writer.sizedBytes(literal);
+  });
+  return writer.finish();
+}
+
+function readFieldShapes(reader: ByteReader, { count, byteLength }: Shape): Shape[] {
+  const shapes = reader.list(() => stringShape(reader.varint(count + byteLength), reader.varint(byteLength)));
+  if (shapes.length > MAX_FIELDS) throw corrupt('the templates have too many fields');
+  return shapes;
+}
+
+function readTemplates(node: Node): StoredTemplate[] {
+  const reader = bodyReader(node);
+  const fieldCount = readFieldShapes(reader, node).length;
+  const readLiteral = (): Span => {
+    const length = reader.varint();
+    return span(node.body.pointer + reader.skip(length), length);
+  };
+  const templates = reader.list(() => {
+    const fields = reader.list(() => reader.varint(fieldCount - 1));
+    return { fields, literals: Array.from({ length: fields.length + 1 }, readLiteral) };
+  });
+  if (templates.length > MAX_TEMPLATES) throw corrupt('there are too many templates');
+  return templates;
+}
+
+/** How many values of each field the rows use. */
+function countsOfFields(codes: Values, templates: readonly StoredTemplate[], fieldCount: number): number[] {
+  const tallies = allocateZeroed(4 * templates.length);
+  kernels().tallyCodes(codes.pointer, codes.count, tallies);
+  const counts: number[] = Array(fieldCount).fill(0);
+  for (const [code, { fields }] of templates.entries())
+    for (const field of fields) counts[field] += -readU32(tallies, code) | 0;
+  return counts;
+}
+
+/** Lays the templates and fields out as the kernel wants them. Points to each template's first step. */
+function loadSteps(templates: readonly StoredTemplate[], fields: readonly Values[]): number {
+  const load = (words: readonly number[]): number => copyIn(bytesOf(Uint32Array.from(words))).pointer;
+  const cursors = load(fields.flatMap(({ offsets, count, pointer }) => [offsets, offsets + 4 * count, pointer]));
+  const stepsOf = ({ literals, fields: numbers }: StoredTemplate): number[] =>
+    literals.flatMap(({ pointer, byteLength }, index) => [
+      pointer,
+      byteLength,
+      index < numbers.length ? cursors + 4 * FIELD_WORDS * numbers[index] : 0,
+      0,
+    ]);
+  return load(templates.map((own) => load(stepsOf(own))));
+}
+
+function isPatterned(values: Values, style: { joinsPoints: boolean }): boolean {
+  const sample = stretchesOf(values, SAMPLE.stretchCount, SAMPLE.stretchLength);
+  const split = splitIntoTemplates(sample, style, Math.ceil(MAX_TEMPLATE_SHARE * sample.count));
+  // Strings that are one number each have nothing to split off.
+  const hasLiterals = split !== undefined && split.entries.byteLength > split.entries.count;
+  return hasLiterals && split.numberCount >= LEAST_NUMBERS_PER_ROW * sample.count;
+}
+
+export const template: Encoding<'template'> = {
+  name: 'template',
+  candidateFor: ['strings'],
+  turn: 233,
+  fits: isVariable,
+  effort: 8,
+
+  *propose({ values, level }) {
+    const style = { joinsPoints: values.byteLength >= LONG_LINE_BYTES * values.count };
+    if (values.count < LEAST_COUNT || !scoped(() => isPatterned(values, style))) return;
+    const split = splitIntoTemplates(values, style, Math.ceil(MAX_TEMPLATE_SHARE * values.count));
+    if (!split) return;
+    const { templates, fields } = sortIntoFields(values, split);
+    const childOf = (field: Values, index: number): Child => ({
+      values: field,
+      kind: 'strings',
+      without: index === 0 || !style.joinsPoints ? ['template'] : ['words', 'hex'],
+    });
+    const isMostlyKept = 2 * fields[0].byteLength < values.byteLength;
+    yield {
+      body: [writeBody(templates, fields)],
+      children: [{ values: split.codes, kind: 'integers', without: ['dictionary'] }, ...fields.map(childOf)],
+      supersedes: level === 'fast' && style.joinsPoints && isMostlyKept ? 'all' : ['words'],
+    };
+  },
+
+  children: (shape, _, body) => ({
+    templates: fixedShape(shape.count, 4),
+    ...numberedShapes('field', readFieldShapes(body, shape)),
+  }),
+
+  decode(node, start, end) {
+    const [stored, ...storedFields] = node.children;
+    const templates = readTemplates(node);
+    const codes = decodeRows(stored, 0, end);
+    checkCodes(codes, templates.length);
+    const wanted = sliceValues(codes, start, end);
+    const firsts = countsOfFields(sliceValues(codes, 0, start), templates, storedFields.length);
+    const stops = end === node.count ? undefined : countsOfFields(codes, templates, storedFields.length);
+    const fields = storedFields.map((field, index) => decodeRows(field, firsts[index], stops?.[index] ?? field.count));
+    const offsets = allocateOffsets(wanted.count);
+    const output = allocate(node.byteLength);
+    const size = kernels().fillTemplates(
+      wanted.pointer,
+      wanted.count,
+      loadSteps(templates, fields),
+      offsets,
+      output,
+      node.byteLength,
+    );
+    return stringValues(output, checked(size, 'the list of templates'), wanted.count, offsets);
+  },
+};

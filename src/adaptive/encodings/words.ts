@@ -1,0 +1,64 @@
+// Free text as the words of each string. A dictionary of words codes it about as well as zstd, and decodes far faster.
+import { buildStringDictionary, gather } from '../../kernels/dictionaries.js';
+import { allocate, kernels, readU32, scoped } from '../../kernels/heap.js';
+import { stretchesOf } from '../../kernels/samples.js';
+import { allocateValues, fixedValues, stringValues, type Values } from '../../kernels/values.js';
+import { isVariable } from '../arrays.js';
+import { decodeRows, toOffsets } from '../decode.js';
+import { type Encoding, fixedShape, stringShape } from '../encoding.js';
+
+/** Less text has too few repeats to pay for its dictionary. */
+const LEAST_BYTES = 2 ** 17;
+const SAMPLE_BYTES = 2 ** 15;
+const LEAST_WORDS_PER_STRING = 3;
+/** The share of a sample's words that may be distinct. */
+const MAX_DISTINCT_SHARE = 0.45;
+
+function split({ offsets, pointer, byteLength, count }: Values): { words: Values; counts: Values } {
+  const counts = allocateValues(count, 4);
+  const wordOffsets = allocate(4 * (byteLength + 1));
+  const wordCount = kernels().splitWords(offsets, pointer, count, wordOffsets, counts.pointer);
+  return { words: stringValues(pointer, byteLength, wordCount, wordOffsets), counts };
+}
+
+function isWordy(values: Values): boolean {
+  const sample = stretchesOf(values, 4, Math.ceil((SAMPLE_BYTES * values.count) / values.byteLength / 4));
+  const { words } = split(sample);
+  if (words.count < LEAST_WORDS_PER_STRING * sample.count) return false;
+  return buildStringDictionary(words, Math.ceil(MAX_DISTINCT_SHARE * words.count)) !== undefined;
+}
+
+export const words: Encoding<'words'> = {
+  name: 'words',
+  candidateFor: ['strings'],
+  turn: 236,
+  fits: isVariable,
+  effort: 1,
+
+  *propose({ values, level }) {
+    if (values.byteLength < LEAST_BYTES || !scoped(() => isWordy(values))) return;
+    const found = split(values);
+    yield {
+      parameters: [found.words.count],
+      children: [
+        { values: found.counts, kind: 'integers', without: ['costly'] },
+        { values: found.words, kind: 'words' },
+      ],
+      supersedes: level === 'fast' ? 'all' : [],
+    };
+  },
+
+  limits: ({ byteLength }) => [byteLength],
+  children: ({ count, byteLength }, [wordCount]) => ({
+    counts: fixedShape(count, 4),
+    words: stringShape(wordCount, byteLength),
+  }),
+
+  decode({ children: [counts, stored] }, start, end) {
+    const firstWords = toOffsets(decodeRows(counts, 0, end), stored.count) + 4 * start;
+    const found = decodeRows(stored, readU32(firstWords), readU32(firstWords, end - start));
+    kernels().rebaseOffsets(firstWords, end - start);
+    const offsets = gather(fixedValues(found.offsets, found.count + 1, 4), fixedValues(firstWords, end - start + 1, 4));
+    return stringValues(found.pointer, found.byteLength, end - start, offsets.pointer);
+  },
+};
