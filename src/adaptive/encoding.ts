@@ -6,6 +6,7 @@ import type { Span } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import type { AdaptiveLevel, Input, Kind } from './input.js';
 import type { EncodingName } from './registry.js';
+import type { RelationContext } from './relation.js';
 
 export type { EncodingName };
 
@@ -21,6 +22,8 @@ export interface Node extends Shape {
   readonly parameters: readonly number[];
   readonly body: Span;
   readonly children: readonly Node[];
+  /** For a relation at the root. */
+  readonly context?: RelationContext;
 }
 
 /** An array that an encoding hands back to the selector. */

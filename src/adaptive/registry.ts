@@ -2,6 +2,7 @@ import { alp } from './encodings/alp.js';
 import { alpRd } from './encodings/alp-rd.js';
 import { bins } from './encodings/bins.js';
 import { bitpack } from './encodings/bitpack.js';
+import { blockSort } from './encodings/block-sort.js';
 import { bytes } from './encodings/bytes.js';
 import { constant } from './encodings/constant.js';
 import { delta } from './encodings/delta.js';
@@ -16,6 +17,7 @@ import { hex } from './encodings/hex.js';
 import { lag } from './encodings/lag.js';
 import { limbs } from './encodings/limbs.js';
 import { lz4 } from './encodings/lz4.js';
+import { modelled } from './encodings/modelled.js';
 import { partition } from './encodings/partition.js';
 import { plain } from './encodings/plain.js';
 import { prefix } from './encodings/prefix.js';
@@ -33,6 +35,10 @@ import { terminated } from './encodings/terminated.js';
 import { widened } from './encodings/widened.js';
 import { words } from './encodings/words.js';
 import { zstd } from './encodings/zstd.js';
+import { grouped } from './relations/grouped.js';
+import { keyed } from './relations/keyed.js';
+import { spliced } from './relations/spliced.js';
+import { sum } from './relations/sum.js';
 
 /** Every encoding, by the number that files know it by. A number is never changed or used again. */
 export const ENCODINGS = {
@@ -71,6 +77,12 @@ export const ENCODINGS = {
   32: words,
   33: template,
   34: radix,
+  35: modelled,
+  36: blockSort,
+  37: keyed,
+  38: sum,
+  39: grouped,
+  40: spliced,
 } as const;
 
 export type EncodingName = (typeof ENCODINGS)[keyof typeof ENCODINGS]['name'];

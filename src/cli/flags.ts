@@ -90,6 +90,7 @@ export function addLevelFlags(command: Command): Command {
     .option('--no-tsdb', 'leave out Delta2 and XOR at the openGauss levels')
     .addOption(choice('--codec <name>', "in place of an openGauss level's lz4 or zlib", CODEC_NAMES))
     .option('--rows-per-unit <n>', 'rows in a row group', integer)
+    .option('--no-relations', 'code every column on its own')
     .option('--options <file>', 'JSON options, such as `study --save-options` writes')
     .addOption(limitsFlag());
 }
@@ -112,11 +113,18 @@ export function levelOptions({
   tsdb,
   codec,
   rowsPerUnit,
+  relations,
   limits,
 }: LevelFlags): CompressOptions {
-  const given = Object.entries({ level, sublevel, tsdb: tsdb ? undefined : false, codec, rowsPerUnit, limits }).filter(
-    ([, value]) => value !== undefined,
-  );
+  const given = Object.entries({
+    level,
+    sublevel,
+    tsdb: tsdb ? undefined : false,
+    codec,
+    rowsPerUnit,
+    relations: relations ? undefined : relations,
+    limits,
+  }).filter(([, value]) => value !== undefined);
   const merged = { ...(options === undefined ? {} : readOptions(options)), ...Object.fromEntries(given) };
   resolveWriteOptions(merged);
   return merged;

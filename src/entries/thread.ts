@@ -1,20 +1,26 @@
 // What the worker threads of node/pool.ts can be asked to do.
+
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Job } from '../batch/job.js';
 import { memoryOf } from '../common/leaf.js';
 import { toOutcome } from '../node/pool.js';
-import { decodeUnits, type StoredUnits } from '../node/threaded-decoder.js';
+import { type DecodeTask, decodeTask } from '../node/threaded-decoder.js';
 import { type EncodeTask, encodeTask } from '../node/threaded-encoder.js';
+import { findRelations, type LeafSample } from '../unit/find-relations.js';
 
 export function encode(task: EncodeTask): Promise<unknown> {
   return toOutcome(() => encodeTask(task));
 }
 
+export function relate({ samples, rowCount }: { samples: LeafSample[]; rowCount: number }): Promise<unknown> {
+  return toOutcome(() => findRelations(samples, rowCount));
+}
+
 /** The leaves' buffers are handed over, not copied. */
-export async function decode(units: StoredUnits): Promise<unknown> {
-  const outcome = await toOutcome(() => decodeUnits(units));
+export async function decode(task: DecodeTask): Promise<unknown> {
+  const outcome = await toOutcome(() => decodeTask(task));
   return move({
-    [transferableSymbol]: 'result' in outcome ? outcome.result.flatMap(memoryOf) : [],
+    [transferableSymbol]: 'result' in outcome ? [...new Set(outcome.result.flat().flatMap(memoryOf))] : [],
     [valueSymbol]: outcome,
   } as never);
 }

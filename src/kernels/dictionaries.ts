@@ -1,8 +1,17 @@
 // Distinct values and their codes, in kernel memory: finding them, and expanding them again.
+import { bytesOf } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { VARIABLE_WIDTH } from '../common/leaf.js';
-import { allocate, allocateZeroed, checked, kernels, scoped } from './heap.js';
-import { allocateOffsets, allocateValues, evenStrings, fixedValues, stringValues, type Values } from './values.js';
+import { allocate, allocateZeroed, checked, copyIn, kernels, scoped, view } from './heap.js';
+import {
+  allocateOffsets,
+  allocateValues,
+  evenStrings,
+  fixedValues,
+  stringValues,
+  type Values,
+  valueAt,
+} from './values.js';
 
 /** Distinct values, and for each original value the u32 number of its entry. */
 export interface Dictionary {
@@ -89,7 +98,7 @@ export function buildStringDictionary(strings: Values, maxEntries: number): Dict
     );
   });
   if (entryCount < 0) return undefined;
-  return { entries: gather(strings, fixedValues(firstIndexes, entryCount, 4), strings.byteLength), codes };
+  return { entries: gather(strings, fixedValues(firstIndexes, entryCount, 4)), codes };
 }
 
 /** The same for values of 4 or 8 bytes. It also gives up when `headStart` entries come with few repeats. */
@@ -124,4 +133,24 @@ export function buildDictionary(values: Values, maxEntries: number): Dictionary 
   if (width === VARIABLE_WIDTH) return buildStringDictionary(values, maxEntries);
   const found = buildStringDictionary(evenStrings(pointer, count, width), maxEntries);
   return found && { codes: found.codes, entries: fixedValues(found.entries.pointer, found.entries.count, width) };
+}
+
+/** Most columns have no more distinct values than this, and a table for so few stays in the cache. */
+const LIKELY_ENTRIES = 8192;
+
+/** Like `buildDictionary`, but it always succeeds. */
+export function numberValues(values: Values): Dictionary {
+  const { count } = values;
+  const found = buildDictionary(values, Math.min(count, LIKELY_ENTRIES)) ?? buildDictionary(values, count);
+  if (found) return found;
+  // Values that collide in the kernels' hash do not in the engine's, which has a random seed.
+  const numbers = new Map<string, number>();
+  const firstRows: number[] = [];
+  const codes = Uint32Array.from({ length: count }, (_, row) => {
+    const key = view(valueAt(values, row)).join();
+    if (!numbers.has(key)) numbers.set(key, firstRows.push(row) - 1);
+    return numbers.get(key) as number;
+  });
+  const staged = (array: Uint32Array): Values => fixedValues(copyIn(bytesOf(array)).pointer, array.length, 4);
+  return { entries: gather(values, staged(Uint32Array.from(firstRows))), codes: staged(codes) };
 }

@@ -15,4 +15,4 @@ export function embeddedModule(base64: string): () => WebAssembly.Module {
 export const WASM_PAGE_BYTES = 65_536;
 
 /** WebAssembly memory cannot shrink, so an instance that has grown past this is dropped after its call. */
-export const RETAINED_MEMORY_BYTES: number = 64 * 2 ** 20;
+export const RETAINED_MEMORY_BYTES: number = 128 * 2 ** 20;

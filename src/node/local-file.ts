@@ -4,7 +4,7 @@ import { ColpressError } from '../common/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../file/format/envelope.js';
 import { type Footer, parseFooter } from '../file/format/footer.js';
-import type { UnitBytes } from '../file/read/chunk-decoder.js';
+import type { UnitBytes } from '../file/read/unit-reader.js';
 import { tryIo } from './io-errors.js';
 
 /** Up to `length` bytes: fewer only at the end of the file. */
@@ -52,6 +52,7 @@ export function openLocalFile(path: string, limits: Limits = DEFAULT_LIMITS): Lo
     checkHeader(read(0, Math.min(size, HEADER_BYTES)));
     const footerBytes = sealedFooterSize(read(Math.max(0, size - TRAILER_BYTES), Math.min(size, TRAILER_BYTES)), size);
     const footer = parseFooter(read(size - footerBytes, footerBytes), size - footerBytes, limits);
+    checkHeader(read(0, HEADER_BYTES), footer.formatVersion);
     return { footer, bytesOf: (unit) => read(unit.offset, unit.byteLength), close: () => closeSync(descriptor) };
   } catch (error) {
     closeSync(descriptor);

@@ -3,28 +3,58 @@ import type { RecordBatch } from 'apache-arrow';
 import { makeBatch } from '../arrow/make-batch.js';
 import { sum } from '../common/bytes.js';
 import { inOrder } from '../common/in-order.js';
-import { concatLeaves, type Leaf } from '../common/leaf.js';
-import type { RowGroup, Unit } from '../file/format/footer.js';
-import { inUnit, plainSizeOf } from '../file/read/chunk-decoder.js';
+import type { Leaf } from '../common/leaf.js';
+import type { Chunk, RowGroup, Unit } from '../file/format/footer.js';
 import type { Projection } from '../file/read/projection.js';
 import { runNow } from '../file/read/steps.js';
-import { decodeUnit } from '../unit/decode.js';
+import { plainSizeOf, type UnitBytes, UnitReader } from '../file/read/unit-reader.js';
 import type { LocalFile } from './local-file.js';
 import type { Pool } from './pool.js';
 
 /** Starting threads takes about as long as decoding this many bytes, so less is decoded here. */
 const DECODED_WITHOUT_THREADS = 256 * 2 ** 20;
 
-export type StoredUnits = readonly (readonly [unit: Unit, bytes: Uint8Array])[];
+/** A chunk without its Arrow types, which do not survive the way to another thread. */
+type BareChunk = Pick<Chunk, 'name' | 'leaves'> & { readonly layout: Pick<Chunk['layout'], 'leaves'> };
 
-/** Sending a view to a thread copies its whole buffer, here the footer. So the one bound that decoding needs is copied out. */
-function withOwnBounds(unit: Unit): Unit {
-  const value = unit.bounds && new Uint8Array(unit.bounds.minimum);
-  return { ...unit, bounds: value && { minimum: value, maximum: value } };
+export interface DecodeTask {
+  readonly chunks: readonly BareChunk[];
+  /** The bytes of each unit, by its offset in the file. */
+  readonly bytes: ReadonlyMap<number, Uint8Array>;
 }
 
-export function decodeUnits(units: StoredUnits): Leaf[] {
-  return units.map(([unit, bytes]) => inUnit(unit, () => decodeUnit(bytes, unit, unit.leaf.type)));
+function taskFor(chunks: readonly Chunk[], bytesOf: UnitBytes): DecodeTask {
+  const bytes = new Map<number, Uint8Array>();
+  const known = new Map<Chunk, BareChunk>();
+  const bareUnit = (unit: Unit): Unit => {
+    if (unit.byteLength > 0) bytes.set(unit.offset, bytesOf(unit));
+    // Sending a view to a thread copies its whole buffer, here the footer. So the one bound that decoding needs is copied out.
+    const value = unit.bounds && new Uint8Array(unit.bounds.minimum);
+    return {
+      ...unit,
+      bounds: value && { minimum: value, maximum: value },
+      referred: unit.referred?.map(bareChunk) as Chunk[],
+    };
+  };
+  const bareChunk = (chunk: Chunk): BareChunk => {
+    const { name, layout, leaves } = chunk;
+    const bare = known.get(chunk) ?? {
+      name,
+      layout: { leaves: layout.leaves },
+      leaves: leaves.map((units) => units.map(bareUnit)),
+    };
+    known.set(chunk, bare);
+    return bare;
+  };
+  return { chunks: chunks.map(bareChunk), bytes };
+}
+
+/** Runs on a worker thread. Gives the leaves of each chunk. */
+export function decodeTask({ chunks, bytes }: DecodeTask): Leaf[][] {
+  const reader = new UnitReader((unit) => bytes.get(unit.offset) ?? new Uint8Array(0));
+  return chunks.map(({ leaves, layout }) =>
+    leaves.map((units, index) => reader.leaf(units, layout.leaves[index].type)),
+  );
 }
 
 /** Every row group, of a projection that has no filter. */
@@ -41,22 +71,23 @@ export async function* threadedBatches(
     }
     return;
   }
-  const decode = async (group: RowGroup): Promise<[RowGroup, Leaf[]]> => {
+  const decode = async (group: RowGroup): Promise<[RowGroup, Leaf[][]]> => {
     projection.admit([group]);
-    const units = unitsIn(group).map((unit) => [withOwnBounds(unit), bytesOf(unit)] as const);
-    return [group, await pool.run<Leaf[]>('decode', units)];
+    const task = taskFor(projection.chunksOf(group), bytesOf);
+    return [
+      group,
+      await pool.run<Leaf[][]>(
+        'decode',
+        task,
+        [...task.bytes.values()].map((bytes) => bytes.buffer as ArrayBuffer),
+      ),
+    ];
   };
   for await (const [group, leaves] of inOrder(footer.groups, () => pool.threads + 1, decode)) {
-    let next = 0;
-    const children = projection.chunksOf(group).map((chunk) => {
-      const joined = chunk.leaves.map((units, index) =>
-        concatLeaves(
-          chunk.layout.leaves[index].type,
-          units.map(() => leaves[next++]),
-        ),
-      );
-      return projection.decoder.assemble(chunk, chunk.rowCount, joined, bytesOf);
-    });
+    const reader = new UnitReader(bytesOf);
+    const children = projection
+      .chunksOf(group)
+      .map((chunk, index) => projection.decoder.assemble(chunk, chunk.rowCount, leaves[index], reader));
     yield makeBatch(projection.schema, group.rowCount, children, group.metadata);
   }
 }

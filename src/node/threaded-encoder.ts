@@ -1,15 +1,12 @@
 // Spreads the encoding of one file over a pool. Work that is too small to repay starting threads stays on this one.
+
+import type { Suggestion } from '../adaptive/relation.js';
 import { sum } from '../common/bytes.js';
 import { type Leaf, memoryOf } from '../common/leaf.js';
-import {
-  assembleSection,
-  encodeLeaf,
-  encodeSection,
-  type LeafJob,
-  type UnitLimits,
-} from '../file/write/section-encoder.js';
+import type { EncodedLeaf } from '../file/write/leaf-encoder.js';
+import { encodeLeaf, type LeafJob, type UnitLimits } from '../file/write/leaf-encoder.js';
+import { assembleSection, encodeSection, jobsOf, samplesOf } from '../file/write/section-encoder.js';
 import { type SectionEncoder, THIS_THREAD } from '../file/write/stream.js';
-import type { EncodedUnit } from '../unit/encode.js';
 import { isAdaptive } from '../unit/settings.js';
 import { freeNow } from './free-now.js';
 import type { Pool } from './pool.js';
@@ -24,24 +21,33 @@ export interface EncodeTask extends UnitLimits {
   readonly jobs: readonly LeafJob[];
 }
 
-const buffersIn = (jobs: readonly LeafJob[]): ArrayBuffer[] => jobs.flatMap((job) => memoryOf(job.leaf));
+const buffersIn = (jobs: readonly LeafJob[]): ArrayBuffer[] =>
+  jobs.flatMap((job) => [job.leaf, ...(job.relation?.leaves ?? [])].flatMap(memoryOf));
 
 /** Runs on a worker thread, which owns the task's buffers. */
-export function encodeTask(task: EncodeTask): EncodedUnit[][] {
+export function encodeTask(task: EncodeTask): EncodedLeaf[] {
   const units = task.jobs.map((job) => encodeLeaf(job, task));
   freeNow(buffersIn(task.jobs));
   return units;
 }
 
-/** A leaf that can be handed to another thread. A view would take all of its buffer along, so it is copied. */
-function withOwnBuffers(leaf: Leaf): Leaf {
-  if (leaf.ownsBuffers) return leaf;
+/** A view would take all of its buffer along to another thread, so it is copied. */
+function copyOf(leaf: Leaf): Leaf {
   const { values, validity, offsets } = leaf;
   return {
     ...leaf,
     values: new Uint8Array(values),
     validity: validity && new Uint8Array(validity),
     offsets: offsets?.slice(),
+  };
+}
+
+/** `shared` has the leaves that other jobs refer to, which must stay here. */
+function withOwnBuffers({ leaf, relation, ...job }: LeafJob, shared: ReadonlySet<Leaf>): LeafJob {
+  return {
+    ...job,
+    leaf: leaf.ownsBuffers && !shared.has(leaf) ? leaf : copyOf(leaf),
+    relation: relation && { ...relation, leaves: relation.leaves.map(copyOf) },
   };
 }
 
@@ -71,11 +77,15 @@ export function threadedEncoder(pool: Pool): SectionEncoder {
   const latest: Promise<unknown>[] = [];
 
   /** Waits for the task some places ahead, so that leaves are copied only when a thread will soon want them. */
-  const submit = (share: readonly LeafJob[], { rowsPerUnit, maxValueBytes }: UnitLimits): Promise<EncodedUnit[][]> => {
+  const submit = (
+    share: readonly LeafJob[],
+    shared: ReadonlySet<Leaf>,
+    { rowsPerUnit, maxValueBytes }: UnitLimits,
+  ): Promise<EncodedLeaf[]> => {
     const ahead = latest.length >= TASKS_PER_THREAD * pool.threads ? latest.shift() : undefined;
     const result = Promise.resolve(ahead).then(() => {
-      const jobs = share.map((job) => ({ ...job, leaf: withOwnBuffers(job.leaf) }));
-      return pool.run<EncodedUnit[][]>('encode', { jobs, rowsPerUnit, maxValueBytes }, buffersIn(jobs));
+      const jobs = share.map((job) => withOwnBuffers(job, shared));
+      return pool.run<EncodedLeaf[]>('encode', { jobs, rowsPerUnit, maxValueBytes }, buffersIn(jobs));
     });
     // A failure is reported in its turn, not as an unhandled rejection before it.
     result.catch(() => undefined);
@@ -92,12 +102,16 @@ export function threadedEncoder(pool: Pool): SectionEncoder {
       seenBytes += sum(jobs, (job) => job.leaf.values.length);
       if (isOnlySection || seenBytes < ENCODED_WITHOUT_THREADS || jobs.some(teachesSampling))
         return encodeSection(section);
-      const results = inShares(jobs).map((share) => submit(share, section));
+      const samples = samplesOf(section).map((sample) => ({ ...sample, leaf: copyOf(sample.leaf) }));
+      const search = { samples, rowCount: section.header.rowCount };
+      const suggestions = samples.length > 0 ? await pool.run<Map<number, Suggestion>>('relate', search) : new Map();
+      const related = jobsOf(section, suggestions);
+      const shared = new Set(related.flatMap((job) => job.relation?.leaves ?? []));
+      const results = inShares(related).map((share) => submit(share, shared, section));
       tasksPerSection = results.length;
-      const units: EncodedUnit[][] = [];
-      for (const result of results) for (const ofLeaf of await result) units.push(ofLeaf);
-      let next = 0;
-      return assembleSection(section, () => units[next++]);
+      const encoded: EncodedLeaf[] = [];
+      for (const result of results) for (const leaf of await result) encoded.push(leaf);
+      return assembleSection(section, encoded);
     },
   };
 }

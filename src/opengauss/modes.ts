@@ -49,3 +49,7 @@ export function methodNames(modes: number, byteCodec: string = 'lz4'): string[] 
   if (modes & Mode.ZLIB) names.push('zlib');
   return names.length > 0 ? names : ['raw'];
 }
+
+export function hasDictionary(modes: number): boolean {
+  return methodNames(modes, undefined).includes('dictionary');
+}

@@ -1,23 +1,117 @@
 // A unit's rows, all or some of them, as a leaf.
-import { bitmapBytes } from '../common/bitmap.js';
-import { bytesOf, concatBytes } from '../common/bytes.js';
-import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
-import { gather } from '../kernels/dictionaries.js';
-import { allocateZeroed, copyIn, copyOut, kernels, readU32, scoped, span } from '../kernels/heap.js';
+
+import { bitmapBytes, copyBits, filledBitmap } from '../common/bitmap.js';
+import { bytesOf, concatBytes, sum } from '../common/bytes.js';
+import { concatLeaves, type Leaf, type LeafType, sliceLeaf, VARIABLE_WIDTH } from '../common/leaf.js';
+import { checkCodes, gather, numberValues } from '../kernels/dictionaries.js';
+import { allocateZeroed, copyIn, copyOut, kernels, readU32, scoped, span, view } from '../kernels/heap.js';
 import { allocateValues, copyInStrings, fixedValues, type Values, valueAt } from '../kernels/values.js';
 import type { UnitDescriptor } from './descriptor.js';
-import { type OpenUnit, openUnit } from './open-unit.js';
-import { unstage } from './staging.js';
+import { type OpenUnit, openUnit, type StoredUnit } from './open-unit.js';
+import { CODES, type CodedLeaf, codedLeafOf } from './references.js';
+import { type Staged, stageSlots, unstage, withNullSlots } from './staging.js';
 
 /** Up to this many scattered values are decoded one by one. Beyond it, decoding all between them is faster. */
 const MAX_SINGLE_READS = 12;
 
-export function decodeUnit(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType): Leaf {
-  const { rowCount, nullCount } = descriptor;
-  return scoped(() => {
-    const unit = openUnit(bytes, descriptor, type);
-    return unstage({ rowCount, validity: unit.validity, values: unit.values(0, rowCount - nullCount) }, type);
+function stagedOf(stored: StoredUnit): Staged {
+  const { rowCount, nullCount } = stored.descriptor;
+  const unit = openUnit(stored);
+  return { rowCount, validity: unit.validity, values: unit.values(0, rowCount - nullCount) };
+}
+
+export function decodeUnit(stored: StoredUnit): Leaf {
+  const {
+    descriptor: { storage, rowCount },
+    type,
+  } = stored;
+  // New buffers are zeros already, and their pages cost nothing until they are touched.
+  if (storage === 'all-null')
+    return { ...emptyLeaf(type, rowCount, 0), validity: new Uint8Array(bitmapBytes(rowCount)) };
+  return scoped(() => unstage(stagedOf(stored), type));
+}
+
+function emptyLeaf(type: LeafType, rowCount: number, valueBytes: number): Leaf {
+  if (type.width === VARIABLE_WIDTH)
+    return { type, rowCount, values: new Uint8Array(valueBytes), offsets: new Int32Array(rowCount + 1) };
+  return {
+    type,
+    rowCount,
+    values: new Uint8Array(type.kind === 'bool' ? bitmapBytes(rowCount) : rowCount * type.width),
+  };
+}
+
+/** Does `work` on one of a leaf's units, and names that unit in any error. */
+export type WithUnit = <Result>(index: number, work: (stored: StoredUnit) => Result) => Result;
+
+/** The units of one leaf, each copied straight to its place. */
+export function decodeLeaf(type: LeafType, descriptors: readonly UnitDescriptor[], withUnit: WithUnit): Leaf {
+  if (descriptors.length <= 1 || type.kind === 'bool')
+    return concatLeaves(
+      type,
+      descriptors.map((_, index) => withUnit(index, decodeUnit)),
+    );
+  const rowCount = sum(descriptors, (unit) => unit.rowCount);
+  const leaf = emptyLeaf(
+    type,
+    rowCount,
+    sum(descriptors, (unit) => unit.valueBytes),
+  );
+  const validity = descriptors.some((unit) => unit.nullCount > 0) ? new Uint8Array(bitmapBytes(rowCount)) : undefined;
+  let firstRow = 0;
+  let firstByte = 0;
+  const place = (staged: Staged): void => {
+    const slots = withNullSlots(staged);
+    leaf.values.set(view(slots), firstByte);
+    if (validity)
+      copyBits(staged.validity ? view(staged.validity) : filledBitmap(slots.count), 0, validity, firstRow, slots.count);
+    if (leaf.offsets) {
+      kernels().shiftOffsets(slots.offsets, slots.count + 1, firstByte);
+      bytesOf(leaf.offsets).set(view(span(slots.offsets, 4 * (slots.count + 1))), 4 * firstRow);
+    }
+    firstRow += slots.count;
+    firstByte += slots.byteLength;
+  };
+  for (const index of descriptors.keys()) withUnit(index, (stored) => scoped(() => place(stagedOf(stored))));
+  return { ...leaf, validity };
+}
+
+function decodeUnitCodes(stored: StoredUnit): CodedLeaf {
+  const {
+    type,
+    descriptor: { rowCount, nullCount },
+  } = stored;
+  const unit = openUnit(stored);
+  const found = unit.codes?.();
+  const distinct = numberValues(found ? found.entries : unit.values(0, rowCount - nullCount));
+  if (found) checkCodes(found.codes, found.entries.count);
+  let codes = found?.codes ?? distinct.codes;
+  if (found && distinct.entries.count < found.entries.count) codes = gather(distinct.codes, found.codes);
+  return {
+    codes: unstage({ rowCount, validity: unit.validity, values: codes }, CODES),
+    entries: unstage({ rowCount: distinct.entries.count, values: distinct.entries }, type),
+  };
+}
+
+/** The units of one leaf as codes and distinct values. Stored dictionaries are not expanded. */
+export function decodeLeafCodes(type: LeafType, descriptors: readonly UnitDescriptor[], withUnit: WithUnit): CodedLeaf {
+  const parts = descriptors.map((_, index) => withUnit(index, (stored) => scoped(() => decodeUnitCodes(stored))));
+  if (parts.length === 1) return parts[0];
+  const merged = codedLeafOf(
+    concatLeaves(
+      type,
+      parts.map((part) => part.entries),
+    ),
+  );
+  let firstEntry = 0;
+  const renumbered = parts.map(({ codes, entries }) => {
+    const numbers = sliceLeaf(merged.codes, firstEntry, firstEntry + entries.rowCount);
+    firstEntry += entries.rowCount;
+    return entries.rowCount === 0
+      ? codes
+      : { ...codes, values: scoped(() => copyOut(gather(stageSlots(numbers), stageSlots(codes)))) };
   });
+  return { codes: concatLeaves(CODES, renumbered), entries: merged.entries };
 }
 
 function readSingly(unit: OpenUnit, places: Values, width: number): Values {
@@ -47,10 +141,11 @@ function readPlaces(unit: OpenUnit, places: Values, width: number): Values {
 }
 
 /** `rows` are ascending, distinct and within the unit. */
-export function decodeUnitRows(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType, rows: Uint32Array): Leaf {
+export function decodeUnitRows(stored: StoredUnit, rows: Uint32Array): Leaf {
+  const { type } = stored;
   const rowCount = rows.length;
   return scoped(() => {
-    const unit = openUnit(bytes, descriptor, type);
+    const unit = openUnit(stored);
     const { pointer } = copyIn(bytesOf(rows));
     const validity = span(allocateZeroed(bitmapBytes(rowCount)), bitmapBytes(rowCount));
     const count = unit.validity

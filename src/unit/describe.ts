@@ -1,24 +1,34 @@
+import { isRelation } from '../adaptive/relation.js';
 import { describeTree, namesInTree } from '../adaptive/tree.js';
-import type { LeafType } from '../common/leaf.js';
 import { scoped } from '../kernels/heap.js';
 import { Mode, methodNames } from '../opengauss/modes.js';
 import { readAdaptiveUnit } from './adaptive-unit.js';
-import type { UnitDescriptor } from './descriptor.js';
-import { openFrame } from './open-unit.js';
+import { openFrame, type StoredUnit } from './open-unit.js';
 
-/** The methods that a unit used, in the order that they were applied, and the same with their structure. */
+export interface UnitDescription {
+  /** In the order that they were applied. */
+  readonly methods: string[];
+  /** The same with their structure. */
+  readonly tree: string;
+  /** For a related unit: what it has to do with the other columns, in plain words. */
+  readonly relation?: string;
+}
+
+/** `names` are those of the unit's column, and then of the columns that it refers to. */
 export function describeUnit(
-  bytes: Uint8Array,
-  descriptor: UnitDescriptor,
-  type: LeafType,
-): { methods: string[]; tree: string } {
+  { bytes, descriptor, type }: StoredUnit,
+  [name, ...referred]: readonly string[],
+): UnitDescription {
   if (descriptor.storage !== 'stored') return { methods: [descriptor.storage], tree: descriptor.storage };
   return scoped(() => {
     const frame = openFrame(bytes, descriptor, type);
     if (frame.modes === Mode.ADAPTIVE) {
       const { values, validity } = readAdaptiveUnit(frame, descriptor, type);
       const tree = describeTree(values) + (validity ? `; validity: ${describeTree(validity)}` : '');
-      return { methods: [...new Set(namesInTree(values))], tree };
+      const relation = isRelation(values.encoding)
+        ? { relation: values.encoding.describe(values, name, referred) }
+        : {};
+      return { methods: [...new Set(namesInTree(values))], tree, ...relation };
     }
     const methods = methodNames(frame.modes, descriptor.codec);
     return { methods, tree: methods.join(' > ') };

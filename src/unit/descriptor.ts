@@ -2,7 +2,7 @@
 import type { CodecName } from '../codecs/registry.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 import { copyOut, kernels, span } from '../kernels/heap.js';
-import { extremes, type Order, type Values, valueAt } from '../kernels/values.js';
+import { extremes, type Order, type Values } from '../kernels/values.js';
 import type { Level } from './settings.js';
 
 /** Files record a storage by its place in this list. Only `stored` units have bytes of their own. */
@@ -31,6 +31,10 @@ export interface UnitDescriptor {
   readonly checksum: number;
   /** Both are the value itself in a same-value unit. Otherwise absent for types without an order. */
   readonly bounds?: Bounds;
+  /** Whether its strings are stored as codes and their entries. Format version 1 does not say. */
+  readonly hasCodes?: boolean;
+  /** For a unit that is coded against other columns: their indexes, and what that saves. */
+  readonly relation?: { readonly columns: readonly number[]; readonly savedBytes: number };
 }
 
 export function orderOf({ kind }: LeafType): Order | undefined {
@@ -39,21 +43,19 @@ export function orderOf({ kind }: LeafType): Order | undefined {
   return kind === 'int' || kind === 'timestamp' || kind === 'decimal' ? 'signed' : 'unsigned';
 }
 
-/** The bounds of at least one value, and whether the bounds alone can stand for all the values. */
-export function summarize(values: Values, type: LeafType): { bounds?: Bounds; isSameValue: boolean } {
-  const { pointer, count, width } = values;
-  if (width !== VARIABLE_WIDTH && width <= MAX_BOUND_BYTES && kernels().isConstant(pointer, count, width)) {
-    const value = copyOut(valueAt(values, 0));
-    return { bounds: { minimum: value, maximum: value }, isSameValue: true };
-  }
+/** Whether at least one value is the same in every row, and so short that a bound can stand for it. */
+export function isSameValue({ pointer, count, width, offsets }: Values): boolean {
+  if (width !== VARIABLE_WIDTH) return width <= MAX_BOUND_BYTES && kernels().isConstant(pointer, count, width) === 1;
+  const length = kernels().commonStringLength(offsets, count);
+  return length >= 0 && length < MAX_BOUND_BYTES && kernels().isConstant(pointer, count, length) === 1;
+}
+
+/** Of at least one value. */
+export function boundsOf(values: Values, type: LeafType): Bounds | undefined {
   const order = orderOf(type);
-  if (!order) return { isSameValue: false };
-  const found = extremes(values, order);
-  const [minimum, maximum] = found.map((bound) =>
+  if (!order) return undefined;
+  const [minimum, maximum] = extremes(values, order).map((bound) =>
     copyOut(span(bound.pointer, Math.min(bound.byteLength, MAX_BOUND_BYTES))),
   );
-  // If all strings are equal, the kernel reports the first one as both the minimum and the maximum.
-  const allEqual =
-    width === VARIABLE_WIDTH && found[0].pointer === found[1].pointer && found[0].byteLength === found[1].byteLength;
-  return { bounds: { minimum, maximum }, isSameValue: allEqual && minimum.length < MAX_BOUND_BYTES };
+  return { minimum, maximum };
 }

@@ -1,15 +1,22 @@
+import type { AdaptiveLevel } from '../adaptive/input.js';
 import { dataViewOf } from '../common/bytes.js';
-import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
-import { scoped } from '../kernels/heap.js';
+import { type Leaf, VARIABLE_WIDTH } from '../common/leaf.js';
+import { copyOut, scoped } from '../kernels/heap.js';
+import { valueAt } from '../kernels/values.js';
 import type { StageObserver } from '../opengauss/job.js';
+import { hasDictionary } from '../opengauss/modes.js';
 import { rawSizeOf } from '../opengauss/raw-data.js';
 import { learnFromUnit, type Sampling } from '../opengauss/sampling.js';
-import { encodeAdaptiveUnit } from './adaptive-unit.js';
-import { summarize, type UnitDescriptor } from './descriptor.js';
-import { type Frame, writeFrame } from './frame.js';
+import { encodeAdaptiveUnit, encodeRelatedUnit, type RelationJob, storesCodes } from './adaptive-unit.js';
+import { boundsOf, isSameValue, type UnitDescriptor } from './descriptor.js';
+import { type Frame, HEADER_BYTES, writeFrame } from './frame.js';
 import { encodeOpenGaussUnit } from './opengauss-unit.js';
 import { isAdaptive, type Settings } from './settings.js';
 import { type Staged, stage } from './staging.js';
+
+/** A relation slows reading, so it must save this share, beyond what it takes in the footer. */
+const LEAST_SAVED_SHARE = 0.02;
+const RELATION_BYTES = 24;
 
 export interface EncodedUnit {
   readonly descriptor: UnitDescriptor;
@@ -17,44 +24,85 @@ export interface EncodedUnit {
   readonly bytes: Uint8Array;
 }
 
-function encodeFrame(
-  staged: Staged,
-  type: LeafType,
-  settings: Settings,
-  sampling: Sampling,
-  observe?: StageObserver,
-): Frame {
-  const { level } = settings;
-  if (!isAdaptive(level)) return encodeOpenGaussUnit(staged, type, { ...settings, level, sampling, observe });
-  const frame = encodeAdaptiveUnit(staged, type, level);
-  // The raw form is the fallback that keeps any unit from growing by more than its header.
-  const { byteLength } = frame.payload;
-  const bitmapSize = staged.validity?.byteLength ?? 0;
-  if (byteLength <= bitmapSize + staged.values.byteLength || byteLength <= bitmapSize + rawSizeOf(staged.values))
-    return frame;
-  return encodeOpenGaussUnit(staged, type, { ...settings, level: 'none', sampling });
+function stored(frame: Frame, described: Omit<UnitDescriptor, 'storage' | 'byteLength' | 'checksum'>): EncodedUnit {
+  const bytes = writeFrame(frame);
+  const checksum = dataViewOf(bytes).getUint32(0, true);
+  return { descriptor: { ...described, storage: 'stored', byteLength: bytes.length, checksum }, bytes };
+}
+
+function describedBy(
+  { rowCount, values }: Staged,
+  { level, codec }: Settings,
+): Pick<UnitDescriptor, 'level' | 'codec' | 'rowCount' | 'nullCount' | 'valueBytes'> {
+  const valueBytes = values.width === VARIABLE_WIDTH ? values.byteLength : 0;
+  return { level, codec, rowCount, nullCount: rowCount - values.count, valueBytes };
+}
+
+/** Whether the frame is larger than the raw form, which is the fallback that keeps any unit from growing. */
+function hasGrown({ payload }: Frame, { validity, values }: Staged): boolean {
+  const byteLength = payload.byteLength - (validity?.byteLength ?? 0);
+  return byteLength > values.byteLength && byteLength > rawSizeOf(values);
 }
 
 /** Encodes a leaf of at least one row as one unit, and lets `sampling` learn from it. */
 export function encodeUnit(leaf: Leaf, settings: Settings, sampling: Sampling, observe?: StageObserver): EncodedUnit {
   return scoped(() => {
-    const { type, rowCount } = leaf;
-    const { level, codec } = settings;
+    const { type } = leaf;
+    const { level } = settings;
     const staged = stage(leaf);
     const { values } = staged;
-    const valueBytes = type.width === VARIABLE_WIDTH ? values.byteLength : 0;
-    const { bounds, isSameValue = false } = values.count > 0 ? summarize(values, type) : {};
-    const described = { level, codec, rowCount, nullCount: rowCount - values.count, valueBytes, bounds };
-
-    if (values.count === 0 || (isSameValue && !staged.validity)) {
+    const described = describedBy(staged, settings);
+    if (values.count === 0 || (!staged.validity && isSameValue(values))) {
       learnFromUnit(sampling, 0);
-      const storage = values.count === 0 ? 'all-null' : 'same-value';
-      return { descriptor: { ...described, storage, byteLength: 0, checksum: 0 }, bytes: new Uint8Array(0) };
+      const value = values.count > 0 ? copyOut(valueAt(values, 0)) : undefined;
+      const bounds = value && { minimum: value, maximum: value };
+      const storage = value ? 'same-value' : 'all-null';
+      return { descriptor: { ...described, bounds, storage, byteLength: 0, checksum: 0 }, bytes: new Uint8Array(0) };
     }
-    const frame = encodeFrame(staged, type, settings, sampling, observe);
+    const adaptive = isAdaptive(level) ? encodeAdaptiveUnit(staged, type, level) : undefined;
+    if (adaptive && !hasGrown(adaptive, staged)) {
+      learnFromUnit(sampling, adaptive.modes);
+      // The bounds of the distinct values are the same, and quicker to find.
+      const bounds = boundsOf(adaptive.plan.draft.distinct ?? values, type);
+      return stored(adaptive, {
+        ...described,
+        bounds,
+        hasCodes: values.width === VARIABLE_WIDTH && storesCodes(adaptive.plan),
+      });
+    }
+    const bounds = boundsOf(values, type);
+    const job = isAdaptive(level) ? { level: 'none' as const } : { level, observe };
+    const frame = encodeOpenGaussUnit(staged, type, { ...settings, ...job, sampling });
     learnFromUnit(sampling, frame.modes);
-    const bytes = writeFrame(frame);
-    const checksum = dataViewOf(bytes).getUint32(0, true);
-    return { descriptor: { ...described, storage: 'stored', byteLength: bytes.length, checksum }, bytes };
+    return stored(frame, {
+      ...described,
+      bounds,
+      hasCodes: values.width === VARIABLE_WIDTH && hasDictionary(frame.modes),
+    });
+  });
+}
+
+/** The leaf as one unit that refers to other columns, if that takes fewer bytes than `plainBytes`. */
+export function encodeRelated(
+  leaf: Leaf,
+  settings: Settings,
+  job: RelationJob,
+  plainBytes: number,
+): EncodedUnit | undefined {
+  return scoped(() => {
+    const { type } = leaf;
+    const staged = stage(leaf);
+    const frame = encodeRelatedUnit(staged, type, settings.level as AdaptiveLevel, job, plainBytes);
+    if (!frame) return undefined;
+    const { columns } = job.suggestion;
+    const savedBytes = plainBytes - HEADER_BYTES - frame.payload.byteLength;
+    if (savedBytes < LEAST_SAVED_SHARE * plainBytes + RELATION_BYTES) return undefined;
+    const hasCodes = type.width === VARIABLE_WIDTH && storesCodes(frame.plan);
+    return stored(frame, {
+      ...describedBy(staged, settings),
+      bounds: boundsOf(staged.values, type),
+      hasCodes,
+      relation: { columns, savedBytes },
+    });
   });
 }

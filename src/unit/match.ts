@@ -3,8 +3,8 @@ import { concatBytes } from '../common/bytes.js';
 import type { LeafType } from '../common/leaf.js';
 import { allocate, copyIn, copyOut, kernels, scoped, span } from '../kernels/heap.js';
 import { allocateValues, copyInStrings, type Values } from '../kernels/values.js';
-import { orderOf, type UnitDescriptor } from './descriptor.js';
-import { openUnit } from './open-unit.js';
+import { orderOf } from './descriptor.js';
+import { openUnit, type StoredUnit } from './open-unit.js';
 import { withNullSlots } from './staging.js';
 
 export interface Comparison {
@@ -54,15 +54,13 @@ function matchValues(values: Values, type: LeafType, { literals, verdicts }: Com
 }
 
 /** A byte for each row: 1 where it passes. A null never does. Without a comparison, every other row does. */
-export function matchUnit(
-  bytes: Uint8Array,
-  descriptor: UnitDescriptor,
-  type: LeafType,
-  comparison?: Comparison,
-): Uint8Array {
-  const { rowCount, nullCount } = descriptor;
+export function matchUnit(stored: StoredUnit, comparison?: Comparison): Uint8Array {
+  const {
+    type,
+    descriptor: { rowCount, nullCount },
+  } = stored;
   return scoped(() => {
-    const unit = openUnit(bytes, descriptor, type);
+    const unit = openUnit(stored);
     const output = span(allocate(rowCount), rowCount);
     if (comparison) {
       const test = (values: Values): Values => matchValues(values, type, comparison);

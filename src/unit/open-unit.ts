@@ -1,18 +1,21 @@
 // A checked unit of any level or storage, from which values can be had.
+
 import { repeated } from '../adaptive/arrays.js';
-import { mapRows } from '../adaptive/decode.js';
+import { codesOf, mapRows } from '../adaptive/decode.js';
 import type { Mapping } from '../adaptive/encoding.js';
 import { bitmapBytes } from '../common/bitmap.js';
 import { dataViewOf } from '../common/bytes.js';
 import { ColpressError, corrupt } from '../common/errors.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
+import type { Dictionary } from '../kernels/dictionaries.js';
 import { allocateZeroed, copyIn, expectSize, kernels, type Span, span } from '../kernels/heap.js';
 import { allocateOffsets, fixedValues, sliceValues, stringValues, type Values } from '../kernels/values.js';
 import { Mode } from '../opengauss/modes.js';
-import { decodeValidity, decodeValues, readAdaptiveUnit } from './adaptive-unit.js';
+import { decodeValidity, decodeValues, readAdaptiveUnit, withReferences } from './adaptive-unit.js';
 import type { UnitDescriptor } from './descriptor.js';
 import { type Frame, readFrame } from './frame.js';
 import { decodeOpenGaussUnit } from './opengauss-unit.js';
+import type { ReferredColumn } from './references.js';
 
 export interface OpenUnit {
   /** Present exactly when some row is null. */
@@ -23,6 +26,8 @@ export interface OpenUnit {
   values(start: number, end: number): Values;
   /** `mapping` of every non-null value, where there is a faster way than decoding them. */
   map?(mapping: Mapping): Values;
+  /** The non-null values as codes, where they are stored so. An entry may repeat. */
+  codes?(): Dictionary | undefined;
 }
 
 /** No form of raw data adds more than this to a value: a digit string becomes 8 bytes, a long string gains 4. */
@@ -59,19 +64,36 @@ function openDescribed({ bounds, rowCount }: UnitDescriptor, { width }: LeafType
       kernels().evenOffsets(count, value.length, offsets);
       return stringValues(pointer, byteLength, count, offsets);
     },
+    codes() {
+      const count = bounds ? rowCount : 0;
+      return { entries: this.values(0, Math.min(1, count)), codes: fixedValues(allocateZeroed(4 * count), count, 4) };
+    },
   };
 }
 
-export function openUnit(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType): OpenUnit {
+/** A unit with all that decoding it takes. */
+export interface StoredUnit {
+  readonly bytes: Uint8Array;
+  readonly descriptor: UnitDescriptor;
+  readonly type: LeafType;
+  /** The columns that its descriptor refers to. */
+  readonly columns?: readonly ReferredColumn[];
+}
+
+export function openUnit({ bytes, descriptor, type, columns = [] }: StoredUnit): OpenUnit {
   if (descriptor.storage !== 'stored') return openDescribed(descriptor, type);
   const frame = openFrame(bytes, descriptor, type);
   if (frame.modes === Mode.ADAPTIVE) {
-    const unit = readAdaptiveUnit(frame, descriptor, type);
+    const read = readAdaptiveUnit(frame, descriptor, type);
+    const validity = decodeValidity(read, columns);
+    const unit = withReferences(read, columns, validity);
+    const isBitmap = type.kind === 'bool';
     return {
-      validity: decodeValidity(unit),
+      validity,
       isSeekable: descriptor.level === 'fast',
       values: (start, end) => decodeValues(unit, start, end),
-      map: type.kind === 'bool' ? undefined : (mapping) => mapRows(unit.values, mapping),
+      map: isBitmap ? undefined : (mapping) => mapRows(unit.values, mapping),
+      codes: isBitmap ? undefined : () => codesOf(unit.values),
     };
   }
   const { validity, values } = decodeOpenGaussUnit(frame, type, descriptor.rowCount, descriptor.codec);

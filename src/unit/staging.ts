@@ -26,7 +26,7 @@ export function stageValidity({ validity, rowCount }: Leaf): Span | undefined {
   return kernels().countSetBits(staged.pointer, rowCount) < rowCount ? staged : undefined;
 }
 
-function stageSlots({ type, rowCount, values, offsets }: Leaf): Values {
+export function stageSlots({ type, rowCount, values, offsets }: Leaf): Values {
   if (offsets) return copyInStrings(values, offsets);
   const { pointer } = copyIn(values);
   if (type.kind !== 'bool') return fixedValues(pointer, rowCount, type.width);
@@ -35,22 +35,25 @@ function stageSlots({ type, rowCount, values, offsets }: Leaf): Values {
   return bytes;
 }
 
-export function stage(leaf: Leaf): Staged {
-  const { rowCount } = leaf;
-  const validity = stageValidity(leaf);
-  const slots = stageSlots(leaf);
-  if (!validity) return { rowCount, values: slots };
-
+/** The values of the rows that are valid. */
+export function withoutNulls(slots: Values, validity: Span): Values {
+  const rowCount = slots.count;
   const count = kernels().countSetBits(validity.pointer, rowCount);
   if (slots.width !== VARIABLE_WIDTH) {
     const values = allocateValues(count, slots.width);
     kernels().dropNulls(slots.pointer, slots.width, validity.pointer, rowCount, values.pointer);
-    return { rowCount, validity, values };
+    return values;
   }
   const offsets = allocateOffsets(count);
   const output = allocate(slots.byteLength);
   const size = kernels().dropNullStrings(slots.offsets, slots.pointer, validity.pointer, rowCount, offsets, output);
-  return { rowCount, validity, values: stringValues(output, size, count, offsets) };
+  return stringValues(output, size, count, offsets);
+}
+
+export function stage(leaf: Leaf): Staged {
+  const validity = stageValidity(leaf);
+  const slots = stageSlots(leaf);
+  return { rowCount: leaf.rowCount, validity, values: validity ? withoutNulls(slots, validity) : slots };
 }
 
 /** The values with a slot for every row: zeros, or the empty string, where it is null. */

@@ -32,6 +32,7 @@ export const words: Encoding<'words'> = {
   name: 'words',
   candidateFor: ['strings'],
   turn: 236,
+  levels: ['fast', 'small'],
   fits: isVariable,
   effort: 1,
 

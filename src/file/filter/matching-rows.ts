@@ -4,16 +4,16 @@ import { concatBytes, dataViewOf } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
 import { decodeUnit } from '../../unit/decode.js';
 import { type Comparison, matchUnit } from '../../unit/match.js';
+import type { StoredUnit } from '../../unit/open-unit.js';
 import { type Chunk, chainOf, type RowGroup, type Segment, type Unit } from '../format/footer.js';
-import { inUnit } from '../read/chunk-decoder.js';
 import type { Steps } from '../read/steps.js';
 import { type Condition, judgeUnit } from './filter.js';
 
 /** A byte for each row: 1 where it passes. */
 type Mask = Uint8Array;
 
-function lookUpCodes(unit: Unit, bytes: Uint8Array, entries: Mask): Mask {
-  const { values, validity, rowCount, type } = decodeUnit(bytes, unit, unit.leaf.type);
+function lookUpCodes(stored: StoredUnit, entries: Mask): Mask {
+  const { values, validity, rowCount, type } = decodeUnit(stored);
   const codes = dataViewOf(values);
   const mask = new Uint8Array(rowCount);
   for (let row = 0, at = 0; row < rowCount; row++, at += type.width) {
@@ -79,16 +79,10 @@ export class Matcher {
       if (verdict === 'some' && (!alive || alive.subarray(start, end).includes(1))) undecided.set(unit, start);
       start = end;
     }
-    const bytesOf = yield [...undecided.keys()];
-    for (const [unit, row] of undecided) {
-      const bytes = bytesOf(unit);
-      mask.set(
-        inUnit(unit, () =>
-          entries ? lookUpCodes(unit, bytes, entries) : matchUnit(bytes, unit, unit.leaf.type, this.comparison),
-        ),
-        row,
-      );
-    }
+    const reader = yield [...undecided.keys()];
+    const match = (stored: StoredUnit): Mask =>
+      entries ? lookUpCodes(stored, entries) : matchUnit(stored, this.comparison);
+    for (const [unit, row] of undecided) mask.set(reader.withUnit(unit, match), row);
     return mask;
   }
 }

@@ -7,17 +7,20 @@ import { MAX_UNIT_ROWS } from '../../common/limits.js';
 import { type Bounds, MAX_BOUND_BYTES, STORAGES, type UnitDescriptor } from '../../unit/descriptor.js';
 import { LEVELS } from '../../unit/settings.js';
 
+/** These are added to the number of a stored unit's storage. */
+const Flag = { HAS_CODES: 4, IS_RELATED: 8 } as const;
 const CODECS = [undefined, ...CODEC_NAMES];
 
 export function writeDescriptor(writer: ByteWriter, unit: UnitDescriptor): void {
-  const { storage, bounds } = unit;
+  const { storage, bounds, hasCodes, relation } = unit;
   writer
-    .u8(STORAGES.indexOf(storage))
+    .u8(STORAGES.indexOf(storage) + (hasCodes ? Flag.HAS_CODES : 0) + (relation ? Flag.IS_RELATED : 0))
     .u8(LEVELS.indexOf(unit.level))
     .u8(CODECS.indexOf(unit.codec))
     .varint(unit.rowCount);
   if (storage === 'stored')
     writer.varint(unit.nullCount).varint(unit.valueBytes).varint(unit.byteLength).u32(unit.checksum);
+  if (relation) writer.list(relation.columns, (column) => writer.varint(column)).varint(relation.savedBytes);
   if (storage === 'all-null') return;
   const values = bounds ? [bounds.minimum, bounds.maximum] : [];
   writer.list(storage === 'same-value' ? values.slice(1) : values, (value) => writer.sizedBytes(value));
@@ -33,7 +36,9 @@ function readBounds(reader: ByteReader, { width }: LeafType, allowedCounts: read
 }
 
 export function readDescriptor(reader: ByteReader, type: LeafType): UnitDescriptor {
-  const storage = reader.choice(STORAGES);
+  const flags = reader.varint(Flag.HAS_CODES + Flag.IS_RELATED);
+  const storage = STORAGES[flags % Flag.HAS_CODES];
+  if (storage !== 'stored' && !(storage && flags < Flag.HAS_CODES)) throw corrupt('a unit has an unknown storage');
   const level = reader.choice(LEVELS);
   const codec = reader.choice(CODECS);
   const rowCount = reader.varint(MAX_UNIT_ROWS);
@@ -44,6 +49,7 @@ export function readDescriptor(reader: ByteReader, type: LeafType): UnitDescript
   let byteLength = 0;
   let checksum = 0;
   let bounds: Bounds | undefined;
+  let relation: UnitDescriptor['relation'];
   if (storage === 'all-null') {
     nullCount = rowCount;
   } else if (storage === 'same-value') {
@@ -54,7 +60,21 @@ export function readDescriptor(reader: ByteReader, type: LeafType): UnitDescript
     valueBytes = reader.varint(isVariable ? Number.MAX_SAFE_INTEGER : 0);
     byteLength = reader.varint();
     checksum = reader.u32();
+    if (flags & Flag.IS_RELATED)
+      relation = { columns: reader.list(() => reader.varint()), savedBytes: reader.varint() };
     bounds = readBounds(reader, type, [0, 2]);
   }
-  return { storage, level, codec, rowCount, nullCount, valueBytes, byteLength, checksum, bounds };
+  return {
+    storage,
+    level,
+    codec,
+    rowCount,
+    nullCount,
+    valueBytes,
+    byteLength,
+    checksum,
+    bounds,
+    hasCodes: (flags & Flag.HAS_CODES) !== 0,
+    relation,
+  };
 }

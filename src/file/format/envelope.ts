@@ -3,14 +3,14 @@ import { ByteWriter, compareBytes, concatBytes, dataViewOf } from '../../common/
 import { ColpressError, corrupt } from '../../common/errors.js';
 import { crc32c } from '../../kernels/heap.js';
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 const MAGIC = new TextEncoder().encode('COLP');
 export const HEADER_BYTES = 8;
 /** The footer's length, the version again, the checksum, and the magic again. */
 export const TRAILER_BYTES = 16;
 
-export function writeHeader(): Uint8Array {
-  return new ByteWriter().bytes(MAGIC).u32(FORMAT_VERSION).finish();
+export function writeHeader(version: number = FORMAT_VERSION): Uint8Array {
+  return new ByteWriter().bytes(MAGIC).u32(version).finish();
 }
 
 /** The footer with its trailer. The checksum covers the header too. */
@@ -23,8 +23,8 @@ export function sealFooter(footer: Uint8Array): Uint8Array {
 }
 
 function checkVersion(version: number): void {
-  if (version === FORMAT_VERSION) return;
-  if (version < FORMAT_VERSION) throw corrupt(`${version} is not a format version`);
+  if (version < 1) throw corrupt(`${version} is not a format version`);
+  if (version <= FORMAT_VERSION) return;
   throw new ColpressError(
     'UNSUPPORTED',
     `the file has format version ${version}, from a newer colpress; this one reads up to ${FORMAT_VERSION}`,
@@ -32,11 +32,14 @@ function checkVersion(version: number): void {
 }
 
 /** `head` is the first `HEADER_BYTES` of the file, or all of a shorter one. */
-export function checkHeader(head: Uint8Array): void {
+export function checkHeader(head: Uint8Array, footerVersion?: number): void {
   const start = head.subarray(0, MAGIC.length);
   if (compareBytes(start, MAGIC.subarray(0, start.length)) !== 0) throw corrupt('this is not a colpress file');
   if (head.length < HEADER_BYTES) throw new ColpressError('TRUNCATED', `the file has only ${head.length} bytes`);
-  checkVersion(dataViewOf(head).getUint32(MAGIC.length, true));
+  const version = dataViewOf(head).getUint32(MAGIC.length, true);
+  checkVersion(version);
+  if (footerVersion !== undefined && version !== footerVersion)
+    throw corrupt('the header and the footer state different versions');
 }
 
 /** The size of footer and trailer together, from the last `TRAILER_BYTES` of the file or more. */
@@ -51,11 +54,15 @@ export function sealedFooterSize(tail: Uint8Array, fileSize: number): number {
   return size;
 }
 
+export function versionOf(sealed: Uint8Array): number {
+  return dataViewOf(sealed.subarray(-TRAILER_BYTES)).getUint32(4, true);
+}
+
 /** The reverse of `sealFooter`. */
 export function unsealFooter(sealed: Uint8Array): Uint8Array {
   const checksumAt = sealed.length - 2 * 4;
   if (
-    crc32c(concatBytes([writeHeader(), sealed.subarray(0, checksumAt)])) !==
+    crc32c(concatBytes([writeHeader(versionOf(sealed)), sealed.subarray(0, checksumAt)])) !==
     dataViewOf(sealed).getUint32(checksumAt, true)
   ) {
     throw corrupt("the footer's checksum does not match");

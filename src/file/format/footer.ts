@@ -1,6 +1,8 @@
 // The footer: the schema, then every section of the file in order. A section is a row group or a
 // segment of an Arrow dictionary, and its units follow one another without gaps.
+
 import type { DataType, Schema } from 'apache-arrow';
+import { MAX_REFERENCES } from '../../adaptive/relation.js';
 import { type ColumnLayout, type LeafLayout, layoutOf } from '../../arrow/layout.js';
 import { decodeSchema } from '../../arrow/schema-codec.js';
 import { ByteReader, ByteWriter, sum } from '../../common/bytes.js';
@@ -8,7 +10,7 @@ import { corrupt, located } from '../../common/errors.js';
 import { enforceLimit, type Limits, MAX_UNIT_ROWS, UNIT_TARGET_BYTES } from '../../common/limits.js';
 import type { UnitDescriptor } from '../../unit/descriptor.js';
 import { readDescriptor, writeDescriptor } from './descriptor-codec.js';
-import { checkHeader, FORMAT_VERSION, HEADER_BYTES, sealedFooterSize, sealFooter, unsealFooter } from './envelope.js';
+import { checkHeader, HEADER_BYTES, sealedFooterSize, sealFooter, unsealFooter, versionOf } from './envelope.js';
 
 const SECTION_KINDS = ['rows', 'dictionary'] as const;
 export const MAX_LEAF_SIZE: number = 2 ** 31 - 1;
@@ -51,6 +53,10 @@ export interface Unit extends UnitDescriptor {
   /** Its place among the units of its leaf, over the whole file. */
   readonly number: number;
   readonly offset: number;
+  /** For a related unit: the chunks that it refers to. */
+  referred?: readonly Chunk[];
+  /** Set where some unit refers to this one's chunk. */
+  isReferred?: boolean;
 }
 
 export interface Chunk {
@@ -85,6 +91,29 @@ export interface Footer {
 }
 
 type ChunkSource = Pick<Chunk, 'name' | 'type' | 'layout'>;
+
+/** A related unit is its chunk's only one, and refers to flat chunks that are not related themselves. */
+function linkRelations(chunks: readonly Chunk[], section: SectionHeader['kind']): void {
+  const isRelated = (chunk: Chunk): boolean => chunk.leaves.some((units) => units.some((unit) => unit.relation));
+  for (const chunk of chunks.filter(isRelated)) {
+    located({ column: chunk.name }, () => {
+      const [[unit, ...laterUnits], ...laterLeaves] = chunk.leaves;
+      if (section !== 'rows' || !unit?.relation || laterUnits.length > 0 || laterLeaves.length > 0)
+        throw corrupt('only a whole flat column can refer to others');
+      const { columns } = unit.relation;
+      if (columns.length === 0 || columns.length > MAX_REFERENCES)
+        throw corrupt(`it refers to ${columns.length} columns`);
+      unit.referred = columns.map((index) => {
+        const other = chunks[index];
+        if (!other) throw corrupt(`it refers to column ${index}, which is not there`);
+        if (other.leaves.length > 1 || isRelated(other))
+          throw corrupt(`it refers to ${JSON.stringify(other.name)}, which is nested or refers on`);
+        for (const own of other.leaves[0]) own.isReferred = true;
+        return other;
+      });
+    });
+  }
+}
 
 /** `dataEnd` is where the footer begins, and so where the last unit must end. */
 export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits): Footer {
@@ -158,15 +187,19 @@ export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits)
       });
     }
   }
+  for (const group of groups) linkRelations(group.chunks, 'rows');
+  for (const segment of segments) linkRelations([segment.chunk], 'dictionary');
   if (offset !== dataEnd) throw corrupt(`the units end at byte ${offset}, but the footer begins at ${dataEnd}`);
-  return { formatVersion: FORMAT_VERSION, fileBytes: dataEnd + sealed.length, schema, rowCount: totalRows, groups };
+  return { formatVersion: versionOf(sealed), fileBytes: dataEnd + sealed.length, schema, rowCount: totalRows, groups };
 }
 
 /** The footer of a file that is wholly in memory. */
 export function footerOf(bytes: Uint8Array, limits: Limits): Footer {
   checkHeader(bytes.subarray(0, HEADER_BYTES));
   const dataEnd = bytes.length - sealedFooterSize(bytes, bytes.length);
-  return parseFooter(bytes.subarray(dataEnd), dataEnd, limits);
+  const footer = parseFooter(bytes.subarray(dataEnd), dataEnd, limits);
+  checkHeader(bytes.subarray(0, HEADER_BYTES), footer.formatVersion);
+  return footer;
 }
 
 /** The units of the chunks and of their dictionaries, each once. Segments for which `skip` holds are left out. */
@@ -186,6 +219,12 @@ export function unitsOf(chunks: readonly Chunk[], skip: (segment: Segment) => bo
     }
   }
   return pending.flatMap((chunk) => chunk.leaves.flat());
+}
+
+/** The units, and those that they refer to, each once. */
+export function withReferred(units: readonly Unit[]): readonly Unit[] {
+  if (!units.some((unit) => unit.referred)) return units;
+  return [...new Set([...units, ...units.flatMap((unit) => unit.referred?.flatMap((chunk) => chunk.leaves[0]) ?? [])])];
 }
 
 /** All segments of a dictionary, from the first. */

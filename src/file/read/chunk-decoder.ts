@@ -1,36 +1,10 @@
-// Decodes chunks from bytes that are already at hand. Fetching them is the caller's business.
+// Decodes chunks to Arrow data, with their dictionaries.
 import { type Data, Vector } from 'apache-arrow';
 import { assemble } from '../../arrow/assemble.js';
 import { located } from '../../common/errors.js';
-import { concatLeaves, type Leaf, plainSize } from '../../common/leaf.js';
-import { allocate, scoped, span, view } from '../../kernels/heap.js';
-import { decodeUnit, decodeUnitRows } from '../../unit/decode.js';
-import { type Chunk, chainOf, type Segment, type Unit } from '../format/footer.js';
-
-/** Bytes that have yet to be read may be put in `room`, which has the unit's length. */
-export type UnitBytes = (unit: Unit, room?: Uint8Array) => Uint8Array;
-
-export function bytesInFile(file: Uint8Array): UnitBytes {
-  return (unit: Unit): Uint8Array => file.subarray(unit.offset, unit.offset + unit.byteLength);
-}
-
-/** Runs `work`, naming the unit in any error. */
-export function inUnit<Result>(unit: Unit, work: () => Result): Result {
-  return located({ column: unit.leaf.path, unit: unit.number }, work);
-}
-
-/** Copying a unit would cost more than picking a few rows, so its source is offered room in kernel memory. */
-export function pickFromUnit(unit: Unit, rows: Uint32Array, bytesOf: UnitBytes): Leaf {
-  const pick = (): Leaf => {
-    const room = view(span(allocate(unit.byteLength), unit.byteLength));
-    return decodeUnitRows(bytesOf(unit, room), unit, unit.leaf.type, rows);
-  };
-  return inUnit(unit, () => scoped(pick));
-}
-
-export function plainSizeOf(unit: Unit): number {
-  return plainSize(unit.leaf.type, unit.rowCount, unit.nullCount, unit.valueBytes);
-}
+import type { Leaf } from '../../common/leaf.js';
+import { type Chunk, chainOf, type Segment } from '../format/footer.js';
+import type { UnitReader } from './unit-reader.js';
 
 interface DecodedDictionary {
   readonly last: Segment;
@@ -46,34 +20,28 @@ export class ChunkDecoder {
     return this.dictionaries.get(segment.id)?.chunks.has(segment) ?? false;
   }
 
-  decode(chunk: Chunk, bytesOf: UnitBytes): Data {
-    const leaves = chunk.leaves.map((units, index) => {
-      const { type } = chunk.layout.leaves[index];
-      return concatLeaves(
-        type,
-        units.map((unit) => inUnit(unit, () => decodeUnit(bytesOf(unit), unit, type))),
-      );
-    });
-    return this.assemble(chunk, chunk.rowCount, leaves, bytesOf);
+  decode(chunk: Chunk, reader: UnitReader): Data {
+    const leaves = chunk.leaves.map((units, index) => reader.leaf(units, chunk.layout.leaves[index].type));
+    return this.assemble(chunk, chunk.rowCount, leaves, reader);
   }
 
   /** Builds Arrow data from leaves of the chunk, adding its dictionaries. */
-  assemble(chunk: Chunk, rowCount: number, leaves: readonly Leaf[], bytesOf: UnitBytes): Data {
+  assemble(chunk: Chunk, rowCount: number, leaves: readonly Leaf[], reader: UnitReader): Data {
     let leafIndex = 0;
     let dictionaryIndex = 0;
     return located({ column: chunk.name }, () =>
       assemble(chunk.type, rowCount, {
         nextLeaf: () => leaves[leafIndex++],
-        nextDictionary: () => this.dictionary(chunk.dictionaries[dictionaryIndex++], bytesOf),
+        nextDictionary: () => this.dictionary(chunk.dictionaries[dictionaryIndex++], reader),
       }),
     );
   }
 
-  dictionary(last: Segment, bytesOf: UnitBytes): Vector {
+  dictionary(last: Segment, reader: UnitReader): Vector {
     const known = this.dictionaries.get(last.id);
     if (known?.last === last) return known.vector;
     const chunks = new Map(
-      chainOf(last).map((segment) => [segment, known?.chunks.get(segment) ?? this.decode(segment.chunk, bytesOf)]),
+      chainOf(last).map((segment) => [segment, known?.chunks.get(segment) ?? this.decode(segment.chunk, reader)]),
     );
     const vector = new Vector([...chunks.values()]).memoize();
     this.dictionaries.set(last.id, { last, chunks, vector });

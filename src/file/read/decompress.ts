@@ -4,9 +4,9 @@ import { invalid } from '../../common/errors.js';
 import { type Limits, resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
 import type { Filter } from '../filter/filter.js';
 import { footerOf } from '../format/footer.js';
-import { bytesInFile } from './chunk-decoder.js';
 import { Projection } from './projection.js';
 import { runNow } from './steps.js';
+import { bytesInFile } from './unit-reader.js';
 
 export interface ReadOptions {
   /** The most that one call may decode, counted as the size of Arrow's buffers. Default 16 GiB. */

@@ -1,11 +1,12 @@
+import { withExceptions } from '../../adaptive/relation.js';
 import { checkBytes, checkKeys } from '../../common/arguments.js';
 import { sum } from '../../common/bytes.js';
 import { type Limits, resolveLimits } from '../../common/limits.js';
 import { describeUnit } from '../../unit/describe.js';
 import type { Level } from '../../unit/settings.js';
-import { type Footer, footerOf, type Unit, unitsOf } from '../format/footer.js';
+import { type Footer, footerOf, type Unit, unitsOf, withReferred } from '../format/footer.js';
 import { type StoredValue, storedValueOf } from '../format/statistics.js';
-import { bytesInFile, inUnit, plainSizeOf, type UnitBytes } from './chunk-decoder.js';
+import { bytesInFile, plainSizeOf, type UnitBytes, UnitReader } from './unit-reader.js';
 
 export interface Sizes {
   /** The size of Arrow's buffers for the data. */
@@ -26,15 +27,30 @@ export interface UnitInfo extends Sizes {
   readonly methods: readonly string[];
   /** The methods with their structure, such as `dictionary(codes: bitpack, entries: delta(bins))`. */
   readonly tree: string;
+  /** For a unit that is coded against other columns: how, in plain words; their names; and what it saves. */
+  readonly relation?: string;
+  readonly refersTo?: readonly string[];
+  readonly savedBytes?: number;
   /** Absent where all rows are null or the type has no order. Strings are cut to 32 bytes. */
   readonly minimum?: StoredValue;
   readonly maximum?: StoredValue;
+}
+
+export interface RelationInfo {
+  /** Such as "total = fare + tip, with 12 exceptions". */
+  readonly description: string;
+  readonly savedBytes: number;
+  /** How many row groups use it. */
+  readonly unitCount: number;
 }
 
 export interface ColumnInfo extends Sizes {
   readonly name: string;
   readonly type: string;
   readonly nullCount: number;
+  /** What reading the column fetches: its own bytes, and those that it refers to. */
+  readonly readBytes: number;
+  readonly relations: readonly RelationInfo[];
   /** Every method that some unit uses. */
   readonly methods: readonly string[];
   readonly units: readonly UnitInfo[];
@@ -48,8 +64,9 @@ export interface FileInfo extends Sizes {
   readonly columns: readonly ColumnInfo[];
 }
 
-function unitInfo(unit: Unit, bytesOf: UnitBytes): UnitInfo {
+function unitInfo(unit: Unit, reader: UnitReader): UnitInfo {
   const { leaf, number, offset, level, rowCount, nullCount, bounds } = unit;
+  const refersTo = unit.referred?.map((chunk) => chunk.name) ?? [];
   return {
     leaf: leaf.path,
     number,
@@ -59,7 +76,8 @@ function unitInfo(unit: Unit, bytesOf: UnitBytes): UnitInfo {
     nullCount,
     plainBytes: plainSizeOf(unit),
     compressedBytes: unit.byteLength,
-    ...inUnit(unit, () => describeUnit(bytesOf(unit), unit, leaf.type)),
+    ...reader.withUnit(unit, (stored) => describeUnit(stored, [leaf.path, ...refersTo])),
+    ...(unit.relation && { refersTo, savedBytes: unit.relation.savedBytes }),
     ...(bounds && {
       minimum: storedValueOf(bounds.minimum, leaf.type),
       maximum: storedValueOf(bounds.maximum, leaf.type),
@@ -67,16 +85,42 @@ function unitInfo(unit: Unit, bytesOf: UnitBytes): UnitInfo {
   };
 }
 
+/** Adds up the relations that differ only in how many exceptions they have. */
+export function joinRelations(relations: readonly RelationInfo[]): RelationInfo[] {
+  const totals = new Map<string, { exceptionCount: number; savedBytes: number; unitCount: number }>();
+  for (const { description, savedBytes, unitCount } of relations) {
+    const [, formula, exceptions = ''] = /^(.*?)(?:, with ([\d,]+) exceptions?)?$/s.exec(
+      description,
+    ) as RegExpExecArray;
+    const total = totals.get(formula) ?? { exceptionCount: 0, savedBytes: 0, unitCount: 0 };
+    total.exceptionCount += Number(exceptions.replaceAll(',', ''));
+    total.savedBytes += savedBytes;
+    total.unitCount += unitCount;
+    totals.set(formula, total);
+  }
+  return [...totals].map(([formula, { exceptionCount, ...total }]) => ({
+    description: formula + withExceptions(exceptionCount),
+    ...total,
+  }));
+}
+
 export function describeFile(footer: Footer, bytesOf: UnitBytes): FileInfo {
+  const reader = new UnitReader(bytesOf);
   const columns = footer.schema.fields.map(({ name, type }, index): ColumnInfo => {
     const chunks = footer.groups.map((group) => group.chunks[index]);
-    const units = unitsOf(chunks).map((unit) => unitInfo(unit, bytesOf));
+    const units = unitsOf(chunks).map((unit) => unitInfo(unit, reader));
     return {
       name,
       type: String(type),
       nullCount: sum(chunks, (chunk) => sum(chunk.leaves[0], (unit) => unit.nullCount)),
       plainBytes: sum(units, (unit) => unit.plainBytes),
       compressedBytes: sum(units, (unit) => unit.compressedBytes),
+      readBytes: sum(withReferred(unitsOf(chunks)), (unit) => unit.byteLength),
+      relations: joinRelations(
+        units.flatMap(({ relation, savedBytes = 0 }) =>
+          relation ? [{ description: relation, savedBytes, unitCount: 1 }] : [],
+        ),
+      ),
       methods: [...new Set(units.flatMap((unit) => unit.methods))],
       units,
     };

@@ -10,8 +10,9 @@ import { enforceLimit } from '../../common/limits.js';
 import { compileFilter, type Filter } from '../filter/filter.js';
 import { Matcher, matchingRows } from '../filter/matching-rows.js';
 import { type Chunk, type Footer, type RowGroup, type Unit, unitsOf } from '../format/footer.js';
-import { ChunkDecoder, pickFromUnit, plainSizeOf, type UnitBytes } from './chunk-decoder.js';
+import { ChunkDecoder } from './chunk-decoder.js';
 import type { Steps } from './steps.js';
+import { plainSizeOf, type UnitReader } from './unit-reader.js';
 
 /** The units of a flat chunk that hold some of the ascending `rows`, each with those rows counted from its own start. */
 function splitByUnit({ leaves: [units] }: Chunk, rows: Uint32Array): Map<Unit, Uint32Array> {
@@ -78,11 +79,11 @@ export class Projection {
     const units = this.admit([group]);
     const rows = yield* matchingRows(group, this.matchers);
     if (rows && rows.length < group.rowCount) return rows.length > 0 ? yield* this.readRows(group, rows) : undefined;
-    const bytesOf = yield units;
+    const reader = yield units;
     return makeBatch(
       this.schema,
       group.rowCount,
-      this.chunksOf(group).map((chunk) => this.decoder.decode(chunk, bytesOf)),
+      this.chunksOf(group).map((chunk) => this.decoder.decode(chunk, reader)),
       group.metadata,
     );
   }
@@ -94,8 +95,8 @@ export class Projection {
     const narrowed = chunks.map((chunk, index) =>
       splits[index] ? { ...chunk, leaves: [[...splits[index].keys()]] } : chunk,
     );
-    const bytesOf = yield unitsOf(narrowed, (segment) => this.decoder.holds(segment));
-    const children = chunks.map((chunk, index) => this.pickRows(chunk, rows, splits[index], bytesOf));
+    const reader = yield unitsOf(narrowed, (segment) => this.decoder.holds(segment));
+    const children = chunks.map((chunk, index) => this.pickRows(chunk, rows, splits[index], reader));
     return makeBatch(this.schema, rows.length, children, group.metadata);
   }
 
@@ -103,17 +104,17 @@ export class Projection {
     chunk: Chunk,
     rows: Uint32Array,
     split: Map<Unit, Uint32Array> | undefined,
-    bytesOf: UnitBytes,
+    reader: UnitReader,
   ): Data {
     if (split) {
       const { type } = chunk.layout.leaves[0];
-      const parts = [...split].map(([unit, own]) => pickFromUnit(unit, own, bytesOf));
-      return this.decoder.assemble(chunk, rows.length, [concatLeaves(type, parts)], bytesOf);
+      const parts = [...split].map(([unit, own]) => reader.pick(unit, own));
+      return this.decoder.assemble(chunk, rows.length, [concatLeaves(type, parts)], reader);
     }
     // Where a nested row's leaves begin depends on all the rows before it.
-    const data = this.decoder.decode(chunk, bytesOf);
+    const data = this.decoder.decode(chunk, reader);
     const pieces: Piece[] = [];
     for (const row of rows) appendPiece(pieces, data, row, 1);
-    return this.decoder.assemble(chunk, rows.length, flatten(chunk.type, pieces), bytesOf);
+    return this.decoder.assemble(chunk, rows.length, flatten(chunk.type, pieces), reader);
   }
 }

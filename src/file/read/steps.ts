@@ -1,10 +1,10 @@
 // Reading is written once, as generators that yield the units they need next. These two functions run them.
 
-import type { Unit } from '../format/footer.js';
+import { type Unit, withReferred } from '../format/footer.js';
 import { type ByteSource, type NearSource, readNow } from '../source/byte-source.js';
-import type { UnitBytes } from './chunk-decoder.js';
+import { type UnitBytes, UnitReader } from './unit-reader.js';
 
-export type Steps<Result> = Generator<readonly Unit[], Result, UnitBytes>;
+export type Steps<Result> = Generator<readonly Unit[], Result, UnitReader>;
 
 /** Units this close are fetched in one read. */
 const MAX_GAP_BYTES = 1024;
@@ -12,8 +12,9 @@ const MAX_READ_BYTES = 64 * 2 ** 20;
 const MAX_PARALLEL_READS = 6;
 
 export function runNow<Result>(steps: Steps<Result>, bytesOf: UnitBytes): Result {
+  const reader = new UnitReader(bytesOf);
   let step = steps.next();
-  while (!step.done) step = steps.next(bytesOf);
+  while (!step.done) step = steps.next(reader);
   return step.value;
 }
 
@@ -44,7 +45,7 @@ export async function runFetching<Result>(
   signal?: AbortSignal,
 ): Promise<Result> {
   const fetched = new Map<Unit, Uint8Array>();
-  const bytesOf = (unit: Unit): Uint8Array => fetched.get(unit) ?? new Uint8Array(0);
+  const reader = new UnitReader((unit) => fetched.get(unit) ?? new Uint8Array(0));
   const fetchOne = async ({ offset, end, units }: Read): Promise<void> => {
     const bytes = await source.read(offset, end - offset, signal);
     for (const unit of units)
@@ -53,12 +54,12 @@ export async function runFetching<Result>(
   signal?.throwIfAborted();
   let step = steps.next();
   while (!step.done) {
-    const reads = joinReads(step.value.filter((unit) => unit.byteLength > 0 && !fetched.has(unit)));
+    const reads = joinReads(withReferred(step.value).filter((unit) => unit.byteLength > 0 && !fetched.has(unit)));
     for (let first = 0; first < reads.length; first += MAX_PARALLEL_READS) {
       await Promise.all(reads.slice(first, first + MAX_PARALLEL_READS).map(fetchOne));
     }
     signal?.throwIfAborted();
-    step = steps.next(bytesOf);
+    step = steps.next(reader);
   }
   return step.value;
 }

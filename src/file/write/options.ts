@@ -1,6 +1,6 @@
 import type { Schema } from 'apache-arrow';
 import { columnIndexes } from '../../arrow/tables.js';
-import { checkInteger, checkKeys } from '../../common/arguments.js';
+import { checkBoolean, checkInteger, checkKeys } from '../../common/arguments.js';
 import { invalid, located } from '../../common/errors.js';
 import { type Limits, MAX_UNIT_ROWS, resolveLimits } from '../../common/limits.js';
 import {
@@ -16,13 +16,22 @@ export interface CompressOptions extends ColumnOptions {
   rowsPerUnit?: number;
   /** Options for single columns, by name. They override the table's. */
   columns?: Record<string, ColumnOptions>;
+  /** Whether `small` and `smallest` may code columns against each other. Default true. */
+  relations?: boolean;
   limits?: Partial<Limits>;
 }
 
-export const COMPRESS_OPTION_KEYS: readonly string[] = [...COLUMN_OPTION_KEYS, 'rowsPerUnit', 'columns', 'limits'];
+export const COMPRESS_OPTION_KEYS: readonly string[] = [
+  ...COLUMN_OPTION_KEYS,
+  'rowsPerUnit',
+  'columns',
+  'relations',
+  'limits',
+];
 
 export interface WriteOptions {
   readonly rowsPerUnit: number;
+  readonly relations: boolean;
   readonly limits: Limits;
   settingsFor(schema: Pick<Schema, 'fields'>): Settings[];
 }
@@ -42,6 +51,7 @@ export function resolveWriteOptions(options: CompressOptions): WriteOptions {
   }
   return {
     rowsPerUnit: checkInteger('rowsPerUnit', options.rowsPerUnit ?? defaultUnitRows(table.level), 1, MAX_UNIT_ROWS),
+    relations: checkBoolean('relations', options.relations ?? true),
     limits: resolveLimits(options.limits),
     settingsFor(schema: Pick<Schema, 'fields'>): Settings[] {
       columnIndexes(schema, [...byName.keys()]);

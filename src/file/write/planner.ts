@@ -1,4 +1,5 @@
 // Regroups incoming batches into sections of leaves: row groups, each after the dictionary segments that it needs.
+
 import type { Data, DataType, Dictionary, RecordBatch, Schema } from 'apache-arrow';
 import { dictionariesOf, flatten } from '../../arrow/flatten.js';
 import { type ColumnLayout, layoutOf } from '../../arrow/layout.js';
@@ -12,8 +13,9 @@ import { newSampling, type Sampling } from '../../opengauss/sampling.js';
 import { defaultUnitRows, type Settings } from '../../unit/settings.js';
 import { type ChunkOf, MAX_LEAF_SIZE, type SectionHeader } from '../format/footer.js';
 import { ColumnDictionaries, type Dictionaries, sharedChunks } from './column-dictionaries.js';
+import { type LeafJob, largestFitting, unitBudgets } from './leaf-encoder.js';
 import type { WriteOptions } from './options.js';
-import { type LeafJob, largestFitting, type PlannedSection } from './section-encoder.js';
+import type { PlannedSection } from './section-encoder.js';
 
 /** A section ends at this size, which bounds memory. A wide table gets more, or its units would be tiny. */
 const SECTION_BYTES = 32 * 2 ** 20;
@@ -161,7 +163,13 @@ export class Planner {
   }
 
   private section(header: SectionHeader, chunks: ChunkOf<LeafJob>[], rowsPerUnit: number): PlannedSection {
-    return { header, chunks, rowsPerUnit, maxValueBytes: this.options.limits.maxValueBytes };
+    return {
+      header,
+      chunks,
+      rowsPerUnit,
+      maxValueBytes: this.options.limits.maxValueBytes,
+      relations: this.options.relations,
+    };
   }
 
   /** Adds to `sections` the segments that the chunk needs and the file lacks. */
@@ -172,6 +180,7 @@ export class Planner {
     sections: PlannedSection[],
   ): ChunkOf<LeafJob> {
     const { layout, settings, samplings } = track;
+    const budgets = unitBudgets(leaves, settings);
     return {
       dictionaries: layout.dictionaries.map((type, index) =>
         this.planDictionary(track, type, dictionaries[index], sections),
@@ -181,6 +190,7 @@ export class Planner {
         leaf,
         settings,
         sampling: samplings[index],
+        maxUnitBytes: budgets[index],
       })),
     };
   }

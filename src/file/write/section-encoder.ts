@@ -1,30 +1,25 @@
-// Turns a planned section into units. It needs nothing but plain data, so it can run on any thread.
-import { bitAt } from '../../common/bitmap.js';
-import { located } from '../../common/errors.js';
-import { type Leaf, sliceLeaf } from '../../common/leaf.js';
-import { enforceLimit, UNIT_TARGET_BYTES } from '../../common/limits.js';
+// Turns a planned section into units, with relations between its columns where they save bytes.
+import type { Suggestion } from '../../adaptive/relation.js';
+import { sum } from '../../common/bytes.js';
+import { UNIT_TARGET_BYTES } from '../../common/limits.js';
 import type { StageObserver } from '../../opengauss/job.js';
-import type { Sampling } from '../../opengauss/sampling.js';
-import { type EncodedUnit, encodeUnit } from '../../unit/encode.js';
-import { maxUnitRows, type Settings } from '../../unit/settings.js';
+import type { EncodedUnit } from '../../unit/encode.js';
+import { findRelations, type LeafSample, sampleLeaf } from '../../unit/find-relations.js';
+import { maxUnitRows } from '../../unit/settings.js';
 import type { ChunkOf, SectionHeader } from '../format/footer.js';
+import { type EncodedLeaf, encodeLeaf, type LeafJob, type UnitLimits } from './leaf-encoder.js';
 
-export interface LeafJob {
-  readonly path: string;
-  readonly leaf: Leaf;
-  readonly settings: Settings;
-  /** Shared by all the jobs of one leaf of the schema. */
-  readonly sampling: Sampling;
-}
-
-export interface UnitLimits {
-  readonly rowsPerUnit: number;
-  readonly maxValueBytes: number;
-}
+const SAMPLE_ROWS = { small: 4096, smallest: 16_384 } as const;
+/** A wide table gets shorter samples, so that together they have about this many values at most. */
+const MAX_SAMPLED_VALUES = 2 ** 20;
+const LEAST_SAMPLE_ROWS = 512;
+/** Fewer rows cannot repay a relation. */
+const LEAST_RELATED_ROWS = 64;
 
 export interface PlannedSection extends UnitLimits {
   readonly header: SectionHeader;
   readonly chunks: readonly ChunkOf<LeafJob>[];
+  readonly relations: boolean;
 }
 
 export interface EncodedSection {
@@ -32,61 +27,56 @@ export interface EncodedSection {
   readonly chunks: readonly ChunkOf<readonly EncodedUnit[]>[];
 }
 
-/** The largest count from 1 to `most` that fits, or 1 if none does. Larger counts must never fit better. */
-export function largestFitting(most: number, fits: (count: number) => boolean): number {
-  if (fits(most)) return most;
-  let low = 1;
-  let high = most;
-  while (high - low > 1) {
-    const middle = Math.floor((low + high) / 2);
-    if (fits(middle)) low = middle;
-    else high = middle;
-  }
-  return low;
+/** Samples of the flat columns. There are none where no column could be related. */
+export function samplesOf({ header, chunks, relations }: PlannedSection): LeafSample[] {
+  const { rowCount } = header;
+  if (!relations || chunks.length < 2 || rowCount < LEAST_RELATED_ROWS || rowCount > maxUnitRows('small')) return [];
+  const flat = chunks.flatMap(({ leaves: [{ leaf, settings }, ...nested] }, column): LeafSample[] => {
+    const level = settings.level === 'small' || settings.level === 'smallest' ? settings.level : 'fast';
+    const size = Math.max(leaf.values.length, leaf.rowCount * leaf.type.width);
+    return nested.length === 0 && size <= UNIT_TARGET_BYTES ? [{ column, leaf, level }] : [];
+  });
+  if (flat.every(({ level }) => level === 'fast')) return [];
+  const wanted = SAMPLE_ROWS[flat.some(({ level }) => level === 'smallest') ? 'smallest' : 'small'];
+  const affordable = LEAST_SAMPLE_ROWS * Math.ceil(MAX_SAMPLED_VALUES / flat.length / LEAST_SAMPLE_ROWS);
+  return flat.map((sample) => ({ ...sample, leaf: sampleLeaf(sample.leaf, Math.min(wanted, affordable)) }));
 }
 
-function checkValueSizes({ type, offsets, values, validity, rowCount }: Leaf, maxValueBytes: number): void {
-  if (values.length <= maxValueBytes || type.kind === 'bool') return;
-  for (let row = 0; row < rowCount; row++) {
-    const size = offsets ? offsets[row + 1] - offsets[row] : type.width;
-    if (!offsets || !validity || bitAt(validity, row))
-      enforceLimit('the size of a value', size, 'maxValueBytes', maxValueBytes);
-  }
+/** The jobs of all leaves, in order. */
+export function jobsOf({ chunks }: PlannedSection, suggestions: ReadonlyMap<number, Suggestion>): LeafJob[] {
+  return chunks.flatMap(({ leaves }, column) => {
+    const suggestion = suggestions.get(column);
+    if (!suggestion) return leaves;
+    const referred = suggestion.columns.map((other) => chunks[other].leaves[0].leaf);
+    return [{ ...leaves[0], relation: { suggestion, leaves: referred } }];
+  });
 }
 
-function cutAndEncode(
-  { leaf, settings, sampling }: LeafJob,
-  limits: UnitLimits,
-  observe?: StageObserver,
-): EncodedUnit[] {
-  checkValueSizes(leaf, limits.maxValueBytes);
-  const { offsets, type } = leaf;
-  const unitRows = Math.min(limits.rowsPerUnit, maxUnitRows(settings.level));
-  const units: EncodedUnit[] = [];
-  for (let start = 0; start < leaf.rowCount; ) {
-    const sizeOf = (count: number): number => (offsets ? offsets[start + count] - offsets[start] : count * type.width);
-    const count = largestFitting(
-      Math.min(unitRows, leaf.rowCount - start),
-      (rows) => sizeOf(rows) <= UNIT_TARGET_BYTES,
-    );
-    units.push(encodeUnit(sliceLeaf(leaf, start, start + count), settings, sampling, observe));
-    start += count;
-  }
-  return units;
-}
-
-export function encodeLeaf(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedUnit[] {
-  return located({ column: job.path }, () => cutAndEncode(job, limits, observe));
-}
-
-/** `unitsOf` is asked for each of the section's leaves, in order. */
-export function assembleSection(
-  { header, chunks }: PlannedSection,
-  unitsOf: (job: LeafJob) => EncodedUnit[],
-): EncodedSection {
-  return { header, chunks: chunks.map(({ leaves, dictionaries }) => ({ leaves: leaves.map(unitsOf), dictionaries })) };
+/** `encoded` has the result of each of `jobsOf`. */
+export function assembleSection({ header, chunks }: PlannedSection, encoded: readonly EncodedLeaf[]): EncodedSection {
+  let next = 0;
+  const byColumn = chunks.map(({ leaves }) => leaves.map(() => encoded[next++]));
+  const bytesOfColumn = (column: number): number => sum(byColumn[column][0].units, (unit) => unit.bytes.length);
+  const unitsFor = ({ units, related }: EncodedLeaf, { maxUnitBytes }: LeafJob): readonly EncodedUnit[] => {
+    if (!related?.descriptor.relation) return units;
+    // Reading one row of a related column takes all that it refers to.
+    return related.bytes.length + sum(related.descriptor.relation.columns, bytesOfColumn) <= maxUnitBytes
+      ? [related]
+      : units;
+  };
+  return {
+    header,
+    chunks: chunks.map(({ leaves, dictionaries }, column) => ({
+      leaves: leaves.map((job, index) => unitsFor(byColumn[column][index], job)),
+      dictionaries,
+    })),
+  };
 }
 
 export function encodeSection(section: PlannedSection, observe?: StageObserver): EncodedSection {
-  return assembleSection(section, (job) => encodeLeaf(job, section, observe));
+  const jobs = jobsOf(section, findRelations(samplesOf(section), section.header.rowCount));
+  return assembleSection(
+    section,
+    jobs.map((job) => encodeLeaf(job, section, observe)),
+  );
 }

@@ -3,9 +3,10 @@ import type { RecordBatch, Vector } from 'apache-arrow';
 import { sum } from '../../common/bytes.js';
 import { resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
 import { type Chunk, chainOf, type Segment } from '../../file/format/footer.js';
-import { ChunkDecoder, type UnitBytes } from '../../file/read/chunk-decoder.js';
+import { ChunkDecoder } from '../../file/read/chunk-decoder.js';
 import type { ReadOptions } from '../../file/read/decompress.js';
 import { Projection } from '../../file/read/projection.js';
+import { type UnitBytes, UnitReader } from '../../file/read/unit-reader.js';
 import type { Input } from '../../node/input.js';
 import { openLocalFile } from '../../node/local-file.js';
 import { withPool } from '../../node/pool.js';
@@ -42,7 +43,7 @@ function historiesOf(chunks: readonly Chunk[], bytesOf: UnitBytes): Map<number, 
   for (const [id, lasts] of lastSegmentsOf(chunks)) {
     function* versions(): Generator<Vector> {
       const decoder = new ChunkDecoder();
-      for (const last of lasts) yield decoder.dictionary(last, bytesOf);
+      for (const last of lasts) yield decoder.dictionary(last, new UnitReader(bytesOf));
     }
     if (lasts.length > 1 || chainOf(lasts[0]).length > 1) histories.set(id, { isReplaced: lasts.length > 1, versions });
   }

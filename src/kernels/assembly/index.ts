@@ -2,13 +2,16 @@
 export * from './adaptive/arithmetic';
 export * from './adaptive/binning';
 export * from './adaptive/bitpack';
+export * from './adaptive/block-sort';
 export * from './adaptive/dictionary';
 export * from './adaptive/floats';
 export * from './adaptive/fsst';
 export * from './adaptive/hex';
+export * from './adaptive/modelled';
 export { meanDifferenceBits, repetitiveness, sampleValues, scoreLags, signedRange } from './adaptive/profile';
 export * from './adaptive/radix';
 export * from './adaptive/regimes';
+export * from './adaptive/relations';
 export * from './adaptive/runs';
 export * from './adaptive/short-codes';
 export * from './adaptive/sort';

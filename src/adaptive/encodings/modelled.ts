@@ -1,0 +1,150 @@
+// Integers coded bit by bit, with probabilities that are learnt as they go from the values before.
+import { ByteWriter, sum } from '../../common/bytes.js';
+import { after, allocate, allocateZeroed, checked, copyOut, kernels, scoped, span } from '../../kernels/heap.js';
+import { sampleOf, stretchesOf } from '../../kernels/samples.js';
+import { allocateValues, sliceValues, type Values } from '../../kernels/values.js';
+import { bodyReader } from '../decode.js';
+import type { Body, Encoding } from '../encoding.js';
+import type { Input } from '../input.js';
+
+/** The first model judges a value by the size of those before it, and the second by what exactly they were. */
+const Model = { MAGNITUDES: 0, SYMBOLS: 1 } as const;
+const LEAST_COUNT = 64;
+const SAMPLE = { stretchCount: 4, stretchLength: 2048 } as const;
+/** Values up to this long are modelled in full. Of longer ones the first few bits are, since the rest is noise. */
+const MAX_SYMBOL_BITS = 14;
+const LEADING_BITS = 3;
+const MAX_LINE_BITS = 15;
+/** No bit costs more than 2 bytes. */
+const MAX_BYTES_PER_VALUE = 2 * (6 + MAX_SYMBOL_BITS);
+/** Decoding is so slow that it must save this share to be chosen. */
+const LEAST_GAIN = 0.015;
+
+interface Form {
+  readonly model: number;
+  readonly folds: number;
+  readonly lengthBits: number;
+  readonly leadingBits: number;
+  readonly center: number;
+}
+
+function bitLength(value: number): number {
+  return 32 - Math.clz32(value);
+}
+
+function lineBitsFor(count: number): number {
+  return Math.min(MAX_LINE_BITS, Math.max(10, bitLength(count)));
+}
+
+function formsFor({ values, range }: Input): Form[] {
+  const minimum = Number(range.minimum);
+  const spread = Number(range.maximum) - minimum;
+  const sorted = new Int32Array(copyOut(sampleOf(values, 255)).buffer).sort();
+  const median = sorted[sorted.length >> 1];
+  // Values that gather at their minimum need no sign.
+  const folds = Number(median - minimum > sorted[(3 * sorted.length) >> 2] - median);
+  const bits = Math.min(32, bitLength(spread) + folds);
+  const shared = { folds, lengthBits: bitLength(bits), center: folds ? median : minimum };
+  const magnitudes = { ...shared, model: Model.MAGNITUDES, leadingBits: bits <= 9 ? bits : LEADING_BITS };
+  return [
+    magnitudes,
+    ...(bits <= MAX_SYMBOL_BITS + 4
+      ? [{ ...shared, model: Model.SYMBOLS, leadingBits: Math.min(bits, MAX_SYMBOL_BITS) }]
+      : []),
+  ];
+}
+
+function encode({ pointer, count }: Values, { model, folds, lengthBits, leadingBits, center }: Form): Body {
+  const capacity = MAX_BYTES_PER_VALUE * count;
+  const raw = allocate(4 * count);
+  const output = allocate(capacity);
+  const size = scoped(() => {
+    const distances = allocate(4 * count);
+    kernels().recenter(pointer, count, center, folds, 0, distances);
+    const lineBits = lineBitsFor(count);
+    return kernels().modelledEncode(
+      distances,
+      count,
+      model,
+      lengthBits,
+      leadingBits,
+      allocateZeroed(256 << lineBits),
+      lineBits,
+      raw,
+      output,
+      capacity,
+    );
+  });
+  const header = new ByteWriter().signedVarint(center).varint(size).finish();
+  return [header, span(output, size), span(raw, kernels().modelledRawBytes())];
+}
+
+function sizeOf(values: Values, form: Form): number {
+  return scoped(() => sum(encode(values, form), (part) => part.byteLength));
+}
+
+/** The model pays for its learning once, so the rest is judged by the second half of the sample. */
+function estimateBytes(values: Values, form: Form): number {
+  const sample = stretchesOf(values, SAMPLE.stretchCount, SAMPLE.stretchLength);
+  const whole = sizeOf(sample, form);
+  if (sample === values) return whole;
+  const firstHalf = sizeOf(sliceValues(sample, 0, sample.count / 2), form);
+  const rate = Math.min(whole / sample.count, (whole - firstHalf) / (sample.count / 2));
+  return whole + ((rate + whole / sample.count) / 2) * (values.count - sample.count);
+}
+
+export const modelled: Encoding<'modelled'> = {
+  name: 'modelled',
+  candidateFor: ['integers', 'differences', 'codes'],
+  turn: 165,
+  levels: ['smallest'],
+  fits: (width) => width === 4,
+  effort: 100,
+  isSequential: true,
+
+  *propose(input) {
+    const { values } = input;
+    if (values.count < LEAST_COUNT) return;
+    for (const form of scoped(() => formsFor(input))) {
+      const estimate = (1 + LEAST_GAIN) * scoped(() => estimateBytes(values, form));
+      yield {
+        parameters: [form.model, form.folds, form.lengthBits, form.leadingBits],
+        body: { estimate, write: () => encode(values, form) },
+      };
+    }
+  },
+
+  limits: () => [Model.SYMBOLS, 1, 6, MAX_SYMBOL_BITS],
+
+  decode(node) {
+    const {
+      count,
+      parameters: [model, folds, lengthBits, leadingBits],
+    } = node;
+    const reader = bodyReader(node);
+    const center = reader.signedVarint();
+    const codedBytes = reader.varint();
+    const coded = after(node.body, reader.position, 'the modelled stream');
+    const raw = after(coded, codedBytes, 'the modelled stream');
+    const output = allocateValues(count, 4);
+    const lineBits = lineBitsFor(count);
+    const result = scoped(() =>
+      kernels().modelledDecode(
+        coded.pointer,
+        codedBytes,
+        raw.pointer,
+        raw.byteLength,
+        model,
+        lengthBits,
+        leadingBits,
+        allocateZeroed(256 << lineBits),
+        lineBits,
+        output.pointer,
+        count,
+      ),
+    );
+    checked(result, 'the modelled stream');
+    kernels().recenter(output.pointer, count, center, folds, 1, output.pointer);
+    return output;
+  },
+};

@@ -1,0 +1,89 @@
+// A column as the search for relations sees it: a few stretches of rows, and rough costs in bits a value.
+import type { LeafType } from '../../common/leaf.js';
+import type { AdaptiveLevel } from '../input.js';
+
+const MAX_EXPONENT = 8;
+/** The share of floats that must be short decimals. */
+const LEAST_DECIMAL_SHARE = 0.9;
+
+export interface SampledRows {
+  readonly type: LeafType;
+  /** A key for each row, in order of first appearance. */
+  readonly keys: Uint32Array;
+  /** The rows that are not null. */
+  readonly rows: Uint32Array;
+  /** For numeric types: the values, with 0 for a null. */
+  readonly numbers?: Float64Array;
+  /** For strings and integers: a row's text, a character for each byte. */
+  textAt?(row: number): string;
+}
+
+/** About the bit length of a magnitude. */
+export function bitsOf(magnitude: number): number {
+  if (magnitude < 2 ** 32) return 32 - Math.clz32(magnitude);
+  return magnitude < 2 ** 64 ? 64 - Math.clz32(magnitude / 2 ** 32) : 64;
+}
+
+export function entropyOf(share: number): number {
+  return share <= 0 || share >= 1 ? 0 : -share * Math.log2(share) - (1 - share) * Math.log2(1 - share);
+}
+
+function exponentOf({ type, numbers, rows }: SampledRows): number | undefined {
+  if (!numbers) return undefined;
+  if (type.kind !== 'float') return type.scale ?? 0;
+  const tolerance = type.width === 4 ? 2e-7 : 1e-14;
+  const step = Math.ceil(rows.length / 256);
+  for (let exponent = 0, scale = 1; exponent <= MAX_EXPONENT; exponent++, scale *= 10) {
+    let exact = 0;
+    for (let index = 0; index < rows.length; index += step) {
+      const scaled = numbers[rows[index]] * scale;
+      if (Math.abs(scaled - Math.round(scaled)) <= Math.min(0.1, tolerance * Math.abs(scaled))) exact += step;
+    }
+    if (exact >= LEAST_DECIMAL_SHARE * rows.length) return exponent;
+  }
+  return undefined;
+}
+
+function commonStep(integers: Float64Array, rows: Uint32Array): number {
+  let divisor = 0;
+  for (let index = 1; index < Math.min(rows.length, 200) && divisor !== 1; index++) {
+    let rest = Math.abs(integers[rows[index]] - integers[rows[0]]);
+    while (rest > 0 && rest < 2 ** 63) [divisor, rest] = [rest, divisor % rest];
+  }
+  return divisor || 1;
+}
+
+export class ColumnSample {
+  readonly keyCount: number;
+  /** For numbers that are whole once multiplied by ten to this power. */
+  readonly exponent?: number;
+  /** Such numbers so multiplied, and then divided by `step`, which is what they have in common. */
+  readonly steps?: Float64Array;
+  readonly step: number = 1;
+  /** What a value costs if nothing is known of it. */
+  readonly valueBits: number;
+
+  constructor(
+    readonly index: number,
+    readonly data: SampledRows,
+    /** How many rows each of the sample's stands for. */
+    readonly scale: number,
+    readonly level: AdaptiveLevel,
+  ) {
+    const { keys, rows, numbers } = data;
+    this.keyCount = keys.reduce((most, key) => Math.max(most, key + 1), 0);
+    this.exponent = exponentOf(data);
+    if (numbers && this.exponent !== undefined) {
+      const integers = numbers.map((value) => Math.round(value * 10 ** (this.exponent as number)) || 0);
+      this.step = commonStep(integers, rows);
+      this.steps = integers.map((value) => value / this.step);
+    }
+    const tallies = new Uint32Array(this.keyCount);
+    for (const row of rows) tallies[keys[row]]++;
+    // A value that is seen once stands for the many that the sample has missed.
+    const bitsFor = (tally: number): number =>
+      Math.log2(rows.length / tally) + (tally === 1 ? Math.log2(scale) + 2 : 0);
+    this.valueBits =
+      tallies.reduce((total, tally) => total + (tally && tally * bitsFor(tally)), 0) / Math.max(1, rows.length);
+  }
+}

@@ -1,0 +1,65 @@
+// Chooses which columns of a row group to code against which. A column either refers to others or is referred to.
+import type { Encoding } from '../encoding.js';
+import { ENCODINGS } from '../registry.js';
+import { isRelation, type Relation, type Suggestion } from '../relation.js';
+import type { ColumnSample } from './sample.js';
+
+export const RELATIONS: readonly Relation[] = Object.values<Encoding>(ENCODINGS).filter(isRelation);
+
+/** A column is compared with this many on each side, which keeps the search linear in the number of columns. */
+const NEIGHBOURS_PER_SIDE = 16;
+const LEAST_SAVED_BYTES = 48;
+/** A relation costs time, so it must be likely to save this share of a value's bits. */
+const LEAST_SAVED_SHARE = { fast: 1, small: 0.08, smallest: 0.02 } as const;
+const KEPT_PER_COLUMN = 12;
+/** A suggestion this close to the best is preferred if it ties up no further columns. */
+const NEARLY_AS_GOOD = 0.85;
+
+interface Option {
+  readonly target: number;
+  readonly suggestion: Suggestion;
+  readonly savedBytes: number;
+}
+
+function optionsFor(target: ColumnSample, neighbours: readonly ColumnSample[]): Option[] {
+  const valueCount = target.data.rows.length * target.scale;
+  const options = RELATIONS.flatMap((relation) =>
+    [...relation.suggest(target, neighbours)].map((found) => ({
+      target: target.index,
+      suggestion: { ...found, name: relation.name },
+      savedBytes: (found.savedBits * valueCount) / 8,
+    })),
+  );
+  const leastBits = LEAST_SAVED_SHARE[target.level] * target.valueBits;
+  const worthwhile = options.filter(
+    ({ savedBytes, suggestion }) => savedBytes >= LEAST_SAVED_BYTES && suggestion.savedBits >= leastBits,
+  );
+  return worthwhile.sort((one, other) => other.savedBytes - one.savedBytes).slice(0, KEPT_PER_COLUMN);
+}
+
+/** `samples` are in the order of their columns. Gives a suggestion for some of them, by the column's index. */
+export function suggestRelations(samples: readonly ColumnSample[]): Map<number, Suggestion> {
+  const varied = samples.filter((sample) => sample.keyCount > 1);
+  const optionsByTarget = varied.map((target, place) => {
+    if (target.level === 'fast' || target.data.type.kind === 'bool') return [];
+    const nearby = varied.slice(Math.max(0, place - NEIGHBOURS_PER_SIDE), place + NEIGHBOURS_PER_SIDE + 1);
+    return optionsFor(
+      target,
+      nearby.filter((other) => other !== target),
+    );
+  });
+  const byTarget = new Map(varied.map(({ index }, place) => [index, optionsByTarget[place]]));
+  const chosen = new Map<number, Suggestion>();
+  const referred = new Set<number>();
+  for (const option of optionsByTarget.flat().sort((one, other) => other.savedBytes - one.savedBytes)) {
+    const { target } = option;
+    if (chosen.has(target) || referred.has(target) || option.suggestion.columns.some((column) => chosen.has(column)))
+      continue;
+    const isFree = ({ suggestion, savedBytes }: Option): boolean =>
+      savedBytes >= NEARLY_AS_GOOD * option.savedBytes && suggestion.columns.every((column) => referred.has(column));
+    const { suggestion } = byTarget.get(target)?.find(isFree) ?? option;
+    chosen.set(target, suggestion);
+    for (const column of suggestion.columns) referred.add(column);
+  }
+  return chosen;
+}

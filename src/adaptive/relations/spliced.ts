@@ -1,0 +1,130 @@
+// Text that holds the text or the number of other columns, as a log line holds its request id.
+// Each of those is replaced by a mark.
+import { corrupt } from '../../common/errors.js';
+import { type LeafType, VARIABLE_WIDTH } from '../../common/leaf.js';
+import { allocate, allocateZeroed, checked, kernels, view } from '../../kernels/heap.js';
+import { allocateOffsets, stringValues, type Values } from '../../kernels/values.js';
+import { isVariable, unusedByteOf } from '../arrays.js';
+import { decodeAll } from '../decode.js';
+import { stringShape } from '../encoding.js';
+import { AS_RELATION, contextOf, type Reference, type Relation } from '../relation.js';
+
+const MAX_INSERTS = 4;
+const TRIED_ROWS = 48;
+const LEAST_SHARE = 0.3;
+const MAX_PRINTED_BYTES = 20;
+/** About what a character of text costs. */
+const CHARACTER_BITS = 2.5;
+
+export function hasText({ kind, width }: LeafType): boolean {
+  return width === VARIABLE_WIDTH || kind === 'int' || kind === 'uint';
+}
+
+function textOf(reference: Reference): Values {
+  const values = reference.values();
+  const { pointer, count, width } = values;
+  if (isVariable(width)) return values;
+  const integers = allocateZeroed(8 * count);
+  kernels().addIntegerTerm(pointer, count, width, Number(reference.type.kind === 'int'), 1n, integers);
+  const offsets = allocateOffsets(count);
+  const output = allocate(MAX_PRINTED_BYTES * count);
+  return stringValues(output, kernels().printSigned(integers, count, offsets, output), count, offsets);
+}
+
+export const spliced: Relation<'spliced'> = {
+  ...AS_RELATION,
+  name: 'spliced',
+  fits: isVariable,
+  effort: 20,
+  accepts: (_, references) => references.length <= MAX_INSERTS && references.every(hasText),
+
+  *suggest(target, neighbours) {
+    const { rows, textAt, type } = target.data;
+    if (!textAt || !isVariable(type.width)) return;
+    const stride = Math.ceil(rows.length / TRIED_ROWS);
+    const tried = [...rows.filter((_, index) => index % stride === 0)];
+    let texts = tried.map(textAt);
+    const lengthOf = (own: readonly string[]): number => own.join('').length / own.length;
+    const trials = neighbours.flatMap((other) =>
+      other.keyCount > 1 && other.data.textAt ? [{ other, inserts: tried.map(other.data.textAt) }] : [],
+    );
+    const columns: number[] = [];
+    let savedBits = 0;
+    // The longest go first, so that a short one does not break them up.
+    for (const { other, inserts } of trials.sort((one, two) => lengthOf(two.inserts) - lengthOf(one.inserts))) {
+      const rests = texts.map((text, index) =>
+        inserts[index].length >= 2 ? text.replaceAll(inserts[index], '\0') : text,
+      );
+      const share = rests.filter((rest, index) => rest !== texts[index]).length / tried.length;
+      if (share < LEAST_SHARE || columns.length === MAX_INSERTS) continue;
+      const isMostlyNew = 2 * target.keyCount > rows.length;
+      savedBits += Math.max(
+        share * other.valueBits,
+        isMostlyNew ? CHARACTER_BITS * (lengthOf(texts) - lengthOf(rests)) : 0,
+      );
+      columns.push(other.index);
+      texts = rests;
+    }
+    if (columns.length > 0) yield { columns, settings: [], savedBits };
+  },
+
+  relate({ values }, { references }) {
+    const marks: number[] = [];
+    let rests = values;
+    for (const reference of references) {
+      const mark = unusedByteOf(rests);
+      if (mark === undefined) return undefined;
+      const inserts = textOf(reference);
+      const offsets = allocateOffsets(rests.count);
+      const output = allocate(rests.byteLength);
+      const size = kernels().spliceOut(
+        rests.offsets,
+        rests.pointer,
+        inserts.offsets,
+        inserts.pointer,
+        rests.count,
+        mark,
+        offsets,
+        output,
+      );
+      rests = stringValues(output, size, rests.count, offsets);
+      marks.push(mark);
+    }
+    return {
+      parameters: [rests.byteLength],
+      body: [Uint8Array.from(marks)],
+      children: [{ values: rests, kind: 'strings' }],
+    };
+  },
+
+  limits: ({ byteLength }) => [byteLength],
+  children: ({ count }, [restBytes]) => ({ rests: stringShape(count, restBytes) }),
+
+  decode(node) {
+    const { count, byteLength } = node;
+    const { references } = contextOf(node);
+    const marks = [...view(node.body)];
+    if (marks.length !== references.length) throw corrupt('its marks do not fit the columns that it refers to');
+    let strings = decodeAll(node.children[0]);
+    for (const [index, reference] of [...references.entries()].reverse()) {
+      const inserts = textOf(reference);
+      const offsets = allocateOffsets(count);
+      const output = allocate(byteLength);
+      const size = kernels().spliceIn(
+        strings.offsets,
+        strings.pointer,
+        inserts.offsets,
+        inserts.pointer,
+        count,
+        marks[index],
+        offsets,
+        output,
+        byteLength,
+      );
+      strings = stringValues(output, checked(size, 'the spliced text'), count, offsets);
+    }
+    return strings;
+  },
+
+  describe: (_, name, references) => `${name} contains ${references.join(' and ')}`,
+};

@@ -1,0 +1,69 @@
+// Decodes units whose bytes are at hand, for one read of one row group. Fetching them is the caller's business.
+import { located } from '../../common/errors.js';
+import { type Leaf, type LeafType, plainSize } from '../../common/leaf.js';
+import { allocate, scoped, span, view } from '../../kernels/heap.js';
+import { decodeLeaf, decodeLeafCodes, decodeUnitRows } from '../../unit/decode.js';
+import type { StoredUnit } from '../../unit/open-unit.js';
+import type { CodedLeaf, ReferredColumn } from '../../unit/references.js';
+import type { Chunk, Unit } from '../format/footer.js';
+
+/** Bytes that have yet to be read may be put in `room`, which has the unit's length. */
+export type UnitBytes = (unit: Unit, room?: Uint8Array) => Uint8Array;
+
+export function bytesInFile(file: Uint8Array): UnitBytes {
+  return (unit: Unit): Uint8Array => file.subarray(unit.offset, unit.offset + unit.byteLength);
+}
+
+export function plainSizeOf(unit: Unit): number {
+  return plainSize(unit.leaf.type, unit.rowCount, unit.nullCount, unit.valueBytes);
+}
+
+/** The units of one leaf in one section. */
+type Units = readonly Unit[];
+
+function remembered<Result>(known: Map<Units, Result>, units: Units, decode: () => Result): Result {
+  const result = known.get(units) ?? decode();
+  if (units[0]?.isReferred) known.set(units, result);
+  return result;
+}
+
+/** It remembers the leaves that others refer to, so that each is decoded once. */
+export class UnitReader {
+  private readonly leaves: Map<Units, Leaf> = new Map();
+  private readonly codedLeaves: Map<Units, CodedLeaf> = new Map();
+
+  constructor(private readonly bytesOf: UnitBytes) {}
+
+  /** Does `work` on the unit, and names the unit in any error. */
+  withUnit<Result>(unit: Unit, work: (stored: StoredUnit) => Result, room?: Uint8Array): Result {
+    const columns = unit.referred?.map((chunk) => this.referredColumn(chunk));
+    return located({ column: unit.leaf.path, unit: unit.number }, () =>
+      work({ bytes: this.bytesOf(unit, room), descriptor: unit, type: unit.leaf.type, columns }),
+    );
+  }
+
+  leaf(units: Units, type: LeafType): Leaf {
+    return remembered(this.leaves, units, () =>
+      decodeLeaf(type, units, (index, work) => this.withUnit(units[index], work)),
+    );
+  }
+
+  coded(units: Units, type: LeafType): CodedLeaf {
+    return remembered(this.codedLeaves, units, () =>
+      decodeLeafCodes(type, units, (index, work) => this.withUnit(units[index], work)),
+    );
+  }
+
+  /** Copying a unit would cost more than picking a few rows, so its source is offered room in kernel memory. */
+  pick(unit: Unit, rows: Uint32Array): Leaf {
+    return scoped(() => {
+      const room = view(span(allocate(unit.byteLength), unit.byteLength));
+      return this.withUnit(unit, (stored) => decodeUnitRows(stored, rows), room);
+    });
+  }
+
+  private referredColumn({ leaves: [units], layout }: Chunk): ReferredColumn {
+    const { type } = layout.leaves[0];
+    return { type, leaf: () => this.leaf(units, type), coded: () => this.coded(units, type) };
+  }
+}

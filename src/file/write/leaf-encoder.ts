@@ -1,0 +1,126 @@
+// Cuts a leaf into units, and encodes them. It needs nothing but plain data, so it can run on any thread.
+import type { Suggestion } from '../../adaptive/relation.js';
+import { bitAt } from '../../common/bitmap.js';
+import { sum } from '../../common/bytes.js';
+import { located } from '../../common/errors.js';
+import { type Leaf, sliceLeaf } from '../../common/leaf.js';
+import { enforceLimit, UNIT_TARGET_BYTES } from '../../common/limits.js';
+import type { StageObserver } from '../../opengauss/job.js';
+import type { Sampling } from '../../opengauss/sampling.js';
+import { type EncodedUnit, encodeRelated, encodeUnit } from '../../unit/encode.js';
+import { sampleLeaf } from '../../unit/find-relations.js';
+import { codedLeafOf, referredColumnOf } from '../../unit/references.js';
+import { maxUnitRows, type Settings } from '../../unit/settings.js';
+
+/** At `fast` and `small`, one row of a column can be had by reading no more than this. */
+const ROW_READ_BYTES = 500 * 2 ** 10;
+/** Smaller units would cost too much in headers and tables. */
+const LEAST_UNIT_BYTES = 8 * 2 ** 10;
+/** Units are aimed this far below their limit, since a miss means encoding one again. */
+const AIM = 0.92;
+/** What text that does not repeat is first taken to shrink by. */
+const FIRST_TEXT_RATIO = 2;
+const TRIAL_STRINGS = 512;
+
+export interface LeafJob {
+  readonly path: string;
+  readonly leaf: Leaf;
+  readonly settings: Settings;
+  /** Shared by all the jobs of one leaf of the schema. */
+  readonly sampling: Sampling;
+  /** How large a unit of several rows may be, once encoded. */
+  readonly maxUnitBytes: number;
+  /** A relation to try, with the leaves that it refers to. */
+  readonly relation?: { readonly suggestion: Suggestion; readonly leaves: readonly Leaf[] };
+}
+
+export interface UnitLimits {
+  readonly rowsPerUnit: number;
+  readonly maxValueBytes: number;
+}
+
+export interface EncodedLeaf {
+  readonly units: readonly EncodedUnit[];
+  /** The same rows as one related unit, where that is smaller. */
+  readonly related?: EncodedUnit;
+}
+
+function rawBytesOf({ values, offsets }: Leaf): number {
+  return values.length + (offsets?.byteLength ?? 0);
+}
+
+/** The `maxUnitBytes` of each of a column's leaves. They share the budget by size, and a list may straddle two units. */
+export function unitBudgets(leaves: readonly Leaf[], { level }: Settings): number[] {
+  if (level !== 'fast' && level !== 'small') return leaves.map(() => Number.POSITIVE_INFINITY);
+  if (leaves.length === 1) return [ROW_READ_BYTES];
+  const total = sum(leaves, rawBytesOf);
+  return leaves.map((leaf) =>
+    Math.max(
+      LEAST_UNIT_BYTES,
+      (ROW_READ_BYTES * rawBytesOf(leaf)) / total / (leaf.rowCount === leaves[0].rowCount ? 1 : 2) || 0,
+    ),
+  );
+}
+
+/** The largest count from 1 to `most` that fits, or 1 if none does. Larger counts must never fit better. */
+export function largestFitting(most: number, fits: (count: number) => boolean): number {
+  if (fits(most)) return most;
+  let low = 1;
+  let high = most;
+  while (high - low > 1) {
+    const middle = Math.floor((low + high) / 2);
+    if (fits(middle)) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+function checkValueSizes({ type, offsets, values, validity, rowCount }: Leaf, maxValueBytes: number): void {
+  if (values.length <= maxValueBytes || type.kind === 'bool') return;
+  for (let row = 0; row < rowCount; row++) {
+    const size = offsets ? offsets[row + 1] - offsets[row] : type.width;
+    if (!offsets || !validity || bitAt(validity, row))
+      enforceLimit('the size of a value', size, 'maxValueBytes', maxValueBytes);
+  }
+}
+
+/** How many raw bytes the first unit may take. Only text is costly enough to be worth a guess. */
+function firstRawLimit(leaf: Leaf, maxUnitBytes: number): number {
+  if (!leaf.offsets || leaf.values.length <= FIRST_TEXT_RATIO * maxUnitBytes) return Number.POSITIVE_INFINITY;
+  const { entries, codes } = codedLeafOf(sampleLeaf(leaf, TRIAL_STRINGS));
+  return entries.rowCount < 0.8 * codes.rowCount ? Number.POSITIVE_INFINITY : AIM * FIRST_TEXT_RATIO * maxUnitBytes;
+}
+
+function cutAndEncode(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedUnit[] {
+  const { leaf, settings, sampling, maxUnitBytes } = job;
+  checkValueSizes(leaf, limits.maxValueBytes);
+  const { offsets, type } = leaf;
+  const unitRows = Math.min(limits.rowsPerUnit, maxUnitRows(settings.level));
+  const units: EncodedUnit[] = [];
+  let rawLimit = firstRawLimit(leaf, maxUnitBytes);
+  for (let start = 0; start < leaf.rowCount; ) {
+    const sizeOf = (count: number): number => (offsets ? offsets[start + count] - offsets[start] : count * type.width);
+    const most = Math.min(unitRows, leaf.rowCount - start);
+    // Equal parts leave no small unit at the end.
+    const share = sizeOf(most) <= rawLimit ? rawLimit : sizeOf(most) / Math.ceil(sizeOf(most) / rawLimit);
+    const count = largestFitting(most, (rows) => sizeOf(rows) <= Math.min(UNIT_TARGET_BYTES, 1.02 * share));
+    const unit = encodeUnit(sliceLeaf(leaf, start, start + count), settings, sampling, observe);
+    // The next unit is sized by how this one shrank.
+    rawLimit = (AIM * maxUnitBytes * Math.max(1, sizeOf(count))) / unit.bytes.length;
+    if (unit.bytes.length > maxUnitBytes && count > 1 && sizeOf(count) > 0) continue;
+    units.push(unit);
+    start += count;
+  }
+  return units;
+}
+
+export function encodeLeaf(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedLeaf {
+  return located({ column: job.path }, () => {
+    const { leaf, settings, relation } = job;
+    const units = cutAndEncode(job, limits, observe);
+    const plainBytes = sum(units, (unit) => unit.bytes.length);
+    if (!relation || plainBytes === 0) return { units };
+    const columns = relation.leaves.map(referredColumnOf);
+    return { units, related: encodeRelated(leaf, settings, { suggestion: relation.suggestion, columns }, plainBytes) };
+  });
+}

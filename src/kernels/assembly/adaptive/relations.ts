@@ -1,0 +1,208 @@
+// Coding one array against others. Keys and places are packed u32s, totals are i64s, and strings are u32 offsets and
+// joined bytes. The callers check keys against their count. Decoders return FAILED where the parts do not fit.
+import { commonLength, copyLoosely, element, FAILED, offsetAt, setElement } from '../memory';
+
+/** `output[i] = first[i] * secondCount + second[i]`, as u64s. */
+export function pairKeys(first: usize, second: usize, count: usize, secondCount: u32, output: usize): void {
+  for (let index: usize = 0; index < count; index++)
+    setElement<u64>(output, index, u64(element<u32>(first, index)) * secondCount + element<u32>(second, index));
+}
+
+/**
+ * Flags each row whose code differs from the last one with its key, and lists the rows whose values must be stored:
+ * those, and the first of each key. `latest` has a zeroed u32 for each key. Returns the length of the list.
+ */
+export function findMisses(codes: usize, keys: usize, count: usize, latest: usize, flags: usize, rows: usize): i32 {
+  let missCount: usize = 0;
+  for (let row: usize = 0; row < count; row++) {
+    const key = offsetAt(keys, row);
+    const before = element<u32>(latest, key);
+    const now = element<u32>(codes, row) + 1;
+    setElement<u32>(flags, row, u32(before !== now) & u32(before !== 0));
+    setElement<u32>(rows, missCount, row);
+    missCount += usize(before !== now);
+    setElement<u32>(latest, key, now);
+  }
+  return i32(missCount);
+}
+
+/** The reverse: turns each flag into the place of its row's value in the list. Returns the list's length. */
+export function placeMisses(flags: usize, keys: usize, count: usize, latest: usize): i32 {
+  let missCount: u32 = 0;
+  for (let row: usize = 0; row < count; row++) {
+    const key = offsetAt(keys, row);
+    const before = element<u32>(latest, key);
+    const isMiss = u32(element<u32>(flags, row) !== 0) | u32(before === 0);
+    missCount += isMiss;
+    const now = select<u32>(missCount, before, isMiss);
+    setElement<u32>(latest, key, now);
+    setElement<u32>(flags, row, now - 1);
+  }
+  return i32(missCount);
+}
+
+/**
+ * Writes each row's place once the rows are sorted stably by key, with the keys in order of first appearance.
+ * `cursors` has a zeroed u32 for each key.
+ */
+export function placeByKey(keys: usize, count: usize, cursors: usize, places: usize): void {
+  for (let row: usize = 0; row < count; row++) {
+    const key = offsetAt(keys, row);
+    setElement<i32>(cursors, key, element<i32>(cursors, key) - 1);
+  }
+  let taken: i32 = 0;
+  for (let row: usize = 0; row < count; row++) {
+    const key = offsetAt(keys, row);
+    let place = element<i32>(cursors, key);
+    // A negative cursor is still the size of its group.
+    if (place < 0) {
+      const size = -place;
+      place = taken;
+      taken += size;
+    }
+    setElement<i32>(places, row, place);
+    setElement<i32>(cursors, key, place + 1);
+  }
+}
+
+/** Adds `factor` times each integer to its total. Of an integer over 8 bytes, the low 8 count. */
+export function addIntegerTerm(
+  values: usize,
+  count: usize,
+  width: usize,
+  signed: bool,
+  factor: i64,
+  totals: usize,
+): void {
+  const shift = 64 - 8 * i64(min<usize>(width, 8));
+  for (let index: usize = 0; index < count; index++) {
+    const top = load<i64>(values + index * width) << shift;
+    const value = signed ? top >> shift : top >>> shift;
+    setElement<i64>(totals, index, element<i64>(totals, index) + value * factor);
+  }
+}
+
+const MAX_TERM: f64 = 2251799813685248.0;
+
+/** The same for floats, each first multiplied by `scale` and rounded. One that is then not under 2^51 adds nothing. */
+export function addFloatTerm(values: usize, count: usize, width: usize, scale: f64, factor: i64, totals: usize): void {
+  for (let index: usize = 0; index < count; index++) {
+    const scaled = (width === 4 ? f64(element<f32>(values, index)) : element<f64>(values, index)) * scale;
+    if (abs(scaled) < MAX_TERM)
+      setElement<i64>(totals, index, element<i64>(totals, index) + i64(nearest(scaled)) * factor);
+  }
+}
+
+const MINUS: u8 = 0x2d;
+const ZERO: u64 = 0x30;
+const PRINTED = memory.data(64, 16);
+
+/** Prints i64s in decimal. `output` needs 20 bytes for each. Returns the size. */
+export function printSigned(values: usize, count: usize, offsets: usize, output: usize): i32 {
+  const end = PRINTED + 32;
+  let start = end;
+  let size: usize = 0;
+  store<u32>(offsets, 0);
+  for (let index: usize = 0; index < count; index++) {
+    const value = element<i64>(values, index);
+    if (index === 0 || value !== element<i64>(values, index - 1)) {
+      start = end;
+      let rest = u64(abs(value));
+      do {
+        const quotient = rest / 10;
+        store<u8>(--start, ZERO + rest - 10 * quotient);
+        rest = quotient;
+      } while (rest > 0);
+      if (value < 0) store<u8>(--start, MINUS);
+    }
+    copyLoosely(output + size, start, end - start);
+    size += end - start;
+    setElement<u32>(offsets, index + 1, size);
+  }
+  return i32(size);
+}
+
+/** Where `wanted`, of two bytes or more, first stands in the text, or its end. */
+// @inline
+function find(text: usize, end: usize, wanted: usize, length: usize): usize {
+  const firsts = v128.load8_splat(wanted);
+  const lasts = v128.load8_splat(wanted + length - 1);
+  for (let at = text; at + length <= end; at += 16) {
+    const both = v128.and(i8x16.eq(v128.load(at), firsts), i8x16.eq(v128.load(at + length - 1), lasts));
+    for (let flags = i8x16.bitmask(both); flags !== 0; flags &= flags - 1) {
+      const place = at + usize(ctz(flags));
+      if (place + length <= end && commonLength(place, wanted, length) === length) return place;
+    }
+  }
+  return end;
+}
+
+/** Replaces each row's insert, wherever it stands in the row's string, by `mark`. Returns the size. */
+export function spliceOut(
+  offsets: usize,
+  bytes: usize,
+  insertOffsets: usize,
+  inserts: usize,
+  count: usize,
+  mark: u32,
+  outputOffsets: usize,
+  output: usize,
+): i32 {
+  let size: usize = 0;
+  store<u32>(outputOffsets, 0);
+  for (let row: usize = 0; row < count; row++) {
+    const end = bytes + offsetAt(offsets, row + 1);
+    const insert = inserts + offsetAt(insertOffsets, row);
+    const length = inserts + offsetAt(insertOffsets, row + 1) - insert;
+    for (let text = bytes + offsetAt(offsets, row); text < end; text += length) {
+      const place = length >= 2 ? find(text, end, insert, length) : end;
+      copyLoosely(output + size, text, place - text);
+      size += place - text;
+      text = place;
+      if (place < end) store<u8>(output + size++, mark);
+    }
+    setElement<u32>(outputOffsets, row + 1, size);
+  }
+  return i32(size);
+}
+
+/** The reverse of `spliceOut`. Returns the size, at most `capacity`. */
+export function spliceIn(
+  offsets: usize,
+  bytes: usize,
+  insertOffsets: usize,
+  inserts: usize,
+  count: usize,
+  mark: u32,
+  outputOffsets: usize,
+  output: usize,
+  capacity: usize,
+): i32 {
+  const marks = i8x16.splat(i8(mark));
+  let size: usize = 0;
+  store<u32>(outputOffsets, 0);
+  for (let row: usize = 0; row < count; row++) {
+    const end = bytes + offsetAt(offsets, row + 1);
+    for (let text = bytes + offsetAt(offsets, row); text < end; ) {
+      const lanes = v128.load(text);
+      v128.store(output + size, lanes);
+      const length = min(usize(ctz(i8x16.bitmask(i8x16.eq(lanes, marks)) | 0x10000)), end - text);
+      text += length;
+      size += length;
+      if (size > capacity) return FAILED;
+      if (length === 16 || text === end) continue;
+      const insertLength = offsetAt(insertOffsets, row + 1) - offsetAt(insertOffsets, row);
+      if (insertLength > capacity - size) return FAILED;
+      copyLoosely(output + size, inserts + offsetAt(insertOffsets, row), insertLength);
+      size += insertLength;
+      text++;
+    }
+    setElement<u32>(outputOffsets, row + 1, size);
+  }
+  return i32(size);
+}
+
+/** `target ^= source`, for bitmaps. */
+export function xorBytes(target: usize, source: usize, byteLength: usize): void {
+  for (let at: usize = 0; at < byteLength; at++) store<u8>(target + at, load<u8>(target + at) ^ load<u8>(source + at));
+}

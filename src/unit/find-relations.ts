@@ -1,0 +1,95 @@
+// Takes samples of a row group's leaves, and finds relations between them.
+import type { AdaptiveLevel } from '../adaptive/input.js';
+import type { Suggestion } from '../adaptive/relation.js';
+import { ColumnSample, type SampledRows } from '../adaptive/relations/sample.js';
+import { suggestRelations } from '../adaptive/relations/search.js';
+import { hasText } from '../adaptive/relations/spliced.js';
+import { bitAt } from '../common/bitmap.js';
+import { dataViewOf } from '../common/bytes.js';
+import { concatLeaves, type Leaf, sliceLeaf } from '../common/leaf.js';
+import { copyOut, scoped } from '../kernels/heap.js';
+import { codedLeafOf, stageKeys } from './references.js';
+
+const STRETCH_COUNT = 8;
+/** Longer text says no more about relations. */
+const MAX_TEXT_BYTES = 1024;
+
+/** A few rows of one column. It is plain data, so that it can go to another thread. */
+export interface LeafSample {
+  readonly column: number;
+  readonly leaf: Leaf;
+  /** `fast` for a column that may be referred to, but is not itself related. */
+  readonly level: AdaptiveLevel;
+}
+
+/** Stretches of rows from all over the leaf. */
+export function sampleLeaf(leaf: Leaf, rowCount: number): Leaf {
+  if (leaf.rowCount <= rowCount) return leaf;
+  const length = rowCount / STRETCH_COUNT;
+  const gap = (leaf.rowCount - rowCount) / STRETCH_COUNT;
+  const starts = Array.from({ length: STRETCH_COUNT }, (_, index) => index * length + Math.floor((index + 0.5) * gap));
+  return concatLeaves(
+    leaf.type,
+    starts.map((start) => sliceLeaf(leaf, start, start + length)),
+  );
+}
+
+function integerAt(view: DataView, row: number, { kind, width }: Leaf['type']): number {
+  const at = row * width;
+  if (width >= 8)
+    return (
+      view.getUint32(at, true) +
+      2 ** 32 * (kind === 'uint' ? view.getUint32(at + 4, true) : view.getInt32(at + 4, true))
+    );
+  const shift = 32 - 8 * width;
+  let top = 0;
+  for (let byte = 0; byte < width; byte++) top |= view.getUint8(at + byte) << (shift + 8 * byte);
+  return kind === 'uint' ? top >>> shift : top >> shift;
+}
+
+function numbersOf({ type, values, rowCount }: Leaf, rows: Uint32Array): Float64Array | undefined {
+  if (['bool', 'opaque', 'text', 'binary'].includes(type.kind)) return undefined;
+  const view = dataViewOf(values);
+  const numbers = new Float64Array(rowCount);
+  const divisor = 10 ** (type.scale ?? 0);
+  for (const row of rows) {
+    if (type.kind !== 'float') numbers[row] = integerAt(view, row, type) / divisor;
+    else numbers[row] = type.width === 4 ? view.getFloat32(4 * row, true) : view.getFloat64(8 * row, true);
+  }
+  return numbers;
+}
+
+function textAt(leaf: Leaf, row: number): string {
+  const { type, values, validity, offsets } = leaf;
+  if (validity && !bitAt(validity, row)) return '';
+  if (offsets)
+    return String.fromCharCode.apply(null, sliceLeaf(leaf, row, row + 1).values.subarray(0, MAX_TEXT_BYTES) as never);
+  return String(
+    type.width === 8 ? dataViewOf(values).getBigInt64(8 * row, true) : integerAt(dataViewOf(values), row, type),
+  );
+}
+
+function sampledRowsOf(leaf: Leaf): SampledRows {
+  const { type, rowCount, validity } = leaf;
+  const all = new Uint32Array(rowCount);
+  let count = 0;
+  for (let row = 0; row < rowCount; row++) if (!validity || bitAt(validity, row)) all[count++] = row;
+  const rows = all.subarray(0, count);
+  const keys = new Uint32Array(scoped(() => copyOut(stageKeys(codedLeafOf(leaf)).codes)).buffer);
+  return {
+    type,
+    keys,
+    rows,
+    numbers: numbersOf(leaf, rows),
+    textAt: hasText(type) ? (row) => textAt(leaf, row) : undefined,
+  };
+}
+
+/** `rowCount` is that of the row group. The same samples always give the same suggestions. */
+export function findRelations(samples: readonly LeafSample[], rowCount: number): Map<number, Suggestion> {
+  return suggestRelations(
+    samples.map(
+      ({ column, leaf, level }) => new ColumnSample(column, sampledRowsOf(leaf), rowCount / leaf.rowCount, level),
+    ),
+  );
+}
