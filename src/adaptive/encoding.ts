@@ -56,6 +56,12 @@ export interface Draft {
   readonly supersedes?: 'all' | readonly EncodingName[];
 }
 
+export interface Runs {
+  readonly values: Values;
+  /** Of 4 bytes each. */
+  readonly lengths: Values;
+}
+
 /** Maps values, one by one, to 4-byte results. */
 export type Mapping = (values: Values) => Values;
 
@@ -92,6 +98,8 @@ export interface Encoding<Name extends string = EncodingName> {
   map?(node: Node, mapping: Mapping): Values;
   /** Gives all rows as codes and their entries, where they are stored so. An entry may repeat. */
   codes?(node: Node): Dictionary | undefined;
+  /** Gives all rows as runs, where they are stored so. */
+  runs?(node: Node): Runs;
 }
 
 /** In `fast`, an encoding whose values depend on earlier ones starts afresh this often. */

@@ -43,7 +43,7 @@ function listOffsets({ values, rowCount }: Leaf): Int32Array {
 }
 
 /** Long values stay where they are, in one buffer. */
-function buildViews(values: Uint8Array, offsets: Int32Array): Uint8Array {
+export function buildViews(values: Uint8Array, offsets: Int32Array): Uint8Array {
   const views = new Uint8Array((offsets.length - 1) * VIEW_BYTES);
   const fields = dataViewOf(views);
   for (let row = 0, view = 0; view < views.length; row++, view += VIEW_BYTES) {

@@ -21,7 +21,7 @@ import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 
 /** For types with nulls but no values of their own. Its values are all true. */
 const PRESENCE: LeafType = { kind: 'bool', width: 1 };
-const LIST_LENGTHS: LeafType = { kind: 'int', width: 4 };
+const LIST_LENGTHS: LeafType = { kind: 'int', width: 4, isLengths: true };
 const UNION_TAGS: LeafType = { kind: 'int', width: 1 };
 
 const FLOATS: Readonly<Record<Precision, LeafType>> = {
@@ -118,6 +118,8 @@ export interface LeafLayout {
   /** The column's name, then those of the nested fields, joined by dots. */
   readonly path: string;
   readonly type: LeafType;
+  /** For the codes of a dictionary: the first leaf of its values. */
+  readonly entryType?: LeafType;
 }
 
 export interface ColumnLayout {
@@ -133,7 +135,11 @@ export function layoutOf(
   path: string,
   layout: ColumnLayout = { leaves: [], dictionaries: [], codeLeaves: [] },
 ): ColumnLayout {
-  layout.leaves.push({ path, type: ownLeafType(type) });
+  layout.leaves.push({
+    path,
+    type: ownLeafType(type),
+    entryType: isDictionary(type) ? ownLeafType(type.dictionary) : undefined,
+  });
   if (isDictionary(type)) {
     layout.dictionaries.push(type);
     layout.codeLeaves.push(layout.leaves.length - 1);

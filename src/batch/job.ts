@@ -1,5 +1,6 @@
 // One file's work in a batch. A finished job leaves a receipt, so running it again does nothing.
-import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
+
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { checkChoice } from '../common/arguments.js';
 import { messageOf } from '../common/errors.js';
@@ -7,7 +8,7 @@ import { verifyFile } from '../formats/colp/examine.js';
 import { type CompressFileOptions, compressFile } from '../formats/convert.js';
 import { withTable } from '../formats/read-table.js';
 import type { TextOptions } from '../formats/table-source.js';
-import { tryIo } from '../node/io-errors.js';
+import { makeFolder } from '../node/folders.js';
 import { checkOutput, writeOutput } from '../node/output.js';
 import { studySource } from '../study/study.js';
 import type { Study, StudyOptions } from '../study/types.js';
@@ -61,7 +62,7 @@ function readReceipt(path: string): Receipt | undefined {
 }
 
 async function saveReceipt(job: Job, receipt: Receipt): Promise<void> {
-  tryIo(`create ${dirname(job.receipt)}`, () => mkdirSync(dirname(job.receipt), { recursive: true }));
+  makeFolder(dirname(job.receipt));
   await writeOutput(job.receipt, [JSON.stringify(receipt)]);
 }
 
@@ -78,7 +79,7 @@ async function perform(job: Job): Promise<Pick<JobResult, 'study' | 'notes'>> {
   // An empty receipt claims the output. Only an output that a batch has claimed is replaced without --force.
   checkOutput(output, [input], { force: job.force || existsSync(job.receipt) });
   await saveReceipt(job, { stamp: '' });
-  tryIo(`create ${dirname(output)}`, () => mkdirSync(dirname(output), { recursive: true }));
+  makeFolder(dirname(output));
   const { notes } = await compressFile(input, output, { ...job.compress, ...text, threads: 1, force: true });
   return { notes };
 }

@@ -1,13 +1,15 @@
 // The same jobs through BullMQ, for workers on machines that share the storage.
+import { createHash } from 'node:crypto';
 import { realpathSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Queue, Worker } from 'bullmq';
-import { Redis } from 'ioredis';
 import { ColpressError, messageOf } from '../common/errors.js';
+import { onInterrupt } from '../node/interrupt.js';
 import { tryIo } from '../node/io-errors.js';
 import { withPool } from '../node/pool.js';
 import { runOnThread } from './folder.js';
 import type { Job, JobResult } from './job.js';
+import { connect, type QueueAddress } from './redis.js';
 import { checkInsideRoot } from './root.js';
 
 const POLL_MILLISECONDS = 100;
@@ -17,28 +19,67 @@ const MAX_RESTARTS = 3;
 /** Results that nobody fetched are dropped after a day. */
 const RESULT_SECONDS = 86_400;
 
-export interface QueueAddress {
-  readonly redis: string;
-  readonly queue: string;
+/** A batch gives up after an outage this long. A worker waits for ever. */
+const OUTAGE_MILLISECONDS = 30_000;
+/** A job may leave the queue unanswered: Redis restarts, or another batch of the same files takes or withdraws it. */
+const MAX_ADDITIONS = 3;
+
+/** The same work has the same id, so it waits in the queue once, however often it is added. */
+function idOf(job: Job): string {
+  return `job-${createHash('sha256').update(JSON.stringify(job)).digest('hex')}`;
 }
 
-/** Fails at once if Redis is not there. With `reconnects`, later outages are waited out. */
-async function connect(url: string, { reconnects }: { reconnects: boolean }): Promise<Redis> {
-  let wasReady: boolean = false;
-  let lastError: unknown;
-  const connection = new Redis(url, {
-    lazyConnect: true,
-    maxRetriesPerRequest: null,
-    retryStrategy: () => (wasReady && reconnects ? 1000 : null),
-  });
-  connection.on('error', (error) => {
-    lastError = error;
-  });
-  await connection
-    .connect()
-    .catch((cause) => Promise.reject(new ColpressError('IO', `cannot reach Redis: ${messageOf(lastError ?? cause)}`)));
-  wasReady = true;
-  return connection;
+class Batch {
+  private isWithdrawn: boolean = false;
+  private adding?: Promise<unknown>;
+
+  constructor(
+    private readonly queue: Queue<Job, JobResult>,
+    private readonly jobs: readonly Job[],
+  ) {}
+
+  private async add(jobs: readonly Job[]): Promise<void> {
+    // After an interrupt the process is about to end, and must add nothing.
+    if (this.isWithdrawn) await new Promise(() => undefined);
+    const kept = { removeOnComplete: { age: RESULT_SECONDS }, removeOnFail: { age: RESULT_SECONDS } };
+    this.adding = this.queue.addBulk(
+      jobs.map((job) => ({ name: job.action, data: job, opts: { ...kept, jobId: idOf(job) } })),
+    );
+    await this.adding;
+  }
+
+  private async resultOf(job: Job): Promise<JobResult> {
+    const failed = (error: string): JobResult => ({ name: job.name, status: 'failed', error });
+    for (let additions = 1; ; await sleep(POLL_MILLISECONDS)) {
+      const stored = await this.queue.getJob(idOf(job));
+      if (stored?.finishedOn) return stored.returnvalue ?? failed(stored.failedReason);
+      if (stored) continue;
+      if (additions++ === MAX_ADDITIONS) return failed('the job left the queue');
+      await this.add([job]);
+    }
+  }
+
+  async run(onResult: (result: JobResult) => void): Promise<JobResult[]> {
+    // A result that an earlier batch left behind may be out of date.
+    const forget = async (id: string): Promise<unknown> =>
+      (await this.queue.getJob(id))?.finishedOn && this.queue.remove(id);
+    await Promise.all(this.jobs.map(idOf).map(forget));
+    await this.add(this.jobs);
+    const results: JobResult[] = [];
+    for (const job of this.jobs) {
+      results.push(await this.resultOf(job));
+      onResult(results[results.length - 1]);
+      await this.queue.remove(idOf(job));
+    }
+    return results;
+  }
+
+  /** BullMQ refuses to remove a job that a worker has begun. */
+  async withdraw(): Promise<void> {
+    this.isWithdrawn = true;
+    await this.adding;
+    await Promise.all(this.jobs.map((job) => this.queue.remove(idOf(job))));
+  }
 }
 
 export async function runQueued(
@@ -46,28 +87,18 @@ export async function runQueued(
   address: QueueAddress,
   onResult: (result: JobResult) => void,
 ): Promise<JobResult[]> {
-  const connection = await connect(address.redis, { reconnects: false });
+  const connection = await connect(address, OUTAGE_MILLISECONDS);
   const queue = new Queue<Job, JobResult>(address.queue, { connection }).on('error', () => undefined);
+  const batch = new Batch(queue, jobs);
+  const release = onInterrupt(() => batch.withdraw());
   try {
-    const opts = { removeOnComplete: { age: RESULT_SECONDS }, removeOnFail: { age: RESULT_SECONDS } };
-    const results: JobResult[] = [];
-    for (const { id = '', data } of await queue.addBulk(jobs.map((job) => ({ name: job.action, data: job, opts })))) {
-      let stored = await queue.getJob(id);
-      for (; stored && !stored.finishedOn; stored = await queue.getJob(id)) await sleep(POLL_MILLISECONDS);
-      results.push(
-        stored?.returnvalue ?? {
-          name: data.name,
-          status: 'failed',
-          error: stored?.failedReason ?? 'the job left the queue',
-        },
-      );
-      onResult(results[results.length - 1]);
-      await queue.remove(id);
-    }
-    return results;
+    return await batch.run(onResult);
   } catch (cause) {
-    throw new ColpressError('IO', `Redis failed: ${messageOf(cause)}`, { cause });
+    const reason =
+      connection.status === 'end' ? `it has been away for ${OUTAGE_MILLISECONDS / 1000} s` : messageOf(cause);
+    throw new ColpressError('IO', `Redis failed: ${reason}`, { cause });
   } finally {
+    release();
     await queue.close();
     connection.disconnect();
   }
@@ -81,7 +112,7 @@ export async function serve(
   log: (line: string) => void,
 ): Promise<void> {
   const realRoot = tryIo(`use ${root}`, () => realpathSync(root));
-  const connection = await connect(address.redis, { reconnects: true });
+  const connection = await connect(address, Number.POSITIVE_INFINITY);
   await withPool(threads, async (pool) => {
     const work = async ({ data: job }: { data: Job }): Promise<JobResult> => {
       checkInsideRoot(realRoot, job);
@@ -104,5 +135,5 @@ export async function serve(
     worker.on('error', (error) => log(messageOf(error)));
     log(`ready for jobs under ${realRoot}`);
     await worker.run();
-  });
+  }).finally(() => connection.disconnect());
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { checkInteger } from '../common/arguments.js';
 import { writeTable } from '../formats/convert.js';
-import { firstRows, type ReadTableOptions, withTable } from '../formats/read-table.js';
+import { firstRows, type ReadTableOptions, withTables } from '../formats/read-table.js';
 import {
   addTextFlags,
   choice,
@@ -11,28 +11,30 @@ import {
   safeFlag,
   type TextFlags,
   textOptions,
+  whereFlag,
 } from './flags.js';
 import { sayNotes } from './messages.js';
 import { printRows, ROW_FORMATS, type RowFlags } from './rows.js';
 
-interface Flags extends TextFlags, Omit<RowFlags, 'format'>, Pick<ReadTableOptions, 'columns' | 'limits'> {
+interface Flags extends TextFlags, Omit<RowFlags, 'format'>, Pick<ReadTableOptions, 'columns' | 'where' | 'limits'> {
   format: RowFlags['format'] | 'json';
   limit?: number;
 }
 
 export function addCat(program: Command): void {
-  addTextFlags(program.command('cat <in>'))
-    .description('print the rows of a table in any format that colpress reads')
+  addTextFlags(program.command('cat <in...>'))
+    .description('print the rows of a table in any format that colpress reads, or of several .colp files')
     .addOption(columnsFlag())
+    .addOption(whereFlag())
     .option('-n, --limit <n>', 'only the first rows', integer)
     .addOption(choice('--format <name>', 'how to print them', [...ROW_FORMATS, 'json']).default('csv'))
     .addOption(safeFlag())
     .addOption(limitsFlag())
-    .action((input: string, flags: Flags) => {
+    .action((inputs: string[], flags: Flags) => {
       const limit = checkInteger('--limit', flags.limit ?? Number.MAX_SAFE_INTEGER, 0, Number.MAX_SAFE_INTEGER);
-      return withTable(
-        input,
-        { ...textOptions(flags), columns: flags.columns, limits: flags.limits, threads: 1 },
+      return withTables(
+        inputs,
+        { ...textOptions(flags), columns: flags.columns, where: flags.where, limits: flags.limits, threads: 1 },
         async (table) => {
           await printRows(writeTable(firstRows(table, limit), flags.format, flags.spreadsheetSafe));
           sayNotes(table.notes);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { type DecompressFileOptions, decompressFile, OUTPUT_FORMATS } from '../formats/convert.js';
-import { choice, columnsFlag, forceFlag, integer, limitsFlag, safeFlag, threadsFlag } from './flags.js';
+import { choice, columnsFlag, forceFlag, integer, limitsFlag, safeFlag, threadsFlag, whereFlag } from './flags.js';
 import { sayNotes, showShare } from './messages.js';
 
 export function addDecompress(program: Command): void {
@@ -11,6 +11,7 @@ export function addDecompress(program: Command): void {
       choice('--format <name>', "the output's format (default for a pipe: arrows, the IPC stream)", OUTPUT_FORMATS),
     )
     .addOption(columnsFlag())
+    .addOption(whereFlag())
     .addOption(safeFlag())
     .option('--max-output-bytes <n>', 'refuse a file that decodes to more', integer)
     .addOption(limitsFlag())

@@ -155,3 +155,6 @@ export async function needing<Module>(packages: string, load: () => Promise<Modu
     throw new ColpressError('UNSUPPORTED', `this needs more packages: npm install ${packages}`, { cause });
   }
 }
+
+export const whereFlag = (): Option =>
+  new Option('--where <condition>', `only the rows that meet it, such as "price < 9 and city in ('Oslo', 'Lima')"`);

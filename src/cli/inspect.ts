@@ -27,6 +27,14 @@ function treeLines({ units }: ColumnInfo, eachUnit: boolean): string[] {
   return lines;
 }
 
+function relationLines({ name, relations, readBytes, compressedBytes }: ColumnInfo): string[] {
+  if (relations.length === 0) return [];
+  return [
+    ...relations.map(({ description, savedBytes }) => `${description}: saves ${formatCount(savedBytes)} bytes`),
+    `  reading ${name} fetches ${formatCount(readBytes)} bytes, ${formatCount(compressedBytes)} of them its own`,
+  ].map((line) => `${printable(line)}\n`);
+}
+
 function report(info: FileInfo, eachUnit: boolean): string {
   const rows = info.columns.map((column) => [
     column.name,
@@ -41,8 +49,11 @@ function report(info: FileInfo, eachUnit: boolean): string {
       'llrrl',
       process.stdout.columns ?? Number.POSITIVE_INFINITY,
     ),
+    info.columns.flatMap(relationLines).join(''),
     info.columns.flatMap((column) => treeLines(column, eachUnit)).join(''),
-  ].join('\n');
+  ]
+    .filter(Boolean)
+    .join('\n');
 }
 
 export function addInspect(program: Command): void {

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { Command, CommanderError } from 'commander';
 import { ColpressError, messageOf } from '../common/errors.js';
+import { tidyUp } from '../node/interrupt.js';
 import { printable } from '../terminal/layout.js';
 import { addBatch, addWorker } from './batch.js';
 import { addCat } from './cat.js';
@@ -9,6 +10,7 @@ import { addCodec } from './codec.js';
 import { addCompress } from './compress.js';
 import { addDecompress } from './decompress.js';
 import { addInspect } from './inspect.js';
+import { addMerge } from './merge.js';
 import { clearProgress, sayLine } from './messages.js';
 import { addPages } from './pages.js';
 import { addSql } from './sql.js';
@@ -28,6 +30,7 @@ export function createProgram(): Command {
     addInspect,
     addVerify,
     addCat,
+    addMerge,
     addStudy,
     addCodec,
     addPages,
@@ -54,8 +57,9 @@ function exitCodeFor(error: unknown): number {
 export async function main(): Promise<void> {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     // Exiting in order, and not by the signal, removes the temporary files.
-    process.on(signal, () => {
+    process.on(signal, async () => {
       sayLine('colpress: interrupted');
+      await tidyUp();
       process.exit(Exit.SIGNAL + constants.signals[signal]);
     });
   }

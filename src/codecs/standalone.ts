@@ -1,5 +1,7 @@
 // The codecs for bytes outside kernel memory, with their arguments checked.
+
 import { checkBoolean, checkBytes, checkChoice, checkInteger, checkKeys } from '../common/arguments.js';
+import type { PlainBytes } from '../common/bytes.js';
 import { ByteWriter } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { enforceLimit } from '../common/limits.js';
@@ -12,10 +14,10 @@ import { INT32_MAX, PGLZ_STRATEGIES, type PglzStrategy, pglzCodec, pglzDecode, p
 import { zlibCodec } from './zlib.js';
 import { zstdCodec } from './zstd.js';
 
-export interface Codec<Options = { level?: number }, Compressed = Uint8Array> {
+export interface Codec<Options = { level?: number }, Compressed = PlainBytes> {
   compress(bytes: Uint8Array, options?: Options): Compressed;
   /** Gives exactly `rawSize` bytes, or throws. */
-  decompress(bytes: Uint8Array, rawSize: number): Uint8Array;
+  decompress(bytes: Uint8Array, rawSize: number): PlainBytes;
 }
 
 function load(bytes: Uint8Array): Span {
@@ -68,9 +70,9 @@ export interface PglzOptions {
   variant?: PglzVariant;
 }
 
-export interface Pglz extends Codec<PglzOptions, Uint8Array | null> {
+export interface Pglz extends Codec<PglzOptions, PlainBytes | null> {
   /** With `complete: false`, gives up to `rawSize` bytes from the start, and the input may be cut after them. */
-  decompress(bytes: Uint8Array, rawSize: number, options?: { complete?: boolean; variant?: PglzVariant }): Uint8Array;
+  decompress(bytes: Uint8Array, rawSize: number, options?: { complete?: boolean; variant?: PglzVariant }): PlainBytes;
   /** How many compressed bytes the first `rawSize` raw ones can need. */
   maxCompressedSize(rawSize: number, totalCompressedSize?: number): number;
 }

@@ -19,7 +19,7 @@ export function sum<Item>(items: Iterable<Item>, amountOf: (item: Item) => numbe
   return total;
 }
 
-export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+export function concatBytes(parts: readonly Uint8Array[]): PlainBytes {
   const joined = new Uint8Array(sum(parts, (part) => part.length));
   let position = 0;
   for (const part of parts) {
@@ -191,4 +191,17 @@ export class ByteReader {
   expectEnd(): void {
     if (this.remaining > 0) throw corrupt(`${this.subject} has ${this.remaining} bytes too many`);
   }
+}
+
+/** Bytes in an ordinary ArrayBuffer, as a Blob needs. Written so, it compiles before TypeScript 5.7 too. */
+export type PlainBytes = ReturnType<Uint8Array['slice']>;
+
+type NumberArray = Float64Array | Int32Array | Uint32Array | Uint8Array;
+
+/** The array, or a copy with at least this length. It doubles, so that growing takes linear time. */
+export function withRoom<Kind extends NumberArray>(array: Kind, length: number): Kind {
+  if (length <= array.length) return array;
+  const larger = new (array.constructor as new (length: number) => Kind)(Math.max(length, 2 * array.length));
+  larger.set(array);
+  return larger;
 }

@@ -57,13 +57,18 @@ export function located<Result>(place: ErrorPlace, work: () => Result): Result {
   }
 }
 
+/** A `ColpressError` with `where` before its message, unless it is there already. Other errors stay as they are. */
+export function prefixed(where: string, error: unknown): unknown {
+  if (!(error instanceof ColpressError) || error.message.startsWith(`${where}: `)) return error;
+  const { name: _, code, ...place } = error;
+  return new ColpressError(code, `${where}: ${error.message}`, { ...place, cause: error.cause });
+}
+
 /** Runs `work`, and puts `where` before the message of any `ColpressError` that comes out of it. */
 export function within<Result>(where: string, work: () => Result): Result {
   try {
     return work();
   } catch (error) {
-    if (!(error instanceof ColpressError)) throw error;
-    const { name: _, code, ...place } = error;
-    throw new ColpressError(code, `${where}: ${error.message}`, { ...place, cause: error.cause });
+    throw prefixed(where, error);
   }
 }

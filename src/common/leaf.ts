@@ -1,6 +1,6 @@
 // A flat column: all that the layers below Arrow know about data.
 import { bitmapBytes, copyBits, filledBitmap, sliceBits } from './bitmap.js';
-import { concatBytes, sum } from './bytes.js';
+import { concatBytes, sum, withRoom } from './bytes.js';
 
 /** `opaque` is fixed-width data that has no order here: intervals, half floats and fixed-size binary. */
 export type LeafKind = 'bool' | 'int' | 'uint' | 'float' | 'timestamp' | 'decimal' | 'opaque' | 'text' | 'binary';
@@ -14,6 +14,8 @@ export interface LeafType {
   readonly width: number;
   /** Digits after the point, for decimals. */
   readonly scale?: number;
+  /** Set for the lengths of lists. */
+  readonly isLengths?: true;
 }
 
 export interface Leaf {
@@ -92,4 +94,44 @@ export function plainSize(type: LeafType, rowCount: number, nullCount: number, v
   const validityBytes = nullCount > 0 ? bitmapBytes(rowCount) : 0;
   if (type.kind === 'bool') return validityBytes + bitmapBytes(rowCount);
   return validityBytes + (type.width === VARIABLE_WIDTH ? 4 * (rowCount + 1) + valueBytes : rowCount * type.width);
+}
+
+/** Bytes that a typed array of this width can view. */
+export function aligned(bytes: Uint8Array, width: number): Uint8Array {
+  return bytes.byteOffset % width === 0 ? bytes : new Uint8Array(bytes);
+}
+
+/** The slots of a leaf of codes or lengths, which are never negative and fit 32 bits. */
+export function codesIn({ type: { width }, values, rowCount }: Leaf): Uint32Array {
+  const { buffer, byteOffset } = aligned(values, Math.min(width, 4));
+  if (width === 1) return new Uint32Array(values.subarray(0, rowCount));
+  if (width === 2) return new Uint32Array(new Uint16Array(buffer, byteOffset, rowCount));
+  const words = new Uint32Array(buffer, byteOffset, (rowCount * width) / 4);
+  if (width === 4) return words;
+  const lowWords = new Uint32Array(rowCount);
+  for (let row = 0; row < rowCount; row++) lowWords[row] = words[2 * row];
+  return lowWords;
+}
+
+/** A leaf from values as they are stored, with a byte for a boolean. */
+export function leafOfValues(type: LeafType, rowCount: number, valueAt: (row: number) => Uint8Array | null): Leaf {
+  const validity = new Uint8Array(bitmapBytes(rowCount));
+  const offsets = new Int32Array(rowCount + 1);
+  const isBitmap = type.kind === 'bool';
+  let values = new Uint8Array(isBitmap ? bitmapBytes(rowCount) : rowCount * type.width);
+  let hasNulls = false;
+  for (let row = 0; row < rowCount; row++) {
+    const value = valueAt(row);
+    offsets[row + 1] = offsets[row] + (type.width || (value?.length ?? 0));
+    hasNulls ||= !value;
+    if (!value) continue;
+    validity[row >> 3] |= 1 << (row & 7);
+    if (isBitmap) values[row >> 3] |= value[0] << (row & 7);
+    else {
+      values = withRoom(values, offsets[row + 1]);
+      values.set(value, offsets[row]);
+    }
+  }
+  const leaf = { type, rowCount, values, validity: hasNulls ? validity : undefined };
+  return type.width === VARIABLE_WIDTH ? { ...leaf, offsets, values: values.subarray(0, offsets[rowCount]) } : leaf;
 }

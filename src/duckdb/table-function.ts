@@ -1,55 +1,106 @@
 // `read_colpress('file')` for DuckDB.
-import { type DuckDBConnection, type DuckDBDataChunk, DuckDBTableFunction, VARCHAR } from '@duckdb/node-api';
-import { messageOf } from '../common/errors.js';
+import {
+  ANY,
+  type DuckDBConnection,
+  type DuckDBDataChunk,
+  DuckDBListValue,
+  DuckDBTableFunction,
+  type DuckDBValue,
+  VARCHAR,
+} from '@duckdb/node-api';
+import type { Schema } from 'apache-arrow';
+import { ColpressError, invalid, messageOf } from '../common/errors.js';
 import { DEFAULT_MAX_OUTPUT_BYTES } from '../common/limits.js';
-import type { Footer } from '../file/format/footer.js';
+import type { Filter } from '../file/filter/filter.js';
+import { wholeColumn } from '../file/format/fields.js';
+import { dictionaryTypes } from '../file/read/as-dictionary.js';
 import { Projection } from '../file/read/projection.js';
 import { runNow } from '../file/read/steps.js';
-import { openLocalFile, unitBytesAt } from '../node/local-file.js';
-import { type Column, columnFor, nullableGetter } from './columns.js';
+import { parseWhere } from '../formats/where/parser.js';
+import { expandPaths } from '../node/glob.js';
+import { type LocalTable, openLocalTable } from '../node/local-table.js';
+import { type AccessCheck, accessCheck, type RegisterOptions } from './access.js';
+import { bindings } from './bindings.js';
+import { columnFor, distinctNames, writerFor } from './columns.js';
 
 const CHUNK_ROWS = 2048;
 
+/** What a call names, and the table that this was when it was last looked at. */
 interface Bound {
-  readonly path: string;
-  readonly footer: Footer;
-  readonly columns: readonly Column[];
+  readonly patterns: readonly string[];
+  readonly where?: string;
+  paths: readonly string[];
+  table: LocalTable;
 }
 
 type Fill = (chunk: DuckDBDataChunk) => void;
 
+function patternsOf(given: DuckDBValue): string[] {
+  const items = given instanceof DuckDBListValue ? given.items : [given];
+  if (!items.every((item) => typeof item === 'string'))
+    throw invalid('it takes a path or a pattern, or a list of them');
+  return [...items];
+}
+
+function allowedPathsOf(patterns: readonly string[], check: AccessCheck): string[] {
+  // A pattern is checked first, so that no error tells what lies in a forbidden folder.
+  for (const pattern of patterns) check(pattern);
+  const paths = expandPaths(patterns);
+  for (const path of paths) if (!patterns.includes(path)) check(path);
+  return paths;
+}
+
+function columnsOf({ fields }: Schema): string {
+  return JSON.stringify(fields.map(({ name, type }) => [name, String(columnFor(type).type)]));
+}
+
+/** A prepared statement may run long after it was bound. It reads the files as they are now. */
+function refresh(bound: Bound, check: AccessCheck): void {
+  const paths = allowedPathsOf(bound.patterns, check);
+  if (paths.join('\0') === bound.paths.join('\0') && bound.table.isCurrent()) return;
+  const table = openLocalTable(paths);
+  if (columnsOf(table.footer.schema) !== columnsOf(bound.table.footer.schema))
+    throw new ColpressError(
+      'IO',
+      `${bound.patterns.join(', ')} has changed, and has other columns; prepare the statement again`,
+    );
+  Object.assign(bound, { paths, table });
+}
+
+function filterOf({ where, table }: Bound): Filter | undefined {
+  return where === undefined ? undefined : parseWhere(where, table.footer.schema);
+}
+
 /** DuckDB does not say when a query stops early, so no file stays open between chunks. */
-function* fills({ path, footer, columns }: Bound, wanted: readonly number[]): Generator<Fill> {
+function* fills(
+  { footer, bytesOf }: LocalTable,
+  filter: Filter | undefined,
+  wanted: readonly number[],
+): Generator<Fill> {
   // For `count(*)` DuckDB may ask for a column that is none of ours.
-  const indexes = wanted.filter((index) => index in columns);
-  const projection = new Projection(footer, indexes, DEFAULT_MAX_OUTPUT_BYTES);
+  const indexes = wanted.filter((index) => index in footer.schema.fields);
+  const places = indexes.map((index) => wanted.indexOf(index));
+  const fields = indexes.map((index) => wholeColumn(footer.schema, index));
+  const asDictionaries = runNow(dictionaryTypes(footer, fields, true), bytesOf);
+  const projection = new Projection(footer, fields, {
+    maxOutputBytes: DEFAULT_MAX_OUTPUT_BYTES,
+    filter,
+    asDictionaries,
+  });
+  const columns = projection.schema.fields.map(({ type }) => columnFor(type));
   for (const group of footer.groups) {
-    const children = runNow(projection.readGroup(group), unitBytesAt(path))?.data.children ?? [];
-    const getters = indexes.map((index, place) => nullableGetter(columns[index], children[place]));
-    for (let start = 0; start < group.rowCount; start += CHUNK_ROWS) {
-      yield (chunk) => {
-        const rowCount = Math.min(CHUNK_ROWS, group.rowCount - start);
-        chunk.rowCount = rowCount;
-        for (const [place, get] of getters.entries()) {
-          const vector = chunk.getColumnVector(wanted.indexOf(indexes[place]));
-          for (let row = 0; row < rowCount; row++) vector.setItem(row, get(start + row));
-          vector.flush();
-        }
+    const batch = runNow(projection.readGroup(group), bytesOf);
+    if (!batch) continue;
+    const writers = columns.map((column, index) => writerFor(column, batch.data.children[index]));
+    for (let start = 0; start < batch.numRows; start += CHUNK_ROWS) {
+      yield ({ chunk }) => {
+        const rowCount = Math.min(CHUNK_ROWS, batch.numRows - start);
+        bindings().data_chunk_set_size(chunk, rowCount);
+        for (const [index, write] of writers.entries())
+          write(bindings().data_chunk_get_vector(chunk, places[index]), start, rowCount);
       };
     }
   }
-}
-
-/** DuckDB's names ignore case and must differ. Later namesakes get a number, as they do from Parquet. */
-function distinctNames(names: readonly string[]): string[] {
-  const taken = new Set<string>();
-  return names.map((given, index) => {
-    const base = given || `C${index}`;
-    let name = base;
-    for (let number = 1; taken.has(name.toLowerCase()); number++) name = `${base}_${number}`;
-    taken.add(name.toLowerCase());
-    return name;
-  });
 }
 
 function reporting<Info extends { setError(message: string): void }, Rest extends unknown[]>(
@@ -64,26 +115,35 @@ function reporting<Info extends { setError(message: string): void }, Rest extend
   };
 }
 
-/** Adds the table function `read_colpress(path)`, which decodes only the columns that a query uses. */
-export function registerColpress(connection: DuckDBConnection): void {
+/** Adds the table function `read_colpress(paths, filter := '...')`, which decodes only the columns that a query uses. */
+export function registerColpress(connection: DuckDBConnection, options: RegisterOptions = {}): void {
+  const check = accessCheck(connection, options);
   const tableFunction = DuckDBTableFunction.create({
     name: 'read_colpress',
-    parameterTypes: [VARCHAR],
+    parameterTypes: [ANY],
+    namedParameterTypes: { filter: VARCHAR, where: VARCHAR },
     supportsProjectionPushdown: true,
     bindFunction: reporting((info) => {
-      const path = String(info.getParameter(0));
-      const { footer, close } = openLocalFile(path);
-      close();
-      const { fields } = footer.schema;
-      const columns = fields.map((field) => columnFor(field.type));
-      for (const [index, name] of distinctNames(fields.map((field) => field.name)).entries())
-        info.addResultColumn(name, columns[index].type);
-      info.setCardinality(footer.rowCount, true);
-      info.setBindData({ path, footer, columns } satisfies Bound);
+      const patterns = patternsOf(info.getParameter(0));
+      const conditions = ['filter', 'where'].flatMap((name) => info.getNamedParameter(name) ?? []);
+      const paths = allowedPathsOf(patterns, check);
+      const bound: Bound = {
+        patterns,
+        where: conditions.join(' and ') || undefined,
+        paths,
+        table: openLocalTable(paths),
+      };
+      const { schema, rowCount } = bound.table.footer;
+      for (const [index, name] of distinctNames(schema.fields.map((field) => field.name)).entries())
+        info.addResultColumn(name, columnFor(schema.fields[index].type).type);
+      info.setCardinality(rowCount, filterOf(bound) === undefined);
+      info.setBindData(bound);
     }),
     initFunction: reporting((info) => {
+      const bound = info.bindData as Bound;
+      refresh(bound, check);
       info.setMaxThreads(1);
-      info.setInitData(fills(info.bindData as Bound, info.getColumnIndexes()));
+      info.setInitData(fills(bound.table, filterOf(bound), info.getColumnIndexes()));
     }),
     mainFunction: reporting((info, chunk) => {
       const { done, value: fill } = (info.initData as Generator<Fill>).next();

@@ -1,9 +1,10 @@
 export type { CodecName } from '../codecs/registry.js';
 export { ColpressError, type ErrorCode } from '../common/errors.js';
 export type { Limits } from '../common/limits.js';
+export type { Aggregate, AggregateOptions } from '../file/aggregate/aggregate.js';
 export type { Filter, FilterOperator } from '../file/filter/filter.js';
 export { type DecompressOptions, decompress, decompressColumn, type ReadOptions } from '../file/read/decompress.js';
-export { type ColumnInfo, type FileInfo, inspect, type UnitInfo } from '../file/read/inspect.js';
+export { type ColumnInfo, type FileInfo, inspect, type RelationInfo, type UnitInfo } from '../file/read/inspect.js';
 export { type OpenOptions, open, type Reader, type ScanOptions, type TakeOptions } from '../file/read/reader.js';
 export type { ByteSource } from '../file/source/byte-source.js';
 export { compress, compressColumn } from '../file/write/compress.js';

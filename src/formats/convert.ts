@@ -45,6 +45,8 @@ export interface DecompressFileOptions extends ReadOptions, FileOptions {
   /** The output's format. Default: told from its extension, and `arrows` for standard output. */
   format?: OutputFormat;
   columns?: readonly string[];
+  /** Keeps only the rows that meet it, such as `price < 9 and city in ('Oslo', 'Lima')`. */
+  where?: string;
   /** Puts an apostrophe before CSV text that a spreadsheet would run as a formula. */
   spreadsheetSafe?: boolean;
 }
@@ -104,9 +106,10 @@ export async function compressFile(
   checkPaths(input, output, options);
   return withPool(options.threads, (pool) =>
     withTable(input, { ...options, columns: undefined, threads: 1, canRetry: isRetractable(output) }, (table) =>
-      transfer(table, output, options, ({ batches, schema }) =>
-        encodeBatches(batches, schema, writeOptions, threadedEncoder(pool)),
-      ),
+      transfer(table, output, options, ({ batches, schema }) => {
+        table.notes.push(...pool.notes);
+        return encodeBatches(batches, schema, writeOptions, threadedEncoder(pool));
+      }),
     ),
   );
 }
@@ -138,7 +141,14 @@ export async function decompressFile(
   output: string,
   options: DecompressFileOptions = {},
 ): Promise<FileResult> {
-  checkKeys('options', options, [...FILE_OPTION_KEYS, 'columns', 'spreadsheetSafe', 'maxOutputBytes', 'limits']);
+  checkKeys('options', options, [
+    ...FILE_OPTION_KEYS,
+    'columns',
+    'where',
+    'spreadsheetSafe',
+    'maxOutputBytes',
+    'limits',
+  ]);
   checkPaths(input, output, options);
   const format = checkChoice("the output's format", options.format ?? formatForOutput(output), OUTPUT_FORMATS);
   return withTable(input, { ...options, format: 'colp' }, (table) =>

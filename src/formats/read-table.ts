@@ -1,16 +1,23 @@
 // Any input as a table.
-import type { RecordBatch } from 'apache-arrow';
+
+import { type RecordBatch, Table } from 'apache-arrow';
 import { columnIndexes, selectColumns, sliceBatch } from '../arrow/tables.js';
 import { checkBoolean, checkInteger } from '../common/arguments.js';
 import { invalid } from '../common/errors.js';
+import { resolveLimits } from '../common/limits.js';
+import { decompress } from '../file/read/decompress.js';
+import { compress } from '../file/write/compress.js';
+import { expandPaths } from '../node/glob.js';
 import { type Input, withInput } from '../node/input.js';
-import { type ColpOptions, withColp } from './colp/reader.js';
+import { openLocalTable } from '../node/local-table.js';
+import { type ColpOptions, withColp, withLocalFile } from './colp/reader.js';
 import { readCsv } from './csv/reader.js';
 import { detectFormat, type Format } from './detect.js';
 import { readIpcFile, readIpcStream } from './ipc/reader.js';
 import { readJson } from './json/reader.js';
 import { readParquet } from './parquet/read/reader.js';
 import { LateSurprise, type TableSource, type TextOptions, type Trust } from './table-source.js';
+import { parseWhere } from './where/parser.js';
 
 export interface ReadTableOptions extends TextOptions, ColpOptions {
   /** The input's format, where its first bytes should not decide. */
@@ -30,7 +37,21 @@ function checkTextOptions(options: TextOptions): void {
     throw invalid(`${JSON.stringify(comment)} cannot mark a comment`);
 }
 
-function project(table: TableSource, columns: readonly string[] | undefined): TableSource {
+/** Filters and fields of structs work on units, so each batch is stored as plain ones. */
+function query(table: TableSource, { columns, where, limits }: ColpOptions): TableSource {
+  const filter = where === undefined ? undefined : parseWhere(where, table.schema);
+  const answer = (batches: RecordBatch[]): Table =>
+    decompress(compress(new Table(table.schema, batches), { level: 'none', limits }), { columns, filter, limits });
+  async function* batches(): AsyncGenerator<RecordBatch> {
+    for await (const batch of table.batches) yield* answer([batch]).batches.filter(({ numRows }) => numRows > 0);
+  }
+  return { schema: answer([]).schema, notes: table.notes, isInferred: table.isInferred, batches: batches() };
+}
+
+function project(table: TableSource, options: ColpOptions): TableSource {
+  const { columns, where } = options;
+  const isNested = (name: string): boolean => !table.schema.fields.some((field) => field.name === name);
+  if (where !== undefined || columns?.some(isNested)) return query(table, options);
   if (!columns) return table;
   const indexes = columnIndexes(table.schema, columns);
   const schema = table.schema.selectAt(indexes);
@@ -77,9 +98,20 @@ export function withTable<Result>(
     const format = options.format ?? detectFormat(input);
     if (format === 'colp') return withColp(input, options, work);
     const attempt = async ({ trustsStart }: Trust): Promise<Result> =>
-      work(project(await readForeign(input, format, options, { trustsStart }), options.columns));
+      work(project(await readForeign(input, format, options, { trustsStart }), options));
     return attempt({ trustsStart: options.canRetry ?? false }).catch((error) =>
       error instanceof LateSurprise ? attempt({ trustsStart: false }) : Promise.reject(error),
     );
   });
+}
+
+/** `withTable` for paths and patterns. Several files must be `.colp` files, and are read as one table. */
+export function withTables<Result>(
+  patterns: readonly string[],
+  options: ReadTableOptions,
+  work: (table: TableSource) => Promise<Result>,
+): Promise<Result> {
+  const paths = expandPaths(patterns);
+  if (paths.length === 1) return withTable(paths[0], options, work);
+  return withLocalFile(openLocalTable(paths, resolveLimits(options.limits)), options, work);
 }

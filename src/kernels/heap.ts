@@ -1,4 +1,5 @@
 // The kernels' loader, and the owner of their memory: a stack that `scoped` unwinds.
+import type { PlainBytes } from '../common/bytes.js';
 import { sum } from '../common/bytes.js';
 import { ColpressError, corrupt } from '../common/errors.js';
 import { embeddedModule, RETAINED_MEMORY_BYTES, WASM_PAGE_BYTES } from './embedded.js';
@@ -117,7 +118,7 @@ export function bringIn(bytes: Uint8Array): Span {
   return bytes.buffer === memory.buffer ? span(bytes.byteOffset, bytes.length) : copyIn(bytes);
 }
 
-export function copyOut(source: Span): Uint8Array {
+export function copyOut(source: Span): PlainBytes {
   // Unlike `slice`, this constructor does not zero the new buffer first.
   return new Uint8Array(view(source));
 }

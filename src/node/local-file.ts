@@ -1,5 +1,5 @@
 // Reading `.colp` files from disk, synchronously.
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { ColpressError } from '../common/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../file/format/envelope.js';
@@ -20,17 +20,8 @@ export function readAt(
   return bytes.subarray(0, done);
 }
 
-/** Opens the file anew for each unit, for callers that are not told when to close it. */
-export function unitBytesAt(path: string): UnitBytes {
-  return ({ offset, byteLength }) =>
-    tryIo(`read ${path}`, () => {
-      const descriptor = openSync(path, 'r');
-      try {
-        return readAt(descriptor, offset, byteLength);
-      } finally {
-        closeSync(descriptor);
-      }
-    });
+export function isSameFile(one: Stats, other: Stats): boolean {
+  return one.ino === other.ino && one.size === other.size;
 }
 
 /** A file for callers that cannot wait, or need not. */

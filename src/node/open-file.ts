@@ -5,8 +5,9 @@ import { promisify } from 'node:util';
 import { ColpressError, invalid } from '../common/errors.js';
 import { type OpenOptions, open, type Reader } from '../file/read/reader.js';
 import { type NearSource, readNow } from '../file/source/byte-source.js';
+import { expandPaths } from './glob.js';
 import { tryIo } from './io-errors.js';
-import { readAt } from './local-file.js';
+import { isSameFile, readAt } from './local-file.js';
 
 const readLater = promisify(read);
 
@@ -21,13 +22,13 @@ function fileSource(path: string | URL): NearSource {
   const acquire = (): void => {
     if (users === 0) descriptor = tryIo(action, () => openSync(realPath, 'r'));
     if (users++ > 0) return;
-    const { ino, size } = fstatSync(descriptor);
-    if (ino === first.ino && size === first.size) return;
+    if (isSameFile(fstatSync(descriptor), first)) return;
     release();
     throw new ColpressError('IO', `${path} has changed since it was opened`);
   };
   return {
     byteLength: first.size,
+    name: String(path),
     async read(offset, length) {
       acquire();
       const { buffer, bytesRead } = await readLater(
@@ -48,8 +49,14 @@ function fileSource(path: string | URL): NearSource {
   };
 }
 
-/** Opens a `.colp` file lazily. */
-export async function openFile(path: string | URL, options: OpenOptions = {}): Promise<Reader> {
-  if (typeof path !== 'string' && !(path instanceof URL)) throw invalid('the path must be a string or a file URL');
-  return open(fileSource(path), options);
+/** Opens a `.colp` file lazily. A list of files, or a pattern such as `logs/*.colp`, is opened as one table. */
+export async function openFile(
+  path: string | URL | readonly (string | URL)[],
+  options: OpenOptions = {},
+): Promise<Reader> {
+  const given: readonly (string | URL)[] = Array.isArray(path) ? path : [path];
+  if (!given.every((one) => typeof one === 'string' || one instanceof URL))
+    throw invalid('the path must be a string or a file URL, or a list of them');
+  const paths = expandPaths(given);
+  return open(paths[0] === path ? fileSource(paths[0]) : paths.map(fileSource), options);
 }

@@ -1,9 +1,11 @@
 // Writes a command's output, so that it appears under its name only when it is whole.
+
 import { chmodSync, createWriteStream, fstatSync, realpathSync, renameSync, type Stats, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ColpressError, invalid } from '../common/errors.js';
+import { syncFolder } from './folders.js';
 import { ioError, tryIo } from './io-errors.js';
 import { discard, temporaryPath } from './temporary.js';
 
@@ -57,6 +59,7 @@ async function replaceFile(path: string, chunks: Chunks, signal?: AbortSignal): 
     }
     if (existing) chmodSync(temporary, existing.mode);
     renameSync(temporary, target);
+    syncFolder(dirname(target));
   } finally {
     discard(temporary);
   }

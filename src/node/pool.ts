@@ -1,14 +1,16 @@
 // Worker threads, which start with the first task.
-import { createRequire } from 'node:module';
+import { existsSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import type { Piscina } from 'piscina';
 import { checkInteger } from '../common/arguments.js';
 import { ColpressError, type ErrorCode, type ErrorPlace } from '../common/errors.js';
+import { ownPackage, requireFrom } from './own-package.js';
 
 /** More threads than this by default would cost more memory than they save time. */
 const MAX_DEFAULT_THREADS = 4;
 const MAX_THREADS = 256;
+const NO_WORKER = "the worker's file was not found. In a bundle, mark colpress as external to use threads";
 
 /** A ColpressError loses its class and fields between threads, so it travels as plain data. */
 export type Outcome<Result> = { result: Result } | { code: ErrorCode; message: string; place: ErrorPlace };
@@ -27,23 +29,36 @@ function resolveThreads(given: number | undefined): number {
   return checkInteger('threads', given ?? Math.min(availableParallelism(), MAX_DEFAULT_THREADS), 1, MAX_THREADS);
 }
 
-export class Pool {
-  private workers?: Promise<Piscina>;
+/** The worker's file, which a bundle lacks. */
+function workerFile(): string | undefined {
+  const root = ownPackage();
+  const path = root && join(root, 'dist', 'thread.js');
+  return path && existsSync(path) ? path : undefined;
+}
 
-  constructor(readonly threads: number) {}
+export class Pool {
+  readonly threads: number;
+  /** Says so where it has fewer threads than were wanted. */
+  readonly notes: readonly string[];
+  private workers?: Piscina;
+
+  constructor(wanted: number) {
+    this.threads = wanted > 1 && workerFile() ? wanted : 1;
+    this.notes = this.threads < wanted ? [`One thread was used: ${NO_WORKER}.`] : [];
+  }
+
+  private start(): Piscina {
+    const filename = workerFile();
+    if (!filename) throw new ColpressError('UNSUPPORTED', NO_WORKER);
+    // Piscina has a worker file of its own, so it is loaded from beside ours, where no bundler sees it.
+    const { Piscina }: typeof import('piscina') = requireFrom(filename)('piscina');
+    return new Piscina({ filename, minThreads: this.threads, maxThreads: this.threads, execArgv: [] });
+  }
 
   /** Calls the function `name` of entries/thread.ts. */
   async run<Result>(name: string, task: unknown, transferList: ArrayBuffer[] = []): Promise<Result> {
-    this.workers ??= import('piscina').then(({ Piscina }) => {
-      const root = dirname(createRequire(import.meta.url).resolve('colpress/package.json'));
-      return new Piscina({
-        filename: join(root, 'dist', 'thread.js'),
-        minThreads: this.threads,
-        maxThreads: this.threads,
-        execArgv: [],
-      });
-    });
-    const outcome: Outcome<Result> = await (await this.workers).run(task, {
+    this.workers ??= this.start();
+    const outcome: Outcome<Result> = await this.workers.run(task, {
       name,
       transferList: transferList as never,
     });
@@ -52,7 +67,7 @@ export class Pool {
   }
 
   async close(): Promise<void> {
-    await (await this.workers)?.destroy();
+    await this.workers?.destroy();
   }
 }
 

@@ -57,14 +57,14 @@ export function decodeTask({ chunks, bytes }: DecodeTask): Leaf[][] {
   );
 }
 
-/** Every row group, of a projection that has no filter. */
 export async function* threadedBatches(
   { footer, bytesOf }: LocalFile,
   projection: Projection,
   pool: Pool,
 ): AsyncGenerator<RecordBatch> {
   const unitsIn = (group: RowGroup): Unit[] => projection.chunksOf(group).flatMap((chunk) => chunk.leaves.flat());
-  if (pool.threads === 1 || sum(footer.groups, (group) => sum(unitsIn(group), plainSizeOf)) < DECODED_WITHOUT_THREADS) {
+  const isSmall = sum(footer.groups, (group) => sum(unitsIn(group), plainSizeOf)) < DECODED_WITHOUT_THREADS;
+  if (pool.threads === 1 || isSmall || !projection.isPlain) {
     for (const group of footer.groups) {
       const batch = runNow(projection.readGroup(group), bytesOf);
       if (batch) yield batch;

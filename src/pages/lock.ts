@@ -1,11 +1,11 @@
 // One writer at a time. Node has no file locks, so a lock is a file that names its holder.
 import { randomUUID } from 'node:crypto';
-import { linkSync, readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
-import { hostname } from 'node:os';
+import { linkSync, readFileSync, readlinkSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { hostname, uptime } from 'node:os';
 import { ColpressError } from '../common/errors.js';
 import { ioError, systemCodeOf, tryIo } from '../node/io-errors.js';
 
-/** We cannot see whether a process on another machine still runs, so its lock expires this long after its last sync. */
+/** We cannot see whether a process on another machine, or in another container, still runs, so its lock expires this long after its last sync. */
 const FOREIGN_LOCK_MILLISECONDS = 10 * 60_000;
 const START_TIME_FIELD = 19;
 
@@ -29,11 +29,25 @@ function birthOf(pid: number): string {
   return fields?.[0] === 'Z' ? 'ended' : (fields?.[START_TIME_FIELD] ?? 'unknown');
 }
 
+/** A process id means something only within one start of one machine, and one namespace of ids. */
+function idSpace(): [boot: string, namespace: string] {
+  const boot = contentsOf('/proc/sys/kernel/random/boot_id')?.trim() ?? '';
+  try {
+    return [boot, readlinkSync('/proc/self/ns/pid')];
+  } catch {
+    return [boot, ''];
+  }
+}
+
 function isHeld(path: string, contents: string): boolean {
-  const [host, pid, birth] = contents.split('\n');
+  const [host, pid, birth, , boot = '', namespace = ''] = contents.split('\n');
   if (!(Number(pid) > 0)) return false;
-  if (host !== hostname())
-    return Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) < FOREIGN_LOCK_MILLISECONDS;
+  const [ownBoot, ownNamespace] = idSpace();
+  if (host !== hostname() || boot !== ownBoot || namespace !== ownNamespace) {
+    const age = Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
+    const isFromBeforeRestart = host === hostname() && boot !== ownBoot && age > 1000 * uptime();
+    return age < FOREIGN_LOCK_MILLISECONDS && !isFromBeforeRestart;
+  }
   try {
     process.kill(Number(pid), 0);
   } catch (error) {
@@ -55,7 +69,7 @@ function tryLink(draft: string, path: string): boolean {
 
 export function takeLock(path: string): Lock {
   const token = randomUUID();
-  const own = [hostname(), process.pid, birthOf(process.pid), token].join('\n');
+  const own = [hostname(), process.pid, birthOf(process.pid), token, ...idSpace()].join('\n');
   const draft = `${path}.${token}`;
   const locked = (holder: string = ''): ColpressError =>
     new ColpressError('LOCKED', `another writer holds ${path} (process ${holder.split('\n')[1]})`);

@@ -1,10 +1,10 @@
 // Segment-page storage: many relations in one folder of five shared group files.
-import { mkdirSync } from 'node:fs';
+
 import { join, resolve } from 'node:path';
 import { checkKeys } from '../common/arguments.js';
 import { ByteWriter } from '../common/bytes.js';
 import { ColpressError, corrupt, invalid } from '../common/errors.js';
-import { tryIo } from '../node/io-errors.js';
+import { makeFolder } from '../node/folders.js';
 import { guardOf, SLOTS } from './address-page.js';
 import { SLICE_BYTES } from './changes.js';
 import { REAL_DISK } from './disk.js';
@@ -97,8 +97,7 @@ export class SegmentSpace {
   /** Opens the space in a folder, or creates it. The options are the defaults for its relations. */
   static open(folder: string, options: PageStoreOptions = {}): SegmentSpace {
     if (typeof folder !== 'string' || folder === '') throw invalid('the folder must be a string');
-    if (!options?.readOnly && platformOf(options).disk === REAL_DISK)
-      tryIo(`create ${folder}`, () => mkdirSync(folder, { recursive: true }));
+    if (!options?.readOnly && platformOf(options).disk === REAL_DISK) makeFolder(folder);
     const fullPath = resolve(folder);
     const home = homeFor(join(fullPath, 'space'), (file) => spaceFilePath(fullPath, file), options);
     return withRecoveredFiles(home, (files) => new SegmentSpace(files, fullPath, options));

@@ -33,6 +33,10 @@ export interface UnitDescriptor {
   readonly bounds?: Bounds;
   /** Whether its strings are stored as codes and their entries. Format version 1 does not say. */
   readonly hasCodes?: boolean;
+  /** For the lengths of lists: their sum, so that later units can be placed without this one. */
+  readonly total?: number;
+  /** For the codes of an Arrow dictionary: no entry that they point to lies outside these. */
+  readonly entryBounds?: Bounds;
   /** For a unit that is coded against other columns: their indexes, and what that saves. */
   readonly relation?: { readonly columns: readonly number[]; readonly savedBytes: number };
 }

@@ -1,8 +1,9 @@
+import { toOffsets } from '../adaptive/decode.js';
 import type { AdaptiveLevel } from '../adaptive/input.js';
 import { dataViewOf } from '../common/bytes.js';
 import { type Leaf, VARIABLE_WIDTH } from '../common/leaf.js';
-import { copyOut, scoped } from '../kernels/heap.js';
-import { valueAt } from '../kernels/values.js';
+import { copyOut, readU32, scoped } from '../kernels/heap.js';
+import { type Values, valueAt } from '../kernels/values.js';
 import type { StageObserver } from '../opengauss/job.js';
 import { hasDictionary } from '../opengauss/modes.js';
 import { rawSizeOf } from '../opengauss/raw-data.js';
@@ -30,6 +31,10 @@ function stored(frame: Frame, described: Omit<UnitDescriptor, 'storage' | 'byteL
   return { descriptor: { ...described, storage: 'stored', byteLength: bytes.length, checksum }, bytes };
 }
 
+function totalOf(lengths: Values): number {
+  return readU32(toOffsets(lengths, 2 ** 31 - 1), lengths.count);
+}
+
 function describedBy(
   { rowCount, values }: Staged,
   { level, codec }: Settings,
@@ -51,7 +56,7 @@ export function encodeUnit(leaf: Leaf, settings: Settings, sampling: Sampling, o
     const { level } = settings;
     const staged = stage(leaf);
     const { values } = staged;
-    const described = describedBy(staged, settings);
+    const described = { ...describedBy(staged, settings), total: type.isLengths && totalOf(values) };
     if (values.count === 0 || (!staged.validity && isSameValue(values))) {
       learnFromUnit(sampling, 0);
       const value = values.count > 0 ? copyOut(valueAt(values, 0)) : undefined;

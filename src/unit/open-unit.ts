@@ -2,9 +2,9 @@
 
 import { repeated } from '../adaptive/arrays.js';
 import { codesOf, mapRows } from '../adaptive/decode.js';
-import type { Mapping } from '../adaptive/encoding.js';
+import type { Mapping, Runs } from '../adaptive/encoding.js';
 import { bitmapBytes } from '../common/bitmap.js';
-import { dataViewOf } from '../common/bytes.js';
+import { bytesOf, dataViewOf } from '../common/bytes.js';
 import { ColpressError, corrupt } from '../common/errors.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 import type { Dictionary } from '../kernels/dictionaries.js';
@@ -28,6 +28,8 @@ export interface OpenUnit {
   map?(mapping: Mapping): Values;
   /** The non-null values as codes, where they are stored so. An entry may repeat. */
   codes?(): Dictionary | undefined;
+  /** The non-null values as runs, where they are stored so. */
+  runs?(): Runs | undefined;
 }
 
 /** No form of raw data adds more than this to a value: a digit string becomes 8 bytes, a long string gains 4. */
@@ -64,6 +66,11 @@ function openDescribed({ bounds, rowCount }: UnitDescriptor, { width }: LeafType
       kernels().evenOffsets(count, value.length, offsets);
       return stringValues(pointer, byteLength, count, offsets);
     },
+    runs() {
+      const count = bounds ? 1 : 0;
+      const lengths = fixedValues(copyIn(bytesOf(Uint32Array.of(rowCount))).pointer, count, 4);
+      return { values: this.values(0, count), lengths };
+    },
     codes() {
       const count = bounds ? rowCount : 0;
       return { entries: this.values(0, Math.min(1, count)), codes: fixedValues(allocateZeroed(4 * count), count, 4) };
@@ -94,6 +101,7 @@ export function openUnit({ bytes, descriptor, type, columns = [] }: StoredUnit):
       values: (start, end) => decodeValues(unit, start, end),
       map: isBitmap ? undefined : (mapping) => mapRows(unit.values, mapping),
       codes: isBitmap ? undefined : () => codesOf(unit.values),
+      runs: isBitmap ? undefined : () => unit.values.encoding.runs?.(unit.values),
     };
   }
   const { validity, values } = decodeOpenGaussUnit(frame, type, descriptor.rowCount, descriptor.codec);

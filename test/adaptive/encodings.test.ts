@@ -12,12 +12,13 @@ import { allocateValues, valueAt } from '../../src/kernels/values.js';
 import { readAdaptiveUnit } from '../../src/unit/adaptive-unit.js';
 import { openFrame } from '../../src/unit/open-unit.js';
 import { columnsOfEveryKind } from '../support/columns.js';
-import { range } from '../support/data.js';
+import { ADAPTIVE_LEVELS, range } from '../support/data.js';
 import { expectBytes } from '../support/helpers.js';
+import { RELATION_NAMES } from '../support/related.js';
 import { assertSameVector } from '../support/same.js';
 
 const columns = columnsOfEveryKind(9001);
-const files = ['fast', 'small'].flatMap((level) =>
+const files = ADAPTIVE_LEVELS.flatMap((level) =>
   columns.map(([name, vector]) => ({ name, level, vector, bytes: compressColumn(vector, { level }) })),
 );
 const methodsOf = ({ bytes }) => inspect(bytes).columns[0].methods;
@@ -30,12 +31,15 @@ function eachNode(bytes, name, visit) {
   const walk = (node) => [node, ...node.children.flatMap(walk)];
   scoped(() => {
     const frame = openFrame(bytes.subarray(unit.offset, unit.offset + unit.byteLength), unit, unit.leaf.type);
-    for (const node of walk(readAdaptiveUnit(frame, unit, unit.leaf.type).values))
-      if (node.name === name && node.count > 0) visit(node);
+    const nodes = walk(readAdaptiveUnit(frame, unit, unit.leaf.type).values).filter(
+      (node) => node.encoding.name === name,
+    );
+    for (const node of nodes) if (node.count > 0) visit(node);
   });
 }
 
-describe.each(ENCODING_NAMES)('%s', (name) => {
+// Relations need several columns, and have a suite of their own.
+describe.each(ENCODING_NAMES.filter((name) => !RELATION_NAMES.includes(name)))('%s', (name) => {
   const users = files.filter((file) => methodsOf(file).includes(name)).slice(0, 4);
 
   test('is chosen for some column, and restores it', () => {
@@ -94,6 +98,10 @@ test.each([
   ['sortedWords', 'fast', /^prefix/],
   ['comment', 'fast', /fsst/],
   ['comment', 'small', /zstd/],
+  ['clockTexts', 'small', /^template/],
+  ['prose', 'fast', /^words/],
+  ['prose', 'smallest', /block-sort/],
+  ['chain', 'smallest', /modelled/],
   ['count', 'small', /bins/],
   ['seasonal', 'small', /^lag/],
 ])('the selector gives %s at %s a tree like %s', (name, level, pattern) => {
@@ -113,7 +121,7 @@ test('small is the default, and no larger than fast in all', () => {
   expect(compress(table).length).toBeLessThan(compress(table, { level: 'fast' }).length);
 });
 
-test.each(['fast', 'small'])('at %s no unit grows by more than its header', (level) => {
+test.each(ADAPTIVE_LEVELS)('at %s no unit grows by more than its header', (level) => {
   const random = seeded(2);
   for (const rows of [2, 3, 17, 5000]) {
     const noise = [

@@ -11,20 +11,11 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { generateTable, seeded } from '../../datasets/generated.js';
 import { tableOfEveryType } from '../support/columns.js';
 import { fixedData, LEVELS, range, tableOf } from '../support/data.js';
-import { collect, errorOf, scratch, utf8 } from '../support/helpers.js';
+import { collect, counting, errorOf, scratch, utf8 } from '../support/helpers.js';
 import { assertSameTable, assertSameValues } from '../support/same.js';
 
 const sampleRows = 3000;
 const table = generateTable(sampleRows);
-
-function counting(bytes) {
-  const reads = [];
-  const read = async (offset, length) => {
-    reads.push([offset, length]);
-    return bytes.slice(offset, offset + length);
-  };
-  return { reads, source: { byteLength: bytes.length, read } };
-}
 
 const rowsOf = (source, rows) => ({
   schema: source.schema,

@@ -1,5 +1,6 @@
 // Every parser that the project wrote, with valid inputs to mutate. Each target repairs the checksums, so that
 // the mutation reaches the decoder behind them.
+
 import { readFileSync } from 'node:fs';
 import { Utf8 } from 'apache-arrow';
 import { compressFrameSync } from 'lz4-napi';
@@ -13,18 +14,23 @@ import { sealedFooterSize, sealFooter, unsealFooter } from '../../src/file/forma
 import { footerOf, unitsOf } from '../../src/file/format/footer.js';
 import { decompress } from '../../src/file/read/decompress.js';
 import { inspect } from '../../src/file/read/inspect.js';
+import { Projection } from '../../src/file/read/projection.js';
+import { runNow } from '../../src/file/read/steps.js';
+import { bytesInFile, UnitReader } from '../../src/file/read/unit-reader.js';
 import { compress, compressColumn } from '../../src/file/write/compress.js';
+import { parseWhere } from '../../src/formats/where/parser.js';
 import { copyIn, crc32c, kernels, scoped } from '../../src/kernels/heap.js';
 import { ADDRESS_PAGE_AT, AddressPage } from '../../src/pages/address-page.js';
 import { decodeChanges, encodeChanges } from '../../src/pages/changes.js';
 import { Extent } from '../../src/pages/extent.js';
 import { ALGORITHMS, resolvePageOptions } from '../../src/pages/options.js';
 import { decodePage, encodePage, unguardedPart } from '../../src/pages/stored-page.js';
-import { decodeUnit, decodeUnitRows } from '../../src/unit/decode.js';
+import { decodeLeafCodes, decodeUnit, decodeUnitRows } from '../../src/unit/decode.js';
 import { matchUnit } from '../../src/unit/match.js';
 import { columnsOfEveryKind, tableOfEveryType } from '../support/columns.js';
 import { LEVELS, range } from '../support/data.js';
 import { slottedPage, versionedPage } from '../support/pages.mjs';
+import { RELATION_NAMES, relatedTable } from '../support/related.js';
 
 export interface Seed {
   readonly bytes: Uint8Array;
@@ -37,9 +43,10 @@ function withChecksum(bytes) {
   return bytes;
 }
 
-function unitSeeds(file): Seed[] {
+function unitSeeds(file, isWanted = (_unit) => true): Seed[] {
+  const storedOf = (unit) => new UnitReader(bytesInFile(file)).withUnit(unit, (stored) => stored);
   return unitsOf(footerOf(file, DEFAULT_LIMITS).groups[0].chunks)
-    .filter((unit) => unit.storage === 'stored')
+    .filter((unit) => unit.storage === 'stored' && isWanted(unit))
     .map((unit) => ({
       bytes: file.slice(unit.offset, unit.offset + unit.byteLength),
       parse(bytes) {
@@ -55,17 +62,20 @@ function unitSeeds(file): Seed[] {
           unit.leaf,
           bytes.length >= 4 ? dataViewOf(withChecksum(bytes)).getUint32(0, true) : 0,
         ];
-        const described = { ...unit, checksum };
+        const stored = { ...storedOf(unit), bytes, descriptor: { ...unit, checksum } };
         if (checksum % 4 === 0)
           return [
-            matchUnit(bytes, described, type, {
+            matchUnit(stored, {
               literals: [new Uint8Array(Math.max(8, type.width))],
               verdicts: Uint8Array.of(1, 0, 1),
             }),
           ];
+        if (checksum % 8 === 2) {
+          const { codes, entries } = decodeLeafCodes(type, [stored.descriptor], (_, work) => work(stored));
+          return [codes.values, codes.validity, entries.values, entries.offsets];
+        }
         const rows = Uint32Array.from(new Set([0, checksum % unit.rowCount, unit.rowCount - 1]));
-        const leaf =
-          checksum % 4 === 1 ? decodeUnitRows(bytes, described, type, rows) : decodeUnit(bytes, described, type);
+        const leaf = checksum % 4 === 1 ? decodeUnitRows(stored, rows) : decodeUnit(stored);
         if (leaf.offsets?.some((offset, row, all) => offset < (all[row - 1] ?? 0) || offset > leaf.values.length))
           throw new Error('the offsets are unsound');
         return [leaf.values, leaf.offsets, leaf.validity];
@@ -86,6 +96,33 @@ function footerSeed(file): Seed {
       );
     },
   };
+}
+
+/** Picks rows, as `take` does, from under a mutated footer. */
+function querySeed(file): Seed {
+  const dataEnd = file.length - sealedFooterSize(file, file.length);
+  return {
+    bytes: unsealFooter(file.subarray(dataEnd)),
+    parse(bytes) {
+      const mutated = Buffer.concat([file.subarray(0, dataEnd), sealFooter(bytes)]);
+      const footer = footerOf(mutated, DEFAULT_LIMITS);
+      const run = (steps) => runNow(steps, bytesInFile(mutated));
+      const projection = run(Projection.byName(footer, { maxOutputBytes: 2 ** 20, dictionary: true, isSparse: true }));
+      projection.admit(footer.groups);
+      return footer.groups
+        .filter((group) => group.rowCount > 2)
+        .flatMap((group) => run(projection.readRows(group, Uint32Array.of(1, group.rowCount - 1))).data.children)
+        .map((child) => child.values);
+    },
+  };
+}
+
+function relatedFiles() {
+  const withNulls = (values) => values.map((value, row) => (row % 50 === 7 ? null : value));
+  return RELATION_NAMES.flatMap((kind) => [
+    compress(relatedTable(kind, 900)),
+    compress(relatedTable(kind, 900, withNulls)),
+  ]);
 }
 
 const random = seeded(1);
@@ -156,7 +193,7 @@ export const TARGETS: Record<string, () => Seed[]> = {
     return range(Math.ceil(table.numCols / 3)).map((index) =>
       footerSeed(
         compress(table.selectAt([3 * index, 3 * index + 1, 3 * index + 2]), {
-          level: LEVELS[index % 6],
+          level: LEVELS[index % LEVELS.length],
           rowsPerUnit: 5,
         }),
       ),
@@ -175,6 +212,35 @@ export const TARGETS: Record<string, () => Seed[]> = {
         columnsOfEveryKind(rows).flatMap(([, vector]) => unitSeeds(compressColumn(vector, { level }))),
       ),
     ),
+  'smallest units': () =>
+    [200, 1100].flatMap((rows) =>
+      columnsOfEveryKind(rows).flatMap(([, vector]) => unitSeeds(compressColumn(vector, { level: 'smallest' }))),
+    ),
+  relations: () => relatedFiles().flatMap((file) => [...unitSeeds(file, (unit) => unit.relation), footerSeed(file)]),
+  queries() {
+    const table = tableOfEveryType(40);
+    const files = [
+      ['category', 'Int32', 'struct'],
+      ['text', 'decimal128', 'list'],
+      ['double', 'Int64', 'union'],
+    ];
+    return files.map((names) => querySeed(compress(table.select(names), { level: 'fast', rowsPerUnit: 20 })));
+  },
+  conditions() {
+    const file = compress(tableOfEveryType(20), { level: 'fast' });
+    const { schema } = footerOf(file, DEFAULT_LIMITS);
+    return [
+      "Int32 < 9.5e1 and text in ('é', 'it''s') and struct.a is not null",
+      `"day" >= '1970-02-01' and zoned <> '1970-01-01 00:00:00.5+01:00' and clock < '10:00'`,
+      'double != nan and decimal128 <= -.25 and bool = true and list is null',
+    ].map((condition) => ({
+      bytes: Buffer.from(condition),
+      parse: (bytes) =>
+        decompress(file, { columns: ['Int8'], filter: parseWhere(Buffer.from(bytes).toString(), schema) }).batches.map(
+          (batch) => batch.data.children[0].values,
+        ),
+    }));
+  },
   'bare units': () =>
     columnsOfEveryKind(100).flatMap(([, vector]) =>
       ['low', 'middle'].map((level) => ({

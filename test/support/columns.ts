@@ -52,6 +52,41 @@ export const COLUMN_MAKERS = {
         ? `GET /item/${pick(random, 1e6)} took ${pick(random, 90)} ms`
         : `worker ${row % 7} finished job ${row}`,
     ),
+  airports: (rows, random) =>
+    texts(rows, () =>
+      range(3)
+        .map(() => String.fromCharCode(65 + pick(random, 5)))
+        .join(''),
+    ),
+  clockTexts: (rows, random) =>
+    texts(rows, (row) =>
+      row % 97 === 5 ? 'unknown' : new Date(1.7e12 + row * 61_000 + pick(random, 9) * 1000).toISOString().slice(0, 19),
+    ),
+  paddedIds: (rows, random) => texts(rows, (row) => `INV-${String(row * 3 + pick(random, 3)).padStart(7, '0')}`),
+  prose(rows, random) {
+    const vocabulary = range(400).map(() =>
+      pick(random, 1e9)
+        .toString(26)
+        .replace(/\d/g, (digit) => 'qrstuvwxyz'[digit]),
+    );
+    return texts(rows, () =>
+      range(4 + pick(random, 9))
+        .map(() => vocabulary[pick(random, 1 + pick(random, 400))])
+        .join(' '),
+    );
+  },
+  clockNumbers: (rows, random) =>
+    ints(rows, (row) => {
+      const minute = (row * 7 + pick(random, 12)) % 1440;
+      return 100 * Math.floor(minute / 60) + (minute % 60);
+    }),
+  chain(rows, random) {
+    let state = 0;
+    return ints(rows, () => {
+      state = (state * 5 + (random() < 0.9 ? 1 : pick(random, 16))) % 16;
+      return state;
+    });
+  },
   wideDecimal: (rows, random) =>
     new Vector([
       fixedData(

@@ -12,7 +12,8 @@ import {
   type Vector,
 } from 'apache-arrow';
 
-export const LEVELS = ['none', 'low', 'middle', 'high', 'fast', 'small'] as const;
+export const LEVELS = ['none', 'low', 'middle', 'high', 'fast', 'small', 'smallest'] as const;
+export const ADAPTIVE_LEVELS = LEVELS.slice(4);
 export const range = (count) => Array.from({ length: count }, (_, index) => index);
 
 /** A table of one column, `x`, with a batch for each chunk. */

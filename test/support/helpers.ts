@@ -52,3 +52,13 @@ export async function collect(items) {
   for await (const item of items) all.push(item);
   return all;
 }
+
+/** A source that lists its reads. */
+export function counting(bytes) {
+  const reads = [];
+  const read = async (offset, length) => {
+    reads.push([offset, length]);
+    return bytes.slice(offset, offset + length);
+  };
+  return { reads, source: { byteLength: bytes.length, read } };
+}

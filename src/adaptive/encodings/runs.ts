@@ -66,5 +66,10 @@ export const runs: Encoding<'runs'> = {
     return inner && { entries: inner.entries, codes: expand(inner.codes, runStarts(node), node.count) };
   },
 
+  runs(node) {
+    runStarts(node);
+    return { values: decodeAll(node.children[0]), lengths: decodeAll(node.children[1]) };
+  },
+
   map: (node, mapping) => expand(mapRows(node.children[0], mapping), runStarts(node), node.count),
 };

@@ -1,12 +1,13 @@
 // Filters: what they say, and what a unit's statistics settle about them.
+
 import { type DataType, type Float, Precision, type Schema, Type } from 'apache-arrow';
 import { childFields, isDictionary, isValueless, ownLeafType } from '../../arrow/layout.js';
-import { columnIndexes } from '../../arrow/tables.js';
 import { checkChoice } from '../../common/arguments.js';
 import { ColpressError, invalid, located } from '../../common/errors.js';
 import { type LeafType, VARIABLE_WIDTH } from '../../common/leaf.js';
 import { MAX_BOUND_BYTES, type UnitDescriptor } from '../../unit/descriptor.js';
 import type { Comparison } from '../../unit/match.js';
+import { type Selected, selectField } from '../format/fields.js';
 import { compareStored, type Literal, literalOf, literalRangeOf } from './literal.js';
 
 const OPERATORS = ['==', '!=', '<', '<=', '>', '>=', 'in', 'is null', 'is not null'] as const;
@@ -16,7 +17,7 @@ export type FilterOperator = (typeof OPERATORS)[number];
 export type Filter = readonly (readonly [column: string, op: FilterOperator, value?: unknown])[];
 
 export interface Condition {
-  readonly column: number;
+  readonly selected: Selected;
   /** Absent for the two tests of null. */
   readonly comparison?: Comparison;
   readonly wantsNull: boolean;
@@ -30,7 +31,7 @@ const VERDICTS = {
   '>=': [0, 1, 1],
 } as const;
 
-function isComparable(type: DataType): boolean {
+export function isComparable(type: DataType): boolean {
   if (type.typeId === Type.Float) return (type as Float).precision !== Precision.HALF;
   return childFields(type).length === 0 && type.typeId !== Type.Interval && !isValueless(type);
 }
@@ -89,12 +90,11 @@ export function compileFilter(filter: Filter | undefined, schema: Schema): Condi
   if (!isList(conditions) || !conditions.every(isList))
     throw invalid('filter must be an array of [column, operator, value]');
   return conditions.map(([name, given, value]) => {
-    const [column, ...namesakes] = columnIndexes(schema, [name]);
+    const selected = selectField(schema, name);
     return located({ column: name }, () => {
-      if (namesakes.length > 0) throw invalid('several columns have this name');
       const operator = checkChoice('the operator', given, OPERATORS);
-      if (operator === 'is null' || operator === 'is not null') return { column, wantsNull: operator === 'is null' };
-      return { column, wantsNull: false, comparison: comparisonOf(operator, value, schema.fields[column].type) };
+      if (operator === 'is null' || operator === 'is not null') return { selected, wantsNull: operator === 'is null' };
+      return { selected, wantsNull: false, comparison: comparisonOf(operator, value, selected.field.type) };
     });
   });
 }

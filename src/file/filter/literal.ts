@@ -13,7 +13,12 @@ export interface Literal {
   readonly excess: number;
 }
 
-type Fraction = readonly [numerator: bigint, denominator: bigint];
+export type Fraction = readonly [numerator: bigint, denominator: bigint];
+
+/** A number of a column's own units, such as ticks, that need not be whole. */
+export class ExactValue {
+  constructor(readonly fraction: Fraction) {}
+}
 
 const DECIMAL_TEXT = /^([+-]?\d+)(?:\.(\d+))?(?:e([+-]?\d{1,3}))?$/i;
 const MILLISECONDS_PER_DAY = 86_400_000n;
@@ -34,7 +39,7 @@ export function compareStored(left: Uint8Array, right: Uint8Array, type: LeafTyp
 }
 
 /** A fraction counts as the decimal that it prints as, so 0.1 equals a stored 0.10. */
-function fractionOf(value: number | string): Fraction | undefined {
+export function fractionOf(value: number | string): Fraction | undefined {
   if (typeof value === 'number' && Number.isInteger(value)) return [BigInt(value), 1n];
   if (typeof value === 'number' && !Number.isFinite(value)) return [value < 0 ? -BEYOND_RANGE : BEYOND_RANGE, 1n];
   const [, whole, digits = '', exponent = '0'] = DECIMAL_TEXT.exec(String(value)) ?? [];
@@ -43,13 +48,14 @@ function fractionOf(value: number | string): Fraction | undefined {
     : timesPowerOfTen([BigInt(whole + digits), 1n], Number(exponent) - digits.length);
 }
 
-function timesPowerOfTen([numerator, denominator]: Fraction, exponent: number): Fraction {
+export function timesPowerOfTen([numerator, denominator]: Fraction, exponent: number): Fraction {
   return exponent >= 0
     ? [numerator * 10n ** BigInt(exponent), denominator]
     : [numerator, denominator * 10n ** BigInt(-exponent)];
 }
 
 function storedFraction(value: unknown, type: DataType, { kind, scale = 0 }: LeafType): Fraction | undefined {
+  if (value instanceof ExactValue) return value.fraction;
   if (kind === 'bool') return typeof value === 'boolean' ? [BigInt(value), 1n] : undefined;
   if (typeof value === 'bigint') return [value, 1n];
   if (kind === 'decimal' && ArrayBuffer.isView(value))

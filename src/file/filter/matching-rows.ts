@@ -1,11 +1,14 @@
 // Finds the rows of a row group that meet a filter, reading as few units as it can.
+import { isDictionary } from '../../arrow/layout.js';
 import { bitAt } from '../../common/bitmap.js';
 import { concatBytes, dataViewOf } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
 import { decodeUnit } from '../../unit/decode.js';
 import { type Comparison, matchUnit } from '../../unit/match.js';
 import type { StoredUnit } from '../../unit/open-unit.js';
+import { chunkOf } from '../format/fields.js';
 import { type Chunk, chainOf, type RowGroup, type Segment, type Unit } from '../format/footer.js';
+import { integerOf } from '../format/statistics.js';
 import type { Steps } from '../read/steps.js';
 import { type Condition, judgeUnit } from './filter.js';
 
@@ -26,8 +29,27 @@ function lookUpCodes(stored: StoredUnit, entries: Mask): Mask {
   return mask;
 }
 
-function isDictionaryChunk({ layout, type }: Chunk): boolean {
-  return layout.dictionaries[0] === type;
+type Verdict = ReturnType<typeof judgeUnit>;
+
+/** Which rows of a unit of codes pass, given which entries do. */
+function judgeCodes({ bounds, nullCount, rowCount, leaf }: Unit, entries: Mask): Verdict {
+  if (nullCount === rowCount) return 'none';
+  if (!bounds) return 'some';
+  const [lowest, highest] = [bounds.minimum, bounds.maximum].map((bound) => Number(integerOf(bound, leaf.type)));
+  if (lowest < 0 || highest >= entries.length) return 'some';
+  const reachable = entries.subarray(lowest, highest + 1);
+  if (!reachable.includes(1)) return 'none';
+  return nullCount > 0 || reachable.includes(0) ? 'some' : 'all';
+}
+
+/** Keeps the rows of `alive` where `mask` differs from `flip`. Both start on a word, so four rows go at once. */
+function intersect(alive: Mask, mask: Mask, flip: number): void {
+  const wordCount = alive.length >> 2;
+  const aliveWords = new Int32Array(alive.buffer, 0, wordCount);
+  const maskWords = new Int32Array(mask.buffer, 0, wordCount);
+  const flips = flip * 0x01010101;
+  for (let word = 0; word < wordCount; word++) aliveWords[word] &= maskWords[word] ^ flips;
+  for (let row = 4 * wordCount; row < alive.length; row++) alive[row] &= mask[row] ^ flip;
 }
 
 /** One condition of a filter. It tests each of its column's dictionaries once. */
@@ -40,19 +62,31 @@ export class Matcher {
   }
 
   /** What the footer alone shows. */
-  judge({ chunks }: RowGroup): 'none' | 'some' | 'all' {
-    const chunk = chunks[this.condition.column];
-    if (isDictionaryChunk(chunk)) return 'some';
-    const verdicts = chunk.leaves[0].map((unit) => judgeUnit(unit, unit.leaf.type, this.comparison));
+  judge(group: RowGroup): Verdict {
+    const chunk = chunkOf(group, this.condition.selected);
+    const verdicts = chunk.leaves[0].map((unit) => this.judgeUnit(unit));
     if (verdicts.some((verdict) => verdict === 'some' || verdict !== verdicts[0])) return 'some';
+    if (verdicts[0] === 'all' && chunk.parents) return 'some';
     return (verdicts[0] === 'all') !== this.condition.wantsNull ? 'all' : 'none';
   }
 
+  private judgeUnit(unit: Unit): Verdict {
+    const { type, entryType } = unit.leaf;
+    if (!entryType) return judgeUnit(unit, type, this.comparison);
+    // An entry may itself be null, so the bounds of the entries can only rule rows out.
+    return judgeUnit({ ...unit, bounds: unit.entryBounds }, entryType, this.comparison) === 'none' ? 'none' : 'some';
+  }
+
   /** Clears the rows of `alive` that fail. */
-  *narrow({ chunks }: RowGroup, alive: Mask): Steps<void> {
-    const passes = yield* this.match(chunks[this.condition.column], alive);
-    const flip = Number(this.condition.wantsNull);
-    for (let row = 0; row < alive.length; row++) alive[row] &= passes[row] ^ flip;
+  *narrow(group: RowGroup, alive: Mask): Steps<void> {
+    const chunk = chunkOf(group, this.condition.selected);
+    const passes = yield* this.match(chunk, alive);
+    for (const units of chunk.parents ?? []) {
+      const reader = yield units;
+      const isPresent = units.map((unit) => reader.withUnit(unit, (stored) => matchUnit(stored)));
+      intersect(passes, concatBytes(isPresent), 0);
+    }
+    intersect(alive, passes, Number(this.condition.wantsNull));
   }
 
   private *matchEntries(last: Segment): Steps<Mask> {
@@ -67,14 +101,14 @@ export class Matcher {
 
   /** Units that hold no row of `alive` are left out. */
   private *match(chunk: Chunk, alive?: Mask): Steps<Mask> {
-    const entries = isDictionaryChunk(chunk) ? yield* this.matchEntries(chunk.dictionaries[0]) : undefined;
-    const anyEntryPasses = entries?.includes(1);
+    const entries = isDictionary(chunk.type) ? yield* this.matchEntries(chunk.dictionaries[0]) : undefined;
     const mask = new Uint8Array(chunk.rowCount);
     const undecided = new Map<Unit, number>();
     let start = 0;
     for (const unit of chunk.leaves[0]) {
       const end = start + unit.rowCount;
-      const verdict = entries ? anyEntryPasses && 'some' : judgeUnit(unit, unit.leaf.type, this.comparison);
+      const known = this.judgeUnit(unit);
+      const verdict = entries && known === 'some' ? judgeCodes(unit, entries) : known;
       if (verdict === 'all') mask.fill(1, start, end);
       if (verdict === 'some' && (!alive || alive.subarray(start, end).includes(1))) undecided.set(unit, start);
       start = end;
@@ -95,7 +129,11 @@ export function* matchingRows(group: RowGroup, matchers: readonly Matcher[]): St
   const alive = new Uint8Array(group.rowCount).fill(1);
   for (const [index, matcher] of matchers.entries())
     if (verdicts[index] === 'some') yield* matcher.narrow(group, alive);
-  const rows = new Uint32Array(group.rowCount + 1);
+  return rowsOf(alive);
+}
+
+function rowsOf(alive: Mask): Uint32Array {
+  const rows = new Uint32Array(alive.length + 1);
   let count = 0;
   for (let row = 0; row < alive.length; row++) {
     rows[count] = row;

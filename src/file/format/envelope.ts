@@ -42,9 +42,13 @@ export function checkHeader(head: Uint8Array, footerVersion?: number): void {
     throw corrupt('the header and the footer state different versions');
 }
 
+export function endsWithMagic(tail: Uint8Array): boolean {
+  return compareBytes(tail.subarray(-MAGIC.length), MAGIC) === 0;
+}
+
 /** The size of footer and trailer together, from the last `TRAILER_BYTES` of the file or more. */
 export function sealedFooterSize(tail: Uint8Array, fileSize: number): number {
-  if (fileSize < HEADER_BYTES + TRAILER_BYTES || compareBytes(tail.subarray(-MAGIC.length), MAGIC) !== 0) {
+  if (fileSize < HEADER_BYTES + TRAILER_BYTES || !endsWithMagic(tail)) {
     throw new ColpressError('TRUNCATED', 'the file does not end with a footer: it is cut short, or damaged');
   }
   const trailer = dataViewOf(tail.subarray(-TRAILER_BYTES));

@@ -52,7 +52,9 @@ export interface Unit extends UnitDescriptor {
   readonly leaf: LeafLayout;
   /** Its place among the units of its leaf, over the whole file. */
   readonly number: number;
-  readonly offset: number;
+  /** Where several files are one table, this counts through all of them, and `file` names its own. */
+  offset: number;
+  file?: string;
   /** For a related unit: the chunks that it refers to. */
   referred?: readonly Chunk[];
   /** Set where some unit refers to this one's chunk. */
@@ -66,6 +68,8 @@ export interface Chunk {
   readonly layout: ColumnLayout;
   readonly leaves: readonly (readonly Unit[])[];
   readonly dictionaries: readonly Segment[];
+  /** For a struct's field that is read alone: the leaves of the structs around it that have nulls. */
+  readonly parents?: readonly (readonly Unit[])[];
 }
 
 /** The values that one section adds to a dictionary. */
@@ -118,6 +122,7 @@ function linkRelations(chunks: readonly Chunk[], section: SectionHeader['kind'])
 /** `dataEnd` is where the footer begins, and so where the last unit must end. */
 export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits): Footer {
   const reader = new ByteReader(unsealFooter(sealed), 'the footer');
+  const formatVersion = versionOf(sealed);
   const schema = decodeSchema(reader.sizedBytes(), limits);
   const dictionarySources = new Map<number, ChunkSource>();
   const sourceOf = (name: string, type: DataType): ChunkSource => {
@@ -135,7 +140,7 @@ export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits)
   let totalRows = 0;
 
   const readUnit = (leaf: LeafLayout): Unit => {
-    const descriptor = readDescriptor(reader, leaf.type);
+    const descriptor = readDescriptor(reader, leaf, formatVersion);
     const size = descriptor.valueBytes + descriptor.rowCount * leaf.type.width;
     if (descriptor.rowCount > 1 && size > UNIT_TARGET_BYTES) throw corrupt('a unit is larger than the format allows');
     if (descriptor.rowCount === 1) enforceLimit('the size of a value', size, 'maxValueBytes', limits.maxValueBytes);
@@ -190,7 +195,7 @@ export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits)
   for (const group of groups) linkRelations(group.chunks, 'rows');
   for (const segment of segments) linkRelations([segment.chunk], 'dictionary');
   if (offset !== dataEnd) throw corrupt(`the units end at byte ${offset}, but the footer begins at ${dataEnd}`);
-  return { formatVersion: versionOf(sealed), fileBytes: dataEnd + sealed.length, schema, rowCount: totalRows, groups };
+  return { formatVersion, fileBytes: dataEnd + sealed.length, schema, rowCount: totalRows, groups };
 }
 
 /** The footer of a file that is wholly in memory. */
@@ -218,7 +223,7 @@ export function unitsOf(chunks: readonly Chunk[], skip: (segment: Segment) => bo
       }
     }
   }
-  return pending.flatMap((chunk) => chunk.leaves.flat());
+  return pending.flatMap((chunk) => [...chunk.leaves, ...(chunk.parents ?? [])].flat());
 }
 
 /** The units, and those that they refer to, each once. */

@@ -4,6 +4,7 @@ import { invalid } from '../../common/errors.js';
 import { type Limits, resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
 import type { Filter } from '../filter/filter.js';
 import { footerOf } from '../format/footer.js';
+import type { DictionaryOption } from './as-dictionary.js';
 import { Projection } from './projection.js';
 import { runNow } from './steps.js';
 import { bytesInFile } from './unit-reader.js';
@@ -19,13 +20,16 @@ export interface DecompressOptions extends ReadOptions {
   columns?: readonly string[];
   /** Keeps only the rows that meet all its conditions. */
   filter?: Filter;
+  /** Gives string columns as Arrow dictionaries: those that are stored so, or the named ones. */
+  dictionary?: DictionaryOption;
 }
 
 /** Restores the table that `compress` was given, with one batch for each row group. */
 export function decompress(bytes: Uint8Array, options: DecompressOptions = {}): Table {
-  checkKeys('options', options, ['columns', 'filter', 'maxOutputBytes', 'limits']);
+  checkKeys('options', options, ['columns', 'filter', 'dictionary', 'maxOutputBytes', 'limits']);
   const footer = footerOf(checkBytes('the input', bytes), resolveLimits(options.limits));
-  const projection = Projection.byName(footer, options, resolveMaxOutputBytes(options.maxOutputBytes));
+  const maxOutputBytes = resolveMaxOutputBytes(options.maxOutputBytes);
+  const projection = runNow(Projection.byName(footer, { ...options, maxOutputBytes }), bytesInFile(bytes));
   projection.admit(footer.groups);
   return new Table(
     projection.schema,

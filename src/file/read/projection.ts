@@ -1,66 +1,68 @@
 // Some columns of a file, read a row group at a time.
-import { type Data, type RecordBatch, Schema } from 'apache-arrow';
-import { flatten } from '../../arrow/flatten.js';
+import { type Data, type Dictionary, type RecordBatch, Schema } from 'apache-arrow';
 import { makeBatch } from '../../arrow/make-batch.js';
-import { appendPiece, type Piece } from '../../arrow/pieces.js';
-import { columnIndexes } from '../../arrow/tables.js';
+import { fieldWith } from '../../arrow/retype.js';
 import { sum } from '../../common/bytes.js';
-import { concatLeaves } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';
 import { compileFilter, type Filter } from '../filter/filter.js';
 import { Matcher, matchingRows } from '../filter/matching-rows.js';
+import { chunkOf, type Selected, selectFields } from '../format/fields.js';
 import { type Chunk, type Footer, type RowGroup, type Unit, unitsOf } from '../format/footer.js';
+import { type DictionaryOption, decodeAsDictionary, dictionaryTypes, toDictionary } from './as-dictionary.js';
 import { ChunkDecoder } from './chunk-decoder.js';
-import type { Steps } from './steps.js';
-import { plainSizeOf, type UnitReader } from './unit-reader.js';
+import { type Steps, together } from './steps.js';
+import { plainSizeOf } from './unit-reader.js';
 
-/** The units of a flat chunk that hold some of the ascending `rows`, each with those rows counted from its own start. */
-function splitByUnit({ leaves: [units] }: Chunk, rows: Uint32Array): Map<Unit, Uint32Array> {
-  if (units.length === 1) return new Map([[units[0], rows]]);
-  const split = new Map<Unit, Uint32Array>();
-  let start = 0;
-  let next = 0;
-  for (const unit of units) {
-    const first = next;
-    while (next < rows.length && rows[next] < start + unit.rowCount) next++;
-    if (next > first)
-      split.set(
-        unit,
-        rows.subarray(first, next).map((row) => row - start),
-      );
-    start += unit.rowCount;
-  }
-  return split;
+export interface ProjectionOptions {
+  readonly maxOutputBytes: number;
+  readonly filter?: Filter;
+  /** For each field, the dictionary type that it comes back as, if any. */
+  readonly asDictionaries?: readonly (Dictionary | undefined)[];
+  /** Set where few rows will be read. */
+  readonly isSparse?: boolean;
 }
 
 export class Projection {
   readonly schema: Schema;
-  readonly decoder: ChunkDecoder = new ChunkDecoder();
+  readonly decoder: ChunkDecoder;
+  readonly maxOutputBytes: number;
   private readonly matchers: readonly Matcher[];
+  private readonly asDictionaries: readonly (Dictionary | undefined)[];
 
   constructor(
     footer: Footer,
-    private readonly indexes: readonly number[],
-    readonly maxOutputBytes: number,
-    filter?: Filter,
+    private readonly fields: readonly Selected[],
+    { maxOutputBytes, filter, asDictionaries = [], isSparse }: ProjectionOptions,
   ) {
     this.schema = new Schema(
-      indexes.map((index) => footer.schema.fields[index]),
+      fields.map(({ field }, index) =>
+        asDictionaries[index] ? fieldWith(field, { type: asDictionaries[index] }) : field,
+      ),
       footer.schema.metadata,
     );
+    this.decoder = new ChunkDecoder(isSparse);
+    this.maxOutputBytes = maxOutputBytes;
     this.matchers = compileFilter(filter, footer.schema).map((condition) => new Matcher(condition));
+    this.asDictionaries = asDictionaries;
   }
 
-  static byName(
+  static *byName(
     footer: Footer,
-    options: { columns?: readonly string[]; filter?: Filter },
-    maxOutputBytes: number,
-  ): Projection {
-    return new Projection(footer, columnIndexes(footer.schema, options.columns), maxOutputBytes, options.filter);
+    options: ProjectionOptions & { columns?: readonly string[]; dictionary?: DictionaryOption },
+  ): Steps<Projection> {
+    const fields = selectFields(footer.schema, options.columns);
+    const asDictionaries = yield* dictionaryTypes(footer, fields, options.dictionary);
+    return new Projection(footer, fields, { ...options, asDictionaries });
+  }
+
+  /** Whether its batches are whole chunks as they are stored. */
+  get isPlain(): boolean {
+    const isWhole = this.fields.every(({ path }) => path.length === 0);
+    return isWhole && this.matchers.length === 0 && !this.asDictionaries.some(Boolean);
   }
 
   chunksOf(group: RowGroup): Chunk[] {
-    return this.indexes.map((index) => group.chunks[index]);
+    return this.fields.map((selected) => chunkOf(group, selected));
   }
 
   /** Refuses, before anything is decoded, row groups that would together be too large. Gives their units. */
@@ -80,41 +82,20 @@ export class Projection {
     const rows = yield* matchingRows(group, this.matchers);
     if (rows && rows.length < group.rowCount) return rows.length > 0 ? yield* this.readRows(group, rows) : undefined;
     const reader = yield units;
-    return makeBatch(
-      this.schema,
-      group.rowCount,
-      this.chunksOf(group).map((chunk) => this.decoder.decode(chunk, reader)),
-      group.metadata,
-    );
+    const children = this.chunksOf(group).map((chunk, index): Data => {
+      const type = this.asDictionaries[index];
+      return type ? decodeAsDictionary(chunk, type, reader) : this.decoder.decode(chunk, reader);
+    });
+    return makeBatch(this.schema, group.rowCount, children, group.metadata);
   }
 
   /** `rows` are ascending and distinct, and count from the group's start. */
   *readRows(group: RowGroup, rows: Uint32Array): Steps<RecordBatch> {
-    const chunks = this.chunksOf(group);
-    const splits = chunks.map((chunk) => (chunk.leaves.length === 1 ? splitByUnit(chunk, rows) : undefined));
-    const narrowed = chunks.map((chunk, index) =>
-      splits[index] ? { ...chunk, leaves: [[...splits[index].keys()]] } : chunk,
-    );
-    const reader = yield unitsOf(narrowed, (segment) => this.decoder.holds(segment));
-    const children = chunks.map((chunk, index) => this.pickRows(chunk, rows, splits[index], reader));
+    const picked = yield* together(this.chunksOf(group).map((chunk) => this.decoder.pick(chunk, rows)));
+    const children = picked.map((data, index) => {
+      const type = this.asDictionaries[index];
+      return type ? toDictionary(data, type) : data;
+    });
     return makeBatch(this.schema, rows.length, children, group.metadata);
-  }
-
-  private pickRows(
-    chunk: Chunk,
-    rows: Uint32Array,
-    split: Map<Unit, Uint32Array> | undefined,
-    reader: UnitReader,
-  ): Data {
-    if (split) {
-      const { type } = chunk.layout.leaves[0];
-      const parts = [...split].map(([unit, own]) => reader.pick(unit, own));
-      return this.decoder.assemble(chunk, rows.length, [concatLeaves(type, parts)], reader);
-    }
-    // Where a nested row's leaves begin depends on all the rows before it.
-    const data = this.decoder.decode(chunk, reader);
-    const pieces: Piece[] = [];
-    for (const row of rows) appendPiece(pieces, data, row, 1);
-    return this.decoder.assemble(chunk, rows.length, flatten(chunk.type, pieces), reader);
   }
 }

@@ -1,26 +1,27 @@
 // Reads a file lazily: its footer when it is opened, and then only the units that a call needs.
+
 import type { RecordBatch, Schema, Table } from 'apache-arrow';
 import { checkKeys } from '../../common/arguments.js';
-import { ColpressError, invalid } from '../../common/errors.js';
-import { type Limits, resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
+import { invalid } from '../../common/errors.js';
+import { resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
+import { type AggregateOptions, aggregate } from '../aggregate/aggregate.js';
 import type { Filter } from '../filter/filter.js';
-import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../format/envelope.js';
-import { type Footer, parseFooter } from '../format/footer.js';
-import type { ByteSource } from '../source/byte-source.js';
-import { openSource, type Source } from '../source/source.js';
+import type { NearSource } from '../source/byte-source.js';
+import type { Source, SourceOptions } from '../source/source.js';
+import type { DictionaryOption } from './as-dictionary.js';
 import type { ReadOptions } from './decompress.js';
+import { openTable, openTables } from './open-table.js';
 import { Projection } from './projection.js';
 import { runBriefly, runFetching } from './steps.js';
 import { takeRows } from './take.js';
 
-export interface OpenOptions extends ReadOptions {
-  /** Aborts the opening. */
-  signal?: AbortSignal;
-}
+export interface OpenOptions extends ReadOptions, SourceOptions {}
 
 export interface TakeOptions {
   /** The columns to read, in this order. Default all. */
   columns?: readonly string[];
+  /** Gives string columns as Arrow dictionaries: those that are stored so, or the named ones. */
+  dictionary?: DictionaryOption;
   signal?: AbortSignal;
 }
 
@@ -35,34 +36,26 @@ export interface Reader {
   scan(options?: ScanOptions): AsyncIterableIterator<RecordBatch>;
   /** The rows with these numbers, in this order. Numbers may repeat. */
   take(rows: ArrayLike<number>, options?: TakeOptions): Promise<Table>;
+  /** Counts, sums, extremes and means, of all rows or for each group. */
+  aggregate(options: AggregateOptions): Promise<Table>;
   /** Refuses further reads, and calls a custom source's `close`. Other sources hold nothing between reads. */
   close(): Promise<void>;
 }
 
-async function fetchFooter(source: ByteSource, limits: Limits, signal?: AbortSignal): Promise<Footer> {
-  const { byteLength } = source;
-  const read = async (offset: number, length: number): Promise<Uint8Array> =>
-    length > 0 ? source.read(offset, length, signal) : new Uint8Array(0);
-  try {
-    const tailBytes = Math.min(TRAILER_BYTES, byteLength);
-    const size = sealedFooterSize(await read(byteLength - tailBytes, tailBytes), byteLength);
-    return parseFooter(await read(byteLength - size, size), byteLength - size, limits);
-  } catch (error) {
-    // Without a footer it may be another format altogether, and the header shows that.
-    if (error instanceof ColpressError && error.code === 'TRUNCATED')
-      checkHeader(await read(0, Math.min(HEADER_BYTES, byteLength)));
-    throw error;
-  }
-}
-
-/** Opens a file by reading its footer. `maxOutputBytes` applies to each row group that a call touches. */
-export async function open(from: Source, options: OpenOptions = {}): Promise<Reader> {
-  checkKeys('options', options, ['maxOutputBytes', 'limits', 'signal']);
+/**
+ * Opens a file by reading its footer, or a list of files as one table. `maxOutputBytes` applies to each row group
+ * that a call touches.
+ */
+export async function open(from: Source | readonly Source[], options: OpenOptions = {}): Promise<Reader> {
+  checkKeys('options', options, ['maxOutputBytes', 'limits', 'signal', 'headers', 'fetch']);
   const limits = resolveLimits(options.limits);
   const maxOutputBytes = resolveMaxOutputBytes(options.maxOutputBytes);
-  let source: ByteSource | undefined = await openSource(from, options.signal);
-  const footer = await fetchFooter(source, limits, options.signal);
-  const liveSource = (): ByteSource => {
+  const table = await (Array.isArray(from)
+    ? openTables(from, limits, options)
+    : openTable(from as Source, limits, options));
+  const { footer } = table;
+  let source: NearSource | undefined = table.source;
+  const liveSource = (): NearSource => {
     if (!source) throw invalid('the reader is closed');
     return source;
   };
@@ -72,9 +65,9 @@ export async function open(from: Source, options: OpenOptions = {}): Promise<Rea
     rowCount: footer.rowCount,
 
     async *scan(scanOptions = {}) {
-      checkKeys('options', scanOptions, ['columns', 'filter', 'signal']);
-      const projection = Projection.byName(footer, scanOptions, maxOutputBytes);
-      scanOptions.signal?.throwIfAborted();
+      checkKeys('options', scanOptions, ['columns', 'filter', 'dictionary', 'signal']);
+      const planning = Projection.byName(footer, { ...scanOptions, maxOutputBytes });
+      const projection = await runFetching(planning, liveSource(), scanOptions.signal);
       for (const group of footer.groups) {
         const batch = await runFetching(projection.readGroup(group), liveSource(), scanOptions.signal);
         if (batch) yield batch;
@@ -82,9 +75,16 @@ export async function open(from: Source, options: OpenOptions = {}): Promise<Rea
     },
 
     async take(rows, takeOptions = {}) {
-      checkKeys('options', takeOptions, ['columns', 'signal']);
-      const projection = Projection.byName(footer, takeOptions, maxOutputBytes);
+      checkKeys('options', takeOptions, ['columns', 'dictionary', 'signal']);
+      const planning = Projection.byName(footer, { ...takeOptions, maxOutputBytes, isSparse: true });
+      const projection = await runBriefly(planning, liveSource(), takeOptions.signal);
       return takeRows(footer, projection, rows, (steps) => runBriefly(steps, liveSource(), takeOptions.signal));
+    },
+
+    async aggregate(aggregateOptions) {
+      return aggregate(footer, aggregateOptions, maxOutputBytes, (steps) =>
+        runBriefly(steps, liveSource(), aggregateOptions.signal),
+      );
     },
 
     async close() {

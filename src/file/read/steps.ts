@@ -1,4 +1,4 @@
-// Reading is written once, as generators that yield the units they need next. These two functions run them.
+// Reading is written once, as generators that yield the units they need next. These functions run them.
 
 import { type Unit, withReferred } from '../format/footer.js';
 import { type ByteSource, type NearSource, readNow } from '../source/byte-source.js';
@@ -73,5 +73,17 @@ export async function runBriefly<Result>(
   const read = source[readNow];
   if (!read) return runFetching(steps, source, signal);
   signal?.throwIfAborted();
-  return runNow(steps, (unit, room = new Uint8Array(unit.byteLength)) => read(unit.offset, room));
+  return runNow(steps, (unit, room = new Uint8Array(unit.byteLength)) =>
+    room.length > 0 ? read(unit.offset, room) : room,
+  );
+}
+
+/** Runs several reads side by side, so that what they need at each step is fetched together. */
+export function* together<Result>(all: readonly Steps<Result>[]): Steps<Result[]> {
+  let states = all.map((steps) => steps.next());
+  while (states.some((state) => !state.done)) {
+    const reader = yield [...new Set(states.flatMap((state) => (state.done ? [] : state.value)))];
+    states = states.map((state, index) => (state.done ? state : all[index].next(reader)));
+  }
+  return states.map((state) => state.value as Result);
 }

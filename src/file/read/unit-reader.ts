@@ -1,5 +1,5 @@
 // Decodes units whose bytes are at hand, for one read of one row group. Fetching them is the caller's business.
-import { located } from '../../common/errors.js';
+import { located, within } from '../../common/errors.js';
 import { type Leaf, type LeafType, plainSize } from '../../common/leaf.js';
 import { allocate, scoped, span, view } from '../../kernels/heap.js';
 import { decodeLeaf, decodeLeafCodes, decodeUnitRows } from '../../unit/decode.js';
@@ -37,9 +37,16 @@ export class UnitReader {
   /** Does `work` on the unit, and names the unit in any error. */
   withUnit<Result>(unit: Unit, work: (stored: StoredUnit) => Result, room?: Uint8Array): Result {
     const columns = unit.referred?.map((chunk) => this.referredColumn(chunk));
-    return located({ column: unit.leaf.path, unit: unit.number }, () =>
-      work({ bytes: this.bytesOf(unit, room), descriptor: unit, type: unit.leaf.type, columns }),
-    );
+    const run = (): Result =>
+      located({ column: unit.leaf.path, unit: unit.number }, () =>
+        work({ bytes: this.bytesOf(unit, room), descriptor: unit, type: unit.leaf.type, columns }),
+      );
+    return unit.file === undefined ? run() : within(unit.file, run);
+  }
+
+  /** `withUnit` for work that keeps nothing in kernel memory. The unit's source is offered room there, which spares a copy. */
+  briefly<Result>(unit: Unit, work: (stored: StoredUnit) => Result): Result {
+    return scoped(() => this.withUnit(unit, work, view(span(allocate(unit.byteLength), unit.byteLength))));
   }
 
   leaf(units: Units, type: LeafType): Leaf {
@@ -54,12 +61,8 @@ export class UnitReader {
     );
   }
 
-  /** Copying a unit would cost more than picking a few rows, so its source is offered room in kernel memory. */
   pick(unit: Unit, rows: Uint32Array): Leaf {
-    return scoped(() => {
-      const room = view(span(allocate(unit.byteLength), unit.byteLength));
-      return this.withUnit(unit, (stored) => decodeUnitRows(stored, rows), room);
-    });
+    return this.briefly(unit, (stored) => decodeUnitRows(stored, rows));
   }
 
   private referredColumn({ leaves: [units], layout }: Chunk): ReferredColumn {

@@ -2,6 +2,8 @@
 
 export interface ByteSource {
   readonly byteLength: number;
+  /** What errors call it, where it is one of several. */
+  readonly name?: string;
   /** Gives exactly `length` bytes, which must not change afterwards. */
   read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array>;
   close?(): void | Promise<void>;

@@ -4,14 +4,26 @@ import { isBytes } from '../../common/arguments.js';
 import { ColpressError, invalid, messageOf } from '../../common/errors.js';
 import { untilAborted } from '../../common/signals.js';
 import { type ByteSource, type NearSource, readNow } from './byte-source.js';
+import { type HttpOptions, shown } from './http.js';
 import { openUrl } from './url-source.js';
 
 export type Source = Uint8Array | Blob | URL | ByteSource;
 
-async function byteSourceOf(source: Source, signal?: AbortSignal): Promise<ByteSource> {
+export interface SourceOptions extends HttpOptions {
+  /** Aborts the opening. */
+  signal?: AbortSignal;
+}
+
+/** What errors call a source, if it has a name. A File has one. */
+export function nameOf(source: Source): string | undefined {
+  const name = source instanceof URL ? shown(source) : (source as ByteSource | undefined)?.name;
+  return typeof name === 'string' ? name : undefined;
+}
+
+async function byteSourceOf(source: Source, options: SourceOptions): Promise<ByteSource> {
   if (isBytes(source))
     return { byteLength: source.length, read: async (offset, length) => source.subarray(offset, offset + length) };
-  if (source instanceof URL) return openUrl(source, signal);
+  if (source instanceof URL) return openUrl(source, options, options.signal);
   if (source instanceof Blob) {
     return {
       byteLength: source.size,
@@ -39,8 +51,8 @@ async function guarded<Result>(
 }
 
 /** A source whose reads can be aborted, and either give what was asked for or throw a `ColpressError`. */
-export async function openSource(source: Source, signal?: AbortSignal): Promise<NearSource> {
-  const inner: NearSource = await guarded('opening the source', signal, () => byteSourceOf(source, signal));
+export async function openSource(source: Source, options: SourceOptions): Promise<NearSource> {
+  const inner: NearSource = await guarded('opening the source', options.signal, () => byteSourceOf(source, options));
   return {
     byteLength: inner.byteLength,
     async read(offset, length, readSignal) {

@@ -1,67 +1,130 @@
-// A file on a web server, read by range requests.
-import { ColpressError, invalid } from '../../common/errors.js';
-import { HEADER_BYTES } from '../format/envelope.js';
+// A file on a web server, read by range requests. They are of the forms that browsers send without a preflight.
+import { concatBytes } from '../../common/bytes.js';
+import { ColpressError } from '../../common/errors.js';
+import { endsWithMagic, HEADER_BYTES } from '../format/envelope.js';
 import type { ByteSource } from './byte-source.js';
+import { discard, Http, type HttpOptions, Status } from './http.js';
+import { retrying } from './retry.js';
 
-const PARTIAL_CONTENT = 206;
-const CONTENT_RANGE = /^bytes (\d+)-\d+\/(\d+)$/;
+const CONTENT_RANGE = /^bytes (?:(\d+)-\d+|\*)\/(\d+|\*)$/i;
+/** Opening fetches this much of the file's end, in the hope that it holds the footer. */
+const TAIL = { leastBytes: 2 ** 16, mostBytes: 2 ** 20, shareOfFile: 1 / 256 } as const;
+/** A server that answers one read in more than this many crumbs is as good as down. */
+const MAX_CRUMBS = 16;
+const CRUMB_BYTES = 64;
 
-/** The address without its credentials and query, which may hold secrets. */
-function shown({ origin, pathname }: URL): string {
-  return origin + pathname;
+/** Servers and proxies send one tag quoted or bare, and weak or strong. */
+function tagOf(headers: Headers): string | undefined {
+  return headers.get('ETag')?.replace(/^(W\/)?"?|"$/g, '');
 }
 
-async function refuse(response: Response, message: string): Promise<never> {
-  await response.body?.cancel();
-  throw new ColpressError('IO', message);
+function isSameVersion(one: Headers, other: Headers): boolean {
+  const [tag, otherTag] = [one, other].map(tagOf);
+  if (tag !== undefined && otherTag !== undefined) return tag === otherTag;
+  const [time, otherTime] = [one, other].map((headers) => headers.get('Last-Modified'));
+  return time === null || otherTime === null || time === otherTime;
 }
 
-async function request(url: URL, init: RequestInit): Promise<Response> {
-  const response = await fetch(url, init);
-  return response.ok ? response : refuse(response, `${shown(url)} answered with status ${response.status}`);
+function tailStart(byteLength: number): number {
+  const size = Math.min(TAIL.mostBytes, Math.max(TAIL.leastBytes, Math.ceil(byteLength * TAIL.shareOfFile)));
+  return Math.max(0, byteLength - size);
 }
 
-function requestRange(url: URL, offset: number, length: number, signal?: AbortSignal): Promise<Response> {
-  return request(url, { headers: { Range: `bytes=${offset}-${offset + length - 1}` }, signal });
+class UrlSource implements ByteSource {
+  byteLength: number = Number.NaN;
+  private firstHeaders?: Headers;
+  /** A server that ignores Range sends the whole file, which then serves every read. */
+  private whole?: Uint8Array;
+  private tail: Uint8Array = new Uint8Array(0);
+
+  constructor(private readonly http: Http) {}
+
+  private fault(what: string): ColpressError {
+    return new ColpressError('IO', `${this.http.name} ${what}`);
+  }
+
+  private checkAnswer({ headers }: Response, offset: number): void {
+    this.firstHeaders ??= headers;
+    const [, start = offset, stated] = CONTENT_RANGE.exec(headers.get('Content-Range') ?? '') ?? [];
+    if (!isSameVersion(headers, this.firstHeaders)) throw this.fault('has changed since it was opened');
+    this.learnSize(Number(stated));
+    if (Number(start) !== offset) throw this.fault('sent another range than was asked for');
+  }
+
+  private learnSize(size: number): void {
+    if (Number.isNaN(this.byteLength)) this.byteLength = size;
+    else if (!Number.isNaN(size) && size !== this.byteLength) throw this.fault('has changed since it was opened');
+  }
+
+  /** One answer: at least a byte from `offset` on, or none if the file ends before. Without `end`, all the rest is asked for. */
+  private fetchPart(offset: number, end: number | undefined, signal?: AbortSignal): Promise<Uint8Array> {
+    return retrying(async () => {
+      const response = await this.http.request(`${offset}-${end === undefined ? '' : end - 1}`, signal);
+      try {
+        this.checkAnswer(response, offset);
+        if (response.status === Status.RANGE_NOT_SATISFIABLE) return new Uint8Array(0);
+        const body = await this.http.bodyOf(response);
+        if (response.status === Status.PARTIAL_CONTENT) return body.subarray(0, end && end - offset);
+        this.learnSize(body.length);
+        this.whole = body;
+        return body.subarray(offset, end);
+      } finally {
+        await discard(response);
+      }
+    }, signal);
+  }
+
+  /** An answer may hold less than was asked for, so this asks until it has all. */
+  private async fetchRange(offset: number, end: number | undefined, signal?: AbortSignal): Promise<Uint8Array> {
+    const parts: Uint8Array[] = [];
+    let crumbCount = 0;
+    for (let at = offset; at !== end; ) {
+      const part = this.whole?.subarray(at, end) ?? (await this.fetchPart(at, end, signal));
+      parts.push(part);
+      at += part.length;
+      if (part.length === 0 || (end === undefined && endsWithMagic(part))) break;
+      if (part.length < CRUMB_BYTES && ++crumbCount > MAX_CRUMBS) throw this.fault('keeps breaking off');
+    }
+    return parts.length === 1 ? parts[0] : concatBytes(parts);
+  }
+
+  private async statedLength(signal?: AbortSignal): Promise<number> {
+    const response = await retrying(() => this.http.request(undefined, signal), signal).catch(() => undefined);
+    return Number(response?.headers.get('Content-Length') ?? Number.NaN);
+  }
+
+  async open(isCrossOrigin: boolean, signal?: AbortSignal): Promise<void> {
+    // Across origins Content-Range is often hidden, and asking for the length now saves a round trip then.
+    const early = isCrossOrigin ? this.statedLength(signal) : undefined;
+    const head = await this.fetchPart(0, HEADER_BYTES, signal);
+    if (head.length === 0) this.byteLength = 0;
+    if (!Number.isNaN(this.byteLength)) {
+      this.tail = await this.fetchRange(tailStart(this.byteLength), this.byteLength, signal);
+      return;
+    }
+    const stated = await (early ?? this.statedLength(signal));
+    signal?.throwIfAborted();
+    if (!Number.isSafeInteger(stated))
+      throw this.fault('does not show its size; its server must send Access-Control-Expose-Headers: Content-Range');
+    // The stated length may be that of a gzipped copy, so the true end is found by reading up to it.
+    for (const start of new Set([tailStart(stated), 0])) {
+      this.tail = await this.fetchRange(start, undefined, signal);
+      if (this.tail.length === 0) continue;
+      this.learnSize(start + this.tail.length);
+      break;
+    }
+    this.tail = this.tail.slice(-TAIL.mostBytes);
+  }
+
+  async read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array> {
+    const isFooter = offset + length === this.byteLength && length <= this.tail.length;
+    return isFooter ? this.tail.subarray(this.tail.length - length) : this.fetchRange(offset, offset + length, signal);
+  }
 }
 
-function versionOf({ headers }: Response): string | null {
-  return headers.get('ETag') ?? headers.get('Last-Modified');
-}
-
-async function sizeOf(url: URL, partial: Response, signal?: AbortSignal): Promise<number> {
-  const range = CONTENT_RANGE.exec(partial.headers.get('Content-Range') ?? '');
-  if (range) return Number(range[2]);
-  // Across origins, Content-Range is hidden unless the server exposes it.
-  const { headers } = await request(url, { method: 'HEAD', signal });
-  return Number(headers.get('Content-Length') ?? Number.NaN);
-}
-
-export async function openUrl(url: URL, openSignal?: AbortSignal): Promise<ByteSource> {
-  if (!['http:', 'https:', 'blob:'].includes(url.protocol))
-    throw invalid(`${url.protocol} URLs cannot be fetched; for a file, use openFile`);
-  const first = await requestRange(url, 0, HEADER_BYTES, openSignal);
-  const head = new Uint8Array(await first.arrayBuffer());
-  // A server that ignores Range sends the whole file, which then serves every read.
-  let whole = first.status === PARTIAL_CONTENT ? undefined : head;
-  const byteLength = whole ? whole.length : await sizeOf(url, first, openSignal);
-  if (!Number.isSafeInteger(byteLength)) throw new ColpressError('IO', `${shown(url)} does not state its size`);
-  const changed = `${shown(url)} has changed since it was opened`;
-
-  return {
-    byteLength,
-    async read(offset, length, signal) {
-      if (whole) return whole.subarray(offset, offset + length);
-      const response = await requestRange(url, offset, length, signal);
-      const [, start = offset, total = byteLength] =
-        CONTENT_RANGE.exec(response.headers.get('Content-Range') ?? '') ?? [];
-      if (versionOf(response) !== versionOf(first) || Number(total) !== byteLength) return refuse(response, changed);
-      if (Number(start) !== offset) return refuse(response, `${shown(url)} sent another range than was asked for`);
-      const bytes = new Uint8Array(await response.arrayBuffer());
-      if (response.status === PARTIAL_CONTENT) return bytes;
-      if (bytes.length !== byteLength) throw new ColpressError('IO', changed);
-      whole = bytes;
-      return whole.subarray(offset, offset + length);
-    },
-  };
+export async function openUrl(url: URL, options: HttpOptions, signal?: AbortSignal): Promise<ByteSource> {
+  const source = new UrlSource(new Http(url, options));
+  const { location } = globalThis as { location?: { origin: string } };
+  await source.open(location !== undefined && location.origin !== url.origin, signal);
+  return source;
 }

@@ -2,7 +2,7 @@ import type { Table, Vector } from 'apache-arrow';
 import { readIpcBytes } from '../../arrow/ipc.js';
 import { checkTable, checkVector, repairedSchema, tableOfVector } from '../../arrow/tables.js';
 import { isBytes } from '../../common/arguments.js';
-import { concatBytes } from '../../common/bytes.js';
+import { concatBytes, type PlainBytes } from '../../common/bytes.js';
 import type { StageObserver } from '../../opengauss/job.js';
 import { type CompressOptions, resolveWriteOptions } from './options.js';
 import { encodeSection, type PlannedSection } from './section-encoder.js';
@@ -11,7 +11,7 @@ import { FileWriter } from './writer.js';
 /** The name of the one column in what `compressColumn` writes. */
 const COLUMN_NAME = 'values';
 
-export function compressObserved(table: Table, options: CompressOptions, observe?: StageObserver): Uint8Array {
+export function compressObserved(table: Table, options: CompressOptions, observe?: StageObserver): PlainBytes {
   const { schema, batches } = checkTable(table);
   const writer = new FileWriter(repairedSchema(schema, batches[0]), resolveWriteOptions(options));
   const parts: Uint8Array[][] = [[writer.start()]];
@@ -24,12 +24,12 @@ export function compressObserved(table: Table, options: CompressOptions, observe
 }
 
 /** Compresses a table, or the bytes of an Arrow IPC file or stream, into the bytes of a `.colp` file. */
-export function compress(table: Table | Uint8Array | ArrayBuffer, options: CompressOptions = {}): Uint8Array {
+export function compress(table: Table | Uint8Array | ArrayBuffer, options: CompressOptions = {}): PlainBytes {
   const given = table instanceof ArrayBuffer ? new Uint8Array(table) : table;
   return compressObserved(isBytes(given) ? (readIpcBytes(given) as Table) : given, options);
 }
 
 /** Compresses one column, with its type, as a file of one column. */
-export function compressColumn(vector: Vector, options: Omit<CompressOptions, 'columns'> = {}): Uint8Array {
+export function compressColumn(vector: Vector, options: Omit<CompressOptions, 'columns'> = {}): PlainBytes {
   return compress(tableOfVector(checkVector(vector), COLUMN_NAME), options);
 }

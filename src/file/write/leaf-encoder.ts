@@ -1,4 +1,5 @@
 // Cuts a leaf into units, and encodes them. It needs nothing but plain data, so it can run on any thread.
+
 import type { Suggestion } from '../../adaptive/relation.js';
 import { bitAt } from '../../common/bitmap.js';
 import { sum } from '../../common/bytes.js';
@@ -7,6 +8,7 @@ import { type Leaf, sliceLeaf } from '../../common/leaf.js';
 import { enforceLimit, UNIT_TARGET_BYTES } from '../../common/limits.js';
 import type { StageObserver } from '../../opengauss/job.js';
 import type { Sampling } from '../../opengauss/sampling.js';
+import type { Bounds } from '../../unit/descriptor.js';
 import { type EncodedUnit, encodeRelated, encodeUnit } from '../../unit/encode.js';
 import { sampleLeaf } from '../../unit/find-relations.js';
 import { codedLeafOf, referredColumnOf } from '../../unit/references.js';
@@ -30,6 +32,7 @@ export interface LeafJob {
   readonly sampling: Sampling;
   /** How large a unit of several rows may be, once encoded. */
   readonly maxUnitBytes: number;
+  readonly entryBounds?: Bounds;
   /** A relation to try, with the leaves that it refers to. */
   readonly relation?: { readonly suggestion: Suggestion; readonly leaves: readonly Leaf[] };
 }
@@ -50,14 +53,14 @@ function rawBytesOf({ values, offsets }: Leaf): number {
 }
 
 /** The `maxUnitBytes` of each of a column's leaves. They share the budget by size, and a list may straddle two units. */
-export function unitBudgets(leaves: readonly Leaf[], { level }: Settings): number[] {
+export function unitBudgets(leaves: readonly Leaf[], { level }: Settings, share: number): number[] {
   if (level !== 'fast' && level !== 'small') return leaves.map(() => Number.POSITIVE_INFINITY);
-  if (leaves.length === 1) return [ROW_READ_BYTES];
+  if (leaves.length === 1) return [share * ROW_READ_BYTES];
   const total = sum(leaves, rawBytesOf);
   return leaves.map((leaf) =>
     Math.max(
       LEAST_UNIT_BYTES,
-      (ROW_READ_BYTES * rawBytesOf(leaf)) / total / (leaf.rowCount === leaves[0].rowCount ? 1 : 2) || 0,
+      (share * ROW_READ_BYTES * rawBytesOf(leaf)) / total / (leaf.rowCount === leaves[0].rowCount ? 1 : 2) || 0,
     ),
   );
 }
@@ -114,13 +117,18 @@ function cutAndEncode(job: LeafJob, limits: UnitLimits, observe?: StageObserver)
   return units;
 }
 
+function withEntryBounds(unit: EncodedUnit, { entryBounds }: LeafJob): EncodedUnit {
+  return entryBounds ? { ...unit, descriptor: { ...unit.descriptor, entryBounds } } : unit;
+}
+
 export function encodeLeaf(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedLeaf {
   return located({ column: job.path }, () => {
     const { leaf, settings, relation } = job;
-    const units = cutAndEncode(job, limits, observe);
+    const units = cutAndEncode(job, limits, observe).map((unit) => withEntryBounds(unit, job));
     const plainBytes = sum(units, (unit) => unit.bytes.length);
     if (!relation || plainBytes === 0) return { units };
     const columns = relation.leaves.map(referredColumnOf);
-    return { units, related: encodeRelated(leaf, settings, { suggestion: relation.suggestion, columns }, plainBytes) };
+    const related = encodeRelated(leaf, settings, { suggestion: relation.suggestion, columns }, plainBytes);
+    return { units, related: related && withEntryBounds(related, job) };
   });
 }

@@ -13,6 +13,7 @@ import { newSampling, type Sampling } from '../../opengauss/sampling.js';
 import { defaultUnitRows, type Settings } from '../../unit/settings.js';
 import { type ChunkOf, MAX_LEAF_SIZE, type SectionHeader } from '../format/footer.js';
 import { ColumnDictionaries, type Dictionaries, sharedChunks } from './column-dictionaries.js';
+import { entryBoundsOf } from './entry-bounds.js';
 import { type LeafJob, largestFitting, unitBudgets } from './leaf-encoder.js';
 import type { WriteOptions } from './options.js';
 import type { PlannedSection } from './section-encoder.js';
@@ -32,6 +33,7 @@ interface Track {
   readonly layout: ColumnLayout;
   readonly settings: Settings;
   readonly samplings: readonly Sampling[];
+  readonly isEntries?: true;
 }
 
 /** A dictionary as last written: its chunks, and the segment that ends each. */
@@ -180,7 +182,8 @@ export class Planner {
     sections: PlannedSection[],
   ): ChunkOf<LeafJob> {
     const { layout, settings, samplings } = track;
-    const budgets = unitBudgets(leaves, settings);
+    // A row of a dictionary column takes a unit of codes and one of entries.
+    const budgets = unitBudgets(leaves, settings, !track.isEntries && layout.dictionaries.length === 0 ? 1 : 0.5);
     return {
       dictionaries: layout.dictionaries.map((type, index) =>
         this.planDictionary(track, type, dictionaries[index], sections),
@@ -191,6 +194,7 @@ export class Planner {
         settings,
         sampling: samplings[index],
         maxUnitBytes: budgets[index],
+        entryBounds: index === 0 ? entryBoundsOf(track.type, leaf, dictionaries[0]) : undefined,
       })),
     };
   }
@@ -203,7 +207,7 @@ export class Planner {
     sections: PlannedSection[],
   ): number {
     const written = this.written.get(id) ?? {
-      track: newTrack(`${owner.name}.dictionary`, type, owner.settings),
+      track: { ...newTrack(`${owner.name}.dictionary`, type, owner.settings), isEntries: true as const },
       chunks: [],
       segments: [],
     };

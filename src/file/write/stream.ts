@@ -1,7 +1,9 @@
 // Compresses batches as they come, holding a bounded number of row groups.
+
 import { type RecordBatch, Schema } from 'apache-arrow';
 import { checkBatch, repairedSchema } from '../../arrow/tables.js';
 import { checkKeys } from '../../common/arguments.js';
+import type { PlainBytes } from '../../common/bytes.js';
 import { concatBytes } from '../../common/bytes.js';
 import { invalid } from '../../common/errors.js';
 import { inOrder } from '../../common/in-order.js';
@@ -56,7 +58,7 @@ export async function* encodeBatches(
 }
 
 /** Compresses batches of one schema into the bytes of a `.colp` file. It takes a batch only when output is wanted. */
-export function compressStream(batches: Batches, options: CompressStreamOptions = {}): ReadableStream<Uint8Array> {
+export function compressStream(batches: Batches, options: CompressStreamOptions = {}): ReadableStream<PlainBytes> {
   checkKeys('options', options, [...COMPRESS_OPTION_KEYS, 'schema', 'signal']);
   if (!(Symbol.iterator in Object(batches) || Symbol.asyncIterator in Object(batches)))
     throw invalid('batches must be iterable');
@@ -69,7 +71,7 @@ export function compressStream(batches: Batches, options: CompressStreamOptions 
     const ended = chunks.return(undefined).catch(() => undefined);
     await Promise.race([ended, new Promise((resolve) => setTimeout(resolve))]);
   };
-  return new ReadableStream<Uint8Array>(
+  return new ReadableStream<PlainBytes>(
     {
       start(controller) {
         onAbort = () => void release().then(() => controller.error(signal?.reason));
@@ -78,7 +80,7 @@ export function compressStream(batches: Batches, options: CompressStreamOptions 
       async pull(controller) {
         try {
           const { done, value } = await untilAborted(() => chunks.next(), signal);
-          if (!done) return controller.enqueue(value);
+          if (!done) return controller.enqueue(value as PlainBytes);
           signal?.removeEventListener('abort', onAbort);
           controller.close();
         } catch (error) {

@@ -1,20 +1,25 @@
 // A `.colp` file as a table source.
+
 import type { RecordBatch, Vector } from 'apache-arrow';
 import { sum } from '../../common/bytes.js';
 import { resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
+import { selectFields } from '../../file/format/fields.js';
 import { type Chunk, chainOf, type Segment } from '../../file/format/footer.js';
 import { ChunkDecoder } from '../../file/read/chunk-decoder.js';
 import type { ReadOptions } from '../../file/read/decompress.js';
 import { Projection } from '../../file/read/projection.js';
 import { type UnitBytes, UnitReader } from '../../file/read/unit-reader.js';
 import type { Input } from '../../node/input.js';
-import { openLocalFile } from '../../node/local-file.js';
+import { type LocalFile, openLocalFile } from '../../node/local-file.js';
 import { withPool } from '../../node/pool.js';
 import { threadedBatches } from '../../node/threaded-decoder.js';
 import type { DictionaryHistory, TableSource } from '../table-source.js';
+import { parseWhere } from '../where/parser.js';
 
 export interface ColpOptions extends ReadOptions {
   columns?: readonly string[];
+  /** Keeps only the rows that meet it, such as `price < 9 and city in ('Oslo', 'Lima')`. */
+  where?: string;
   /** For decoding a `.colp` file. */
   threads?: number;
   onProgress?: (share: number) => void;
@@ -57,9 +62,19 @@ export async function withColp<Result>(
 ): Promise<Result> {
   const file = openLocalFile(await input.seekablePath(), resolveLimits(options.limits));
   input.onClose(file.close);
+  return withLocalFile(file, options, work);
+}
+
+export async function withLocalFile<Result>(
+  file: LocalFile,
+  options: ColpOptions,
+  work: (table: TableSource) => Promise<Result>,
+): Promise<Result> {
   const { footer, bytesOf } = file;
-  const maxOutputBytes = resolveMaxOutputBytes(options.maxOutputBytes);
-  const projection = Projection.byName(footer, { columns: options.columns }, maxOutputBytes);
+  const projection = new Projection(footer, selectFields(footer.schema, options.columns), {
+    maxOutputBytes: resolveMaxOutputBytes(options.maxOutputBytes),
+    filter: options.where === undefined ? undefined : parseWhere(options.where, footer.schema),
+  });
   if (options.maxOutputBytes !== undefined) projection.admit(footer.groups);
   const chunksByGroup = footer.groups.map((group) => projection.chunksOf(group));
   const nullCounts = projection.schema.fields.map((_, index) =>
@@ -77,9 +92,9 @@ export async function withColp<Result>(
     return work({
       schema: projection.schema,
       batches: batches(),
-      notes: [],
+      notes: [...pool.notes],
       dictionaryHistories: historiesOf(chunksByGroup.flat(), bytesOf),
-      nullCounts,
+      nullCounts: projection.isPlain ? nullCounts : undefined,
     });
   });
 }

@@ -1,9 +1,9 @@
 // Bytes to text, in whatever encoding the file was saved.
 import { isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
-import { ColpressError, invalid } from '../../common/errors.js';
+import { ColpressError } from '../../common/errors.js';
 import type { Input } from '../../node/input.js';
 import { LateSurprise, type Trust } from '../table-source.js';
+import { decoderFor } from './charsets.js';
 
 /** With short passages the parser's strings are freed soon after they are made, when collecting them is cheap. */
 const PASSAGE_BYTES = 2 ** 15;
@@ -71,7 +71,6 @@ export async function detectEncoding(
   { trustsStart }: Trust,
 ): Promise<TextEncoding> {
   if (given !== undefined) {
-    if (!iconv.encodingExists(String(given))) throw invalid(`there is no encoding "${given}"`);
     return { name: /^utf-?8$/i.test(given) ? UTF8 : given };
   }
   const marked = markedEncoding(input.head);
@@ -92,7 +91,7 @@ export async function detectEncoding(
 
 /** The text in passages, without its byte-order mark. */
 export async function* decodeText(input: Input, { name, isTentative, isGuess }: TextEncoding): AsyncGenerator<string> {
-  const decoder = name === UTF8 ? undefined : iconv.getDecoder(name);
+  const decoder = name === UTF8 ? undefined : await decoderFor(String(name));
   const isUnicode = /^(utf|ucs)/i.test(name);
   let line = 1;
   let isFirst = true;

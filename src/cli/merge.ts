@@ -1,0 +1,18 @@
+import type { Command } from 'commander';
+import { type MergeOptions, mergeFiles } from '../formats/colp/merge.js';
+import { formatCount } from '../terminal/layout.js';
+import { forceFlag, limitsFlag } from './flags.js';
+import { sayLine } from './messages.js';
+
+export function addMerge(program: Command): void {
+  program
+    .command('merge <in...>')
+    .description('write several .colp files as one; columns are matched by name')
+    .requiredOption('-o, --out <file>', 'the file to write')
+    .addOption(limitsFlag())
+    .addOption(forceFlag())
+    .action(async (inputs: string[], { out, ...options }: MergeOptions & { out: string }) => {
+      const { fileCount, rowCount, outputBytes } = await mergeFiles(inputs, out, options);
+      sayLine(`${formatCount(rowCount)} rows of ${formatCount(fileCount)} files in ${formatCount(outputBytes)} bytes`);
+    });
+}

@@ -1,0 +1,103 @@
+import { dataViewOf, withRoom } from '../../common/bytes.js';
+import { type Leaf, type LeafType, leafOfValues } from '../../common/leaf.js';
+import { enforceLimit } from '../../common/limits.js';
+
+export const MAX_GROUPS: number = 2 ** 24;
+const MAX_KEY_BYTES = 2 ** 30;
+const LENGTH_BYTES = 4;
+const NULL_LENGTH = -1;
+const FNV_PRIME = 0x01000193;
+const GOLDEN_RATIO = 0x9e3779b1;
+
+/** A key is built from parts, one for each column, and then `finishKey` gives its number. */
+export class KeyTable {
+  count: number = 0;
+  /** All keys, then the one in the making. Each part follows its length. */
+  private bytes: Uint8Array = new Uint8Array(1024);
+  private end: number = 0;
+  private starts: Int32Array = new Int32Array(2);
+  private hashes: Int32Array = new Int32Array(1);
+  /** Open addressing. A slot has a key's number plus 1, or 0. */
+  private slots: Int32Array = new Int32Array(256);
+  private hash: number = 0;
+
+  addNull(): void {
+    this.addLength(NULL_LENGTH);
+  }
+
+  addPart(source: Uint8Array, start: number, end: number): void {
+    this.addLength(end - start);
+    const { bytes } = this;
+    let { hash, end: at } = this;
+    for (let index = start; index < end; index++) {
+      bytes[at++] = source[index];
+      hash = Math.imul(hash ^ source[index], FNV_PRIME);
+    }
+    this.hash = hash;
+    this.end = at;
+  }
+
+  private addLength(length: number): void {
+    const needed = this.end + LENGTH_BYTES + Math.max(0, length);
+    if (needed > this.bytes.length) {
+      enforceLimit("the size of the groups' keys", needed, 'bytes of keys', MAX_KEY_BYTES);
+      this.bytes = withRoom(this.bytes, needed);
+    }
+    for (let byte = 0; byte < LENGTH_BYTES; byte++) this.bytes[this.end++] = length >> (8 * byte);
+    this.hash = Math.imul(this.hash ^ length, FNV_PRIME);
+  }
+
+  finishKey(): number {
+    const { hash } = this;
+    this.hash = 0;
+    let slot = this.firstSlot(hash);
+    for (; this.slots[slot] !== 0; slot = (slot + 1) & (this.slots.length - 1)) {
+      const known = this.slots[slot] - 1;
+      if (this.hashes[known] !== hash || !this.isLike(known)) continue;
+      this.end = this.starts[this.count];
+      return known;
+    }
+    enforceLimit('the number of groups', this.count + 1, 'groups of one aggregate', MAX_GROUPS);
+    this.hashes = withRoom(this.hashes, this.count + 1);
+    this.hashes[this.count] = hash;
+    this.slots[slot] = ++this.count;
+    this.starts = withRoom(this.starts, this.count + 1);
+    this.starts[this.count] = this.end;
+    if (2 * this.count > this.slots.length) this.rehash();
+    return this.count - 1;
+  }
+
+  private firstSlot(hash: number): number {
+    return Math.imul(hash, GOLDEN_RATIO) >>> (Math.clz32(this.slots.length) + 1);
+  }
+
+  private isLike(known: number): boolean {
+    const { bytes, starts, end } = this;
+    const start = starts[this.count];
+    if (starts[known + 1] - starts[known] !== end - start) return false;
+    for (let at = start, other = starts[known]; at < end; ) if (bytes[at++] !== bytes[other++]) return false;
+    return true;
+  }
+
+  private rehash(): void {
+    this.slots = new Int32Array(2 * this.slots.length);
+    for (let key = 0; key < this.count; key++) {
+      let slot = this.firstSlot(this.hashes[key]);
+      while (this.slots[slot] !== 0) slot = (slot + 1) & (this.slots.length - 1);
+      this.slots[slot] = key + 1;
+    }
+  }
+
+  /** The keys as columns of these types. */
+  leaves(types: readonly LeafType[]): Leaf[] {
+    const fields = dataViewOf(this.bytes);
+    const positions = this.starts.slice(0, this.count);
+    const nextPart = (key: number): Uint8Array | null => {
+      const length = fields.getInt32(positions[key], true);
+      const start = positions[key] + LENGTH_BYTES;
+      positions[key] = start + Math.max(0, length);
+      return length === NULL_LENGTH ? null : this.bytes.subarray(start, start + length);
+    };
+    return types.map((type) => leafOfValues(type, this.count, nextPart));
+  }
+}

@@ -1,0 +1,97 @@
+// Columns, and fields of structs, by name.
+import { type DataType, type Field, type Schema, Type } from 'apache-arrow';
+import { layoutOf } from '../../arrow/layout.js';
+import { fieldWith } from '../../arrow/retype.js';
+import { columnIndexes } from '../../arrow/tables.js';
+import { sum } from '../../common/bytes.js';
+import { corrupt, invalid, located } from '../../common/errors.js';
+import type { Chunk, RowGroup } from './footer.js';
+
+export interface Selected {
+  /** As it appears in results. */
+  readonly field: Field;
+  readonly column: number;
+  /** The place of a field in each struct on the way to it. Empty for a whole column. */
+  readonly path: readonly number[];
+}
+
+export function wholeColumn({ fields }: Schema, column: number): Selected {
+  return { field: fields[column], column, path: [] };
+}
+
+/** The places, from the outside in, of the field that a dotted name leads to. A name with a dot in it wins. */
+function placesOf(fields: readonly Field[], name: string): number[] | undefined {
+  const exact = fields.findIndex((field) => field.name === name);
+  if (exact >= 0) return [exact];
+  const outer = [...fields.entries()]
+    .filter(([, field]) => field.type.typeId === Type.Struct && name.startsWith(`${field.name}.`))
+    .sort(([, one], [, other]) => other.name.length - one.name.length);
+  for (const [place, field] of outer) {
+    const inner = placesOf(field.type.children, name.slice(field.name.length + 1));
+    if (inner) return [place, ...inner];
+  }
+  return undefined;
+}
+
+function nestedField(schema: Schema, name: string): Selected | undefined {
+  const [column, ...path] = (typeof name === 'string' && placesOf(schema.fields, name)) || [];
+  if (path.length === 0) return undefined;
+  let field = schema.fields[column];
+  for (const place of path) {
+    const child: Field = field.type.children[place];
+    field = fieldWith(child, { name, nullable: field.nullable || child.nullable });
+  }
+  return { field, column, path };
+}
+
+/** In the order asked for. A name stands for every column that has it. */
+export function selectFields(schema: Schema, names: readonly string[] | undefined): Selected[] {
+  if (!Array.isArray(names) || !names.some((name) => String(name).includes('.')))
+    return columnIndexes(schema, names).map((column) => wholeColumn(schema, column));
+  return [...new Set(names)].flatMap(
+    (name) => nestedField(schema, name) ?? columnIndexes(schema, [name]).map((column) => wholeColumn(schema, column)),
+  );
+}
+
+export function selectField(schema: Schema, name: string): Selected {
+  const [selected, ...namesakes] = selectFields(schema, [name]);
+  return located({ column: name }, () => {
+    if (namesakes.length > 0) throw invalid('several columns have this name');
+    return selected;
+  });
+}
+
+/** The part of a nested chunk that holds one child. */
+export function childChunk(chunk: Chunk, place: number): Chunk {
+  const children: readonly Field<DataType>[] = chunk.type.children;
+  let firstLeaf = 1;
+  let firstDictionary = 0;
+  for (const { type } of children.slice(0, place)) {
+    const { leaves, dictionaries } = layoutOf(type, '');
+    firstLeaf += leaves.length;
+    firstDictionary += dictionaries.length;
+  }
+  const { type } = children[place];
+  const name = `${chunk.name}.${children[place].name}`;
+  const layout = layoutOf(type, name);
+  return {
+    name,
+    type,
+    layout,
+    rowCount: chunk.rowCount,
+    leaves: chunk.leaves.slice(firstLeaf, firstLeaf + layout.leaves.length),
+    dictionaries: chunk.dictionaries.slice(firstDictionary, firstDictionary + layout.dictionaries.length),
+  };
+}
+
+export function chunkOf({ chunks }: RowGroup, { column, path }: Selected): Chunk {
+  let chunk = chunks[column];
+  for (const place of path) {
+    const [own] = chunk.leaves;
+    const parents = own.some((unit) => unit.nullCount > 0) ? [...(chunk.parents ?? []), own] : chunk.parents;
+    chunk = { ...childChunk(chunk, place), parents };
+    const rowCount = sum(chunk.leaves[0], (unit) => unit.rowCount);
+    if (rowCount !== chunk.rowCount) throw corrupt(`${chunk.name} and its struct count different rows`);
+  }
+  return chunk;
+}

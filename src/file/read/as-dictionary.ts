@@ -1,0 +1,81 @@
+// The option `dictionary`: string columns as Arrow dictionaries, straight from their stored codes and entries.
+import { type Data, Dictionary, Int32, type Schema, Vector } from 'apache-arrow';
+import { assembleFlat, assembleFrom } from '../../arrow/assemble.js';
+import { flatten } from '../../arrow/flatten.js';
+import { isDictionary, ownLeafType } from '../../arrow/layout.js';
+import { wholePiece } from '../../arrow/pieces.js';
+import { sum } from '../../common/bytes.js';
+import { invalid } from '../../common/errors.js';
+import { VARIABLE_WIDTH } from '../../common/leaf.js';
+import { openUnit } from '../../unit/open-unit.js';
+import { type CodedLeaf, codedLeafOf } from '../../unit/references.js';
+import { chunkOf, type Selected, selectFields } from '../format/fields.js';
+import type { Chunk, Footer } from '../format/footer.js';
+import { parentsOf, underParents } from './chunk-decoder.js';
+import { type Steps, together } from './steps.js';
+import type { UnitReader } from './unit-reader.js';
+
+/** `true` for the string and binary columns that are stored as dictionaries, or the names of columns. */
+export type DictionaryOption = boolean | readonly string[];
+
+function holdsStrings({ field }: Selected): boolean {
+  return ownLeafType(field.type).width === VARIABLE_WIDTH;
+}
+
+/** Whether most of the column's rows are stored as codes. A unit of one value counts as such. */
+function* isStoredAsCodes({ groups }: Footer, selected: Selected): Steps<boolean> {
+  if (!holdsStrings(selected)) return false;
+  const units = groups
+    .flatMap((group) => chunkOf(group, selected).leaves[0])
+    .filter((unit) => unit.storage !== 'all-null');
+  const stored = units.filter((unit) => unit.storage === 'stored');
+  // Format version 1 does not record it, so the first such unit speaks for the others.
+  const silent = stored.find((unit) => unit.hasCodes === undefined);
+  const presumed = silent && (yield [silent]).briefly(silent, (unit) => openUnit(unit).codes?.() !== undefined);
+  const plainRows = sum(stored, (unit) => ((unit.hasCodes ?? presumed) ? 0 : unit.rowCount));
+  return 2 * plainRows < sum(units, (unit) => unit.rowCount);
+}
+
+function* choose(footer: Footer, fields: readonly Selected[], option: DictionaryOption): Steps<boolean[]> {
+  if (option === true) return yield* together(fields.map((selected) => isStoredAsCodes(footer, selected)));
+  if (option === false) return [];
+  if (!Array.isArray(option)) throw invalid('dictionary must be true, false or an array of column names');
+  const names = new Set<string>(option);
+  for (const name of names) {
+    const { field } = selectFields(footer.schema, [name])[0];
+    if (!isDictionary(field.type) && ownLeafType(field.type).width !== VARIABLE_WIDTH)
+      throw invalid(`dictionary names ${JSON.stringify(name)}, which is ${field.type}, and not strings or binary`);
+  }
+  return fields.map((selected) => names.has(selected.field.name) && holdsStrings(selected));
+}
+
+/** For each field, the dictionary type that it comes back as, if any. */
+export function* dictionaryTypes(
+  footer: Footer,
+  fields: readonly Selected[],
+  option: DictionaryOption = false,
+): Steps<(Dictionary | undefined)[]> {
+  const chosen = yield* choose(footer, fields, option);
+  let id = firstFreeId(footer.schema);
+  return chosen.map((isChosen, index) =>
+    isChosen ? new Dictionary(fields[index].field.type, new Int32(), id++) : undefined,
+  );
+}
+
+function firstFreeId({ dictionaries }: Schema): number {
+  return [...dictionaries.keys()].reduce((free, id) => Math.max(free, id + 1), 0);
+}
+
+function dataOf(type: Dictionary, { codes, entries }: CodedLeaf): Data {
+  return assembleFrom(type, [codes], [new Vector([assembleFlat(type.dictionary, entries)])]);
+}
+
+export function decodeAsDictionary(chunk: Chunk, type: Dictionary, reader: UnitReader): Data {
+  const { codes, entries } = reader.coded(chunk.leaves[0], chunk.layout.leaves[0].type);
+  return dataOf(type, { codes: underParents(codes, parentsOf(chunk, reader)), entries });
+}
+
+/** For rows that have been picked out. */
+export function toDictionary(data: Data, type: Dictionary): Data {
+  return dataOf(type, codedLeafOf(flatten(data.type, [wholePiece(data)])[0]));
+}

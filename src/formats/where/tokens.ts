@@ -1,0 +1,62 @@
+// The words of a `--where` condition, each with its place.
+import { type ColpressError, invalid } from '../../common/errors.js';
+
+export interface Token {
+  readonly kind: 'number' | 'text' | 'quoted' | 'word' | 'sign' | 'end';
+  /** Without its quotes. */
+  readonly text: string;
+  readonly start: number;
+}
+
+const PATTERNS = [
+  ['number', /[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?(?![\p{L}\p{N}_])|[+-]inf(?:inity)?\b/iuy],
+  ['word', /[\p{L}\p{N}_][\p{L}\p{M}\p{N}_]*/uy],
+  ['sign', /<=|>=|<>|!=|==|[<>=(),.]/y],
+] as const;
+const QUOTES: Readonly<Record<string, Token['kind']>> = { "'": 'text', '"': 'quoted' };
+const SHOWN_CHARACTERS = 24;
+
+/** An error that points at a place in the condition. */
+export function mistake(source: string, start: number, message: string): ColpressError {
+  const rest = source.slice(start, start + SHOWN_CHARACTERS) + (source.length > start + SHOWN_CHARACTERS ? '...' : '');
+  const place =
+    start < source.length
+      ? `character ${[...source.slice(0, start)].length + 1}, at \`${rest}\``
+      : `character ${[...source].length + 1}, at its end`;
+  return invalid(`the condition has a mistake at ${place}: ${message}`);
+}
+
+/** Where the quoted text that begins at `start` ends. Inside it, a doubled quote is one. */
+function closingQuote(source: string, start: number): number {
+  const quote = source[start];
+  for (let at = source.indexOf(quote, start + 1); at >= 0; at = source.indexOf(quote, at + 2))
+    if (source[at + 1] !== quote) return at;
+  throw mistake(source, start, 'this quote is never closed');
+}
+
+function tokenAt(source: string, start: number): [token: Token, end: number] {
+  const quote = source[start];
+  if (Object.hasOwn(QUOTES, quote)) {
+    const end = closingQuote(source, start);
+    return [
+      { kind: QUOTES[quote], text: source.slice(start + 1, end).replaceAll(quote + quote, quote), start },
+      end + 1,
+    ];
+  }
+  for (const [kind, pattern] of PATTERNS) {
+    pattern.lastIndex = start;
+    const text = pattern.exec(source)?.[0];
+    if (text) return [{ kind, text, start }, start + text.length];
+  }
+  throw mistake(source, start, 'this character has no meaning here; a name that holds it goes in double quotes');
+}
+
+export function tokensOf(source: string): Token[] {
+  const tokens: Token[] = [];
+  for (let at = 0; at < source.length; ) {
+    const [token, end] = /\s/.test(source[at]) ? [undefined, at + 1] : tokenAt(source, at);
+    if (token) tokens.push(token);
+    at = end;
+  }
+  return [...tokens, { kind: 'end', text: '', start: source.length }];
+}

@@ -1,0 +1,71 @@
+// A value as it is written in a condition, turned into what a filter takes for its column.
+import { type DataType, type Date_, DateUnit, type Timestamp, Type } from 'apache-arrow';
+import { isDictionary, ownLeafType } from '../../arrow/layout.js';
+import { invalid } from '../../common/errors.js';
+import { ExactValue, type Fraction, fractionOf, timesPowerOfTen } from '../../file/filter/literal.js';
+import type { Token } from './tokens.js';
+
+const SECONDS_PER_DAY = 86_400n;
+const CLOCK = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,18}))?)?$/;
+const MOMENT = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+) ?(?:Z|([+-])(\d\d):?(\d\d)?)?)?$/i;
+const SPECIAL_FLOATS: Readonly<Record<string, number>> = { nan: Number.NaN, inf: Number.POSITIVE_INFINITY };
+
+function secondsOfClock(text: string): Fraction | undefined {
+  const [, hours, minutes, seconds = '0', digits = ''] = CLOCK.exec(text) ?? [];
+  if (!hours) return undefined;
+  const whole = 3600 * Number(hours) + 60 * Number(minutes) + Number(seconds);
+  return [BigInt(whole + digits), 10n ** BigInt(digits.length)];
+}
+
+/** A time without a zone is in UTC. */
+function secondsOfMoment(text: string): Fraction | undefined {
+  const [, day, clock = '00:00', sign, zoneHours = '0', zoneMinutes = '0'] = MOMENT.exec(text) ?? [];
+  const midnight = new Date(`${day}T00:00Z`);
+  const time = secondsOfClock(clock);
+  if (!time || Number.isNaN(midnight.getTime()) || !midnight.toISOString().startsWith(day)) return undefined;
+  const zone = (sign === '-' ? -60 : 60) * (60 * Number(zoneHours) + Number(zoneMinutes));
+  return [time[0] + BigInt(midnight.getTime() / 1000 - zone) * time[1], time[1]];
+}
+
+function temporalValue({ kind, text }: Token, type: DataType): ExactValue {
+  const isClock = type.typeId === Type.Time;
+  const seconds = kind === 'text' ? (isClock ? secondsOfClock : secondsOfMoment)(text) : undefined;
+  if (!seconds)
+    throw invalid(
+      `expected a time in quotes, such as ${isClock ? "'13:45:00'" : "'2024-05-31' or '2024-05-31 13:45:00'"}`,
+    );
+  if (type.typeId !== Type.Date) return new ExactValue(timesPowerOfTen(seconds, 3 * (type as Timestamp).unit));
+  const isDays = (type as Date_).unit === DateUnit.DAY;
+  return new ExactValue(isDays ? [seconds[0], seconds[1] * SECONDS_PER_DAY] : timesPowerOfTen(seconds, 3));
+}
+
+function numberValue({ kind, text }: Token, type: DataType): number | ExactValue {
+  const { kind: leafKind, width, scale = 0 } = ownLeafType(type);
+  const [, sign, special] = /^([+-]?)(nan|inf)(?:inity)?$/.exec(text.toLowerCase()) ?? [];
+  if (special) return (sign === '-' ? -1 : 1) * SPECIAL_FLOATS[special];
+  const fraction =
+    kind === 'number'
+      ? fractionOf(text.replace(/^([+-]?)\./, (_, given) => `${given}0.`).replace(/\.(?!\d)/, ''))
+      : undefined;
+  if (!fraction) throw invalid(`expected a number, since the column is ${type}`);
+  // A single float that prints as 0.1 is not the double 0.1, and the user means the former.
+  if (leafKind === 'float') return width === 4 ? Math.fround(Number(text)) : Number(text);
+  return new ExactValue(timesPowerOfTen(fraction, scale));
+}
+
+export function valueFor(token: Token, type: DataType): unknown {
+  if (isDictionary(type)) return valueFor(token, type.dictionary);
+  const word = token.kind === 'word' ? token.text.toLowerCase() : undefined;
+  if (word === 'null') throw invalid('nothing equals null; use "is null" or "is not null"');
+  const { kind } = ownLeafType(type);
+  if (type.typeId === Type.Null) return null;
+  if (type.typeId === Type.Bool) {
+    if (word !== 'true' && word !== 'false') throw invalid('expected true or false');
+    return word === 'true';
+  }
+  if (type.typeId === Type.Date || type.typeId === Type.Time || type.typeId === Type.Timestamp)
+    return temporalValue(token, type);
+  if (kind !== 'text' && kind !== 'binary' && kind !== 'opaque') return numberValue(token, type);
+  if (token.kind !== 'text') throw invalid(`expected text in single quotes, since the column is ${type}`);
+  return token.text;
+}

@@ -1,0 +1,104 @@
+import { makeVector, Table } from 'apache-arrow';
+import { compress, decompress, inspect, open } from 'colpress';
+import { describe, expect, test } from 'vitest';
+import { seeded } from '../../datasets/generated.js';
+import { encodeSchema } from '../../src/arrow/schema-codec.js';
+import { DEFAULT_LIMITS } from '../../src/common/limits.js';
+import { sealedFooterSize } from '../../src/file/format/envelope.js';
+import { FooterWriter, footerOf } from '../../src/file/format/footer.js';
+import { range } from '../support/data.js';
+import { collect, counting, errorOf, expectBytes, roundTrip } from '../support/helpers.js';
+import { RELATION_NAMES, relatedTable } from '../support/related.js';
+import { assertSameValues } from '../support/same.js';
+
+const ROWS = 12_000;
+const relatedIn = (bytes) => inspect(bytes).columns.filter((column) => column.relations.length > 0);
+const ODD_VALUES = {
+  Float64: [Number.NaN, -0, Number.POSITIVE_INFINITY, 1e308, 5e-324, 1 / 3],
+  Int32: [-(2 ** 31), 2 ** 31 - 1],
+  Int64: [-(2n ** 63n), 2n ** 63n - 1n],
+  Utf8: ['', 'é\0'],
+};
+
+describe.each(RELATION_NAMES)('%s', (kind) => {
+  const table = relatedTable(kind, ROWS);
+  const bytes = compress(table);
+
+  test('is found, is named in words, and saves what it says', () => {
+    const [column] = relatedIn(bytes);
+    expect(column.methods).toContain(kind);
+    for (const name of column.units[0].refersTo) expect(column.relations[0].description).toContain(name);
+    const alone = compress(table, { relations: false });
+    expect(relatedIn(alone)).toEqual([]);
+    const plain = inspect(alone).columns.find(({ name }) => name === column.name);
+    expect(plain.compressedBytes - column.compressedBytes).toBe(column.relations[0].savedBytes);
+    expectBytes(compress(table), bytes);
+  });
+
+  test.each(['small', 'smallest'])('at %s, odd values, nulls and rows that break it come back exactly', (level) => {
+    const random = seeded(4);
+    const odd = (values, type) =>
+      values.map((value) =>
+        random() < 0.01 ? ([...ODD_VALUES[type], null][Math.floor(random() * 7)] ?? null) : value,
+      );
+    expect(relatedIn(roundTrip(relatedTable(kind, ROWS, odd), { level }))).not.toEqual([]);
+    const failsLater = (values, _, isLast) =>
+      isLast ? values.map((value, row) => (row % 3000 < 600 ? value : values[(row * 7) % ROWS])) : values;
+    roundTrip(relatedTable(kind, ROWS, failsLater), { level });
+  });
+
+  test('a projection fetches what inspect says, and filters and take give the same answers', async () => {
+    const [{ name, readBytes }] = relatedIn(bytes);
+    const { reads, source } = counting(bytes);
+    const reader = await open(source);
+    reads.length = 0;
+    await collect(reader.scan({ columns: [name] }));
+    expect(reads.reduce((total, [, length]) => total + length, 0)).toBe(readBytes);
+    const alone = compress(table, { relations: false });
+    const filter = [[name, '>', table.getChild(name).get(77)]];
+    assertSameValues(decompress(bytes, { filter }), decompress(alone, { filter }));
+    assertSameValues(await reader.take([9000, 3, 4]), await (await open(alone)).take([9000, 3, 4]));
+  });
+
+  test.each(['low', 'high', 'fast'])('%s does not use it', (level) => {
+    expect(relatedIn(compress(table, { level }))).toEqual([]);
+  });
+});
+
+test('NaN payloads survive in a sum', () => {
+  const table = relatedTable('sum', ROWS);
+  for (const [index, vector] of table.batches[0].data.children.entries())
+    new BigUint64Array(vector.values.buffer)[100 + index] = 0x7ff4_0000_0000_0123n + BigInt(index);
+  expect(relatedIn(roundTrip(table))).toHaveLength(1);
+});
+
+test('unrelated columns get no relation', () => {
+  const random = seeded(8);
+  const column = (limit) => makeVector(Int32Array.from(range(ROWS), () => random() * limit));
+  expect(relatedIn(compress(new Table({ a: column(9), b: column(300), c: column(1e6), d: column(1e6) })))).toEqual([]);
+});
+
+test.each([
+  ['itself', (own) => [own]],
+  ['a missing column', () => [9]],
+  ['no column', () => []],
+  ['a column of another type', (_, columns) => columns.map(() => 3)],
+])('a forged reference to %s is CORRUPT', (_, forge) => {
+  const table = relatedTable('sum', 3000).assign(relatedTable('spliced', 3000).select(['slug']));
+  const bytes = compress(table);
+  const { schema, groups } = footerOf(bytes, DEFAULT_LIMITS);
+  const footer = new FooterWriter(encodeSchema(schema, DEFAULT_LIMITS));
+  const forged = (unit, own) => ({
+    ...unit,
+    relation: unit.relation && { savedBytes: 1, columns: forge(own, unit.relation.columns) },
+  });
+  footer.add(
+    { ...groups[0], kind: 'rows' },
+    groups[0].chunks.map(({ leaves }, own) => ({
+      dictionaries: [],
+      leaves: [leaves[0].map((unit) => forged(unit, own))],
+    })),
+  );
+  const file = Buffer.concat([bytes.subarray(0, -sealedFooterSize(bytes, bytes.length)), footer.finish()]);
+  expect(errorOf(() => decompress(file)).code).toBe('CORRUPT');
+});

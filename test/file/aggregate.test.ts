@@ -1,0 +1,126 @@
+import { DuckDBInstance } from '@duckdb/node-api';
+import * as arrow from 'apache-arrow';
+import { makeVector, Table, Vector, vectorFromArray } from 'apache-arrow';
+import { compress, open } from 'colpress';
+import { decompressFile } from 'colpress/node';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { seeded } from '../../datasets/generated.js';
+import { fixedData, LEVELS, range, tableOf } from '../support/data.js';
+import { counting, scratch } from '../support/helpers.js';
+
+function sampleTable(rows) {
+  const random = seeded(2);
+  const oneOf = (values) => () => values[Math.floor(random() * values.length)];
+  const column = (type, next) => vectorFromArray(range(rows).map(next), type);
+  const stored = (type, width, next) => new Vector([fixedData(type, width, range(rows).map(next))]);
+  const long = 'a string that is longer than any bound in a footer ';
+  return new Table({
+    id: column(new arrow.Int32(), (row) => row),
+    run: column(new arrow.Int64(), (row) => (row % 500 === 3 ? null : BigInt(Math.floor(row / 700) - 2) * 10n ** 15n)),
+    tiny: column(new arrow.Int8(), oneOf([-128, 127, 0, null])),
+    unsigned: stored(new arrow.Uint64(), 8, oneOf([2n ** 64n - 1n, 2n ** 63n, 5n, 2n ** 32n - 1n])),
+    wide: stored(new arrow.Int64(), 8, oneOf([2n ** 63n - 1n, -(2n ** 63n), 2n ** 62n, -1n, null])),
+    money: stored(new arrow.Decimal(2, 30, 128), 16, oneOf([10n ** 29n, -12345n, 1n, null])),
+    price: column(new arrow.Float64(), () => Math.floor(random() * 4000) / 4),
+    odd: column(new arrow.Float64(), (row) =>
+      (row < 1500 ? oneOf([0, -0, 1.5, null]) : oneOf([Number.NaN, Number.NEGATIVE_INFINITY, 2]))(),
+    ),
+    single: column(new arrow.Float32(), oneOf([0.5, -3, 8, null])),
+    flag: column(new arrow.Bool(), oneOf([true, false, null])),
+    text: column(new arrow.Utf8(), oneOf(['', 'é', 'z', `${long}1`, `${long}2`, null])),
+    category: column(new arrow.Dictionary(new arrow.Utf8(), new arrow.Int16()), oneOf(['b', 'a', 'c', null])),
+    constant: column(new arrow.Int16(), (row) => Math.floor(row / 1000)),
+    empty: column(new arrow.Int32(), () => null),
+  });
+}
+
+const NUMBERS = ['id', 'run', 'tiny', 'unsigned', 'wide', 'money', 'price', 'odd', 'single', 'constant', 'empty'];
+const COLUMNS = [...NUMBERS, 'flag', 'text', 'category'];
+const CONDITIONS = [
+  [['id', '<', 1700], 'id < 1700'],
+  [['id', '<', 0], 'id < 0'],
+  [['constant', '>=', 1], 'constant >= 1'],
+  [['price', '>', 900], 'price > 900'],
+  [['category', '!=', 'a'], "category != 'a'"],
+  [['text', 'is not null'], 'text IS NOT NULL'],
+];
+const queries = fc.record({
+  keys: fc.uniqueArray(fc.constantFrom(...COLUMNS), { maxLength: 3 }),
+  conditions: fc.array(fc.constantFrom(...CONDITIONS), { maxLength: 2 }),
+  results: fc.array(
+    fc.oneof(
+      fc.constant(['count']),
+      fc.tuple(fc.constantFrom('sum', 'mean'), fc.constantFrom(...NUMBERS)),
+      fc.tuple(fc.constantFrom('count', 'min', 'max'), fc.constantFrom(...COLUMNS)),
+    ),
+    { minLength: 1, maxLength: 4 },
+  ),
+});
+
+/** Means may differ in their last digits, and either zero may stand for both. */
+function textOf(value) {
+  if (typeof value === 'number') return String(Number(value.toPrecision(11)) + 0);
+  if (value?.constructor.name === 'DuckDBDecimalValue') return String(value.value);
+  return String(value);
+}
+
+test.each(LEVELS)("at %s, results equal DuckDB's on the same rows as Parquet", async (level) => {
+  const at = scratch();
+  const bytes = compress(sampleTable(3000), { level, rowsPerUnit: 1000 });
+  await decompressFile(at('t.colp', bytes), at('t.parquet'));
+  const connection = await (await DuckDBInstance.create()).connect();
+  await connection.run(`CREATE TABLE t AS FROM '${at('t.parquet')}'`);
+  const reader = await open(bytes);
+  const property = fc.asyncProperty(queries, async ({ keys, conditions, results }) => {
+    const select = Object.fromEntries(results.map((result, index) => [`r${index}`, result]));
+    const ours = await reader.aggregate({ groupBy: keys, filter: conditions.map(([condition]) => condition), select });
+    const outputs = [
+      ...keys.map((key) => `"${key}"`),
+      ...results.map(([name, column]) => `${name}(${column ? `"${column}"` : '*'})`),
+    ];
+    const where = ['true', ...conditions.map(([, sql]) => sql)].join(' AND ');
+    const theirs = await connection.runAndReadAll(`SELECT ${outputs} FROM t WHERE ${where} GROUP BY ALL`);
+    const lines = (rows) => rows.map((row) => row.map(textOf).join()).sort();
+    expect(ours.schema.names).toEqual([...keys, ...Object.keys(select)]);
+    expect(lines([...ours].map((row) => row.toArray()))).toEqual(lines(theirs.getRows()));
+  });
+  await fc.assert(property, { seed: LEVELS.indexOf(level), numRuns: 60 });
+});
+
+test('counts and extremes come from the footer alone', async () => {
+  const { reads, source } = counting(compress(sampleTable(3000), { rowsPerUnit: 1000 }));
+  const reader = await open(source);
+  reads.length = 0;
+  const select = { rows: ['count'], top: ['max', 'id'], known: ['count', 'empty'] };
+  const result = await reader.aggregate({ select, groupBy: ['constant'], filter: [['id', '>=', 1000]] });
+  expect([...result].map((row) => row.toArray())).toEqual([
+    [1, 1000n, 1999, 0n],
+    [2, 1000n, 2999, 0n],
+  ]);
+  expect(reads).toEqual([]);
+});
+
+test('sums stay exact over millions of rows, and never wrap', async () => {
+  const values = new BigUint64Array(3_000_000).map((_, row) => 2n ** 64n - 1n - BigInt(row % 2));
+  const sumOf = async (data) =>
+    (await open(compress(tableOf(data), { level: 'fast' }))).aggregate({ select: { sum: ['sum', 'x'] } });
+  expect(String((await sumOf(makeVector(values))).get(0).sum)).toBe(String(3_000_000n * (2n ** 64n - 1n) - 1_500_000n));
+  const huge = fixedData(new arrow.Decimal(0, 38, 128), 16, [9n * 10n ** 37n, 9n * 10n ** 37n]);
+  await expect(sumOf(huge)).rejects.toMatchObject({ code: 'LIMIT', column: 'x' });
+});
+
+test.each([
+  [{}, 'select must be'],
+  [{ select: { a: ['median', 'id'] } }, 'the function'],
+  [{ select: { a: ['sum'] } }, 'needs a column'],
+  [{ select: { a: ['sum', 'text'] } }, 'Utf8 has no sum'],
+  [{ select: { id: ['count'] }, groupBy: ['id'] }, 'a key has this name'],
+  [{ select: { a: ['count'] }, groupBy: ['absent'] }, 'no column "absent"'],
+])('%j is refused', async (options, message) => {
+  const reader = await open(compress(sampleTable(5)));
+  await expect(reader.aggregate(options)).rejects.toMatchObject({
+    code: 'INVALID_ARGUMENT',
+    message: expect.stringContaining(message),
+  });
+});

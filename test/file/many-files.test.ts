@@ -1,0 +1,133 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import * as arrow from 'apache-arrow';
+import { makeVector, Table, tableFromArrays, vectorFromArray } from 'apache-arrow';
+import { compress, decompress, inspect, open } from 'colpress';
+import { openFile } from 'colpress/node';
+import { expect, test } from 'vitest';
+import { tableOfEveryType } from '../support/columns.js';
+import { range } from '../support/data.js';
+import { CLI, collect, colpress, expectBytes, fixture, scratch } from '../support/helpers.js';
+import { relatedTable } from '../support/related.js';
+import { assertSameValues } from '../support/same.js';
+
+const ids = (...values) => makeVector(Int32Array.from(values));
+const scanned = async (reader, options?) => new Table(await collect(reader.scan(options)));
+const rowsOf = (table) => [...table].map((row) => row.toArray());
+
+test('columns are matched by name, and a missing one is null', async () => {
+  const first = compress(new Table({ id: ids(1, 2), city: vectorFromArray(['Oslo', 'Lima']) }));
+  const second = compress(new Table({ note: vectorFromArray(['n']), city: vectorFromArray(['Lima']), id: ids(3) }));
+  const reader = await open([first, new Blob([second])]);
+  expect(reader.schema.fields.map(({ name }) => name)).toEqual(['id', 'city', 'note']);
+  expect(rowsOf(await scanned(reader))).toEqual([
+    [1, 'Oslo', null],
+    [2, 'Lima', null],
+    [3, 'Lima', 'n'],
+  ]);
+  expect(rowsOf(await reader.take([2, 0], { columns: ['note', 'id'] }))).toEqual([
+    ['n', 3],
+    [null, 1],
+  ]);
+  expect(
+    rowsOf(
+      await scanned(reader, {
+        columns: ['id'],
+        filter: [
+          ['note', 'is null'],
+          ['city', '==', 'Lima'],
+        ],
+      }),
+    ),
+  ).toEqual([[2]]);
+  expect(rowsOf(await reader.aggregate({ groupBy: ['city'], select: { notes: ['count', 'note'] } }))).toEqual([
+    ['Oslo', 0n],
+    ['Lima', 1n],
+  ]);
+});
+
+test('a column of any type can be missing, in reading and in merging', async () => {
+  const at = scratch();
+  const table = tableOfEveryType(30);
+  const paths = [at('a.colp', compress(table)), at('b.colp', compress(new Table({ Int32: ids(5, 6) })))];
+  expect(colpress(['merge', ...paths, '--out', at('all')]).status).toBe(0);
+  for (const joined of [await scanned(await openFile(paths)), decompress(readFileSync(at('all')))]) {
+    expect(
+      joined
+        .get(31)
+        .toArray()
+        .filter((value) => value !== null),
+    ).toEqual([6]);
+    expect(joined.slice(0, 30).toString()).toBe(table.toString());
+  }
+});
+
+test('conflicting types and damage name the files', async () => {
+  const at = scratch();
+  const struct = (name) => vectorFromArray([{ [name]: 1 }]);
+  for (const [one, other] of [
+    [ids(1), vectorFromArray([1], new arrow.Int16())],
+    [struct('a'), struct('b')],
+  ]) {
+    at('a.colp', compress(new Table({ x: one })));
+    at('b.colp', compress(new Table({ x: other })));
+    await expect(openFile(at('*.colp'))).rejects.toThrow(/column "x" is .* in .*a\.colp, but .* in .*b\.colp/);
+  }
+  const bytes = compress(new Table({ x: ids(1, 9, 4) }));
+  at('a.colp', bytes);
+  bytes[20] ^= 1;
+  at('b.colp', bytes);
+  await expect(scanned(await openFile(at('*.colp')))).rejects.toMatchObject({
+    code: 'CORRUPT',
+    column: 'x',
+    message: expect.stringContaining('b.colp'),
+  });
+  expect(colpress(['merge', at('*.colp'), '--out', at('out')])).toMatchObject({
+    status: 1,
+    err: expect.stringContaining('b.colp'),
+  });
+  await expect(openFile(at('*.none'))).rejects.toThrow('none matches');
+  await expect(open([])).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+});
+
+test('2,000 files are read and merged with few descriptors', () => {
+  const at = scratch();
+  for (const file of range(2000))
+    at(`${String(file).padStart(4, '0')}.colp`, compress(new Table({ id: ids(2 * file, 2 * file + 1) })));
+  const limited = (...args) =>
+    String(spawnSync('bash', ['-c', 'ulimit -n 128; exec "$@"', '-', process.execPath, ...args]).stdout);
+  const expected = `id\n${range(4000).join('\n')}\n`;
+  expect(limited(CLI, 'cat', at('*.colp'))).toBe(expected);
+  expect(limited(CLI, 'sql', `SELECT sum(id) AS s FROM read_colpress('${at('*.colp')}')`)).toBe('s\n7998000\n');
+  const program = `require('colpress/node').openFile(process.argv[1]).then((reader) => reader.take([...Array(4000).keys()])).then((table) => process.stdout.write(String(table.numRows)))`;
+  expect(limited('-e', program, at('*.colp'))).toBe('4000');
+  limited(CLI, 'merge', at('*.colp'), '--out', at('all'));
+  expect(colpress(['cat', at('all')]).out).toBe(expected);
+  expect(inspect(readFileSync(at('all'))).rowGroupCount).toBe(1);
+});
+
+test('merge copies large row groups, with their relations and dictionaries', () => {
+  const at = scratch();
+  const table = relatedTable('sum', 40_000).assign(
+    tableFromArrays({ kind: range(40_000).map((row) => `kind ${row % 7}`) }),
+  );
+  const files = [compress(table, { level: 'smallest' }), compress(table.select(['kind', 'tip', 'total', 'fare']))];
+  expect(colpress(['merge', at('a.colp', files[0]), at('b.colp', files[1]), '--out', at('all')]).status).toBe(0);
+  const merged = readFileSync(at('all'));
+  expect(decompress(merged).slice(40_000).toString()).toBe(table.toString());
+  const stored = (bytes, group) => {
+    const { offset, compressedBytes } = inspect(bytes).columns.find((column) => column.relations.length > 0).units[
+      group
+    ];
+    return bytes.subarray(offset, offset + compressedBytes);
+  };
+  expectBytes(stored(merged, 0), stored(files[0], 0));
+  expect(colpress(['merge', at('a.colp'), '--out', at('a.colp'), '--force']).err).toMatch('also the input');
+});
+
+test('files of version 1 merge unchanged', () => {
+  const at = scratch();
+  const old = fixture('frozen/v1/types-high.colp');
+  colpress(['merge', at('old.colp', old), '--out', at('new.colp')]);
+  assertSameValues(decompress(readFileSync(at('new.colp'))), decompress(old));
+});

@@ -1,0 +1,24 @@
+// Files that between them use every encoding and relation.
+import { compress, inspect } from 'colpress';
+import { ENCODING_NAMES } from '../../src/adaptive/registry.js';
+import { columnsOfEveryKind } from './columns.js';
+import { ADAPTIVE_LEVELS, tableOf } from './data.js';
+import { RELATION_NAMES, relatedTable } from './related.js';
+
+export const methodsIn = (bytes) => inspect(bytes).columns.flatMap((column) => column.methods);
+
+/** For each encoding, a file that uses it, from the fewest rows at which some column does. */
+export function fileForEachEncoding(): Map<string, { table; bytes }> {
+  const found = new Map();
+  for (const rows of [40, 300, 2100, 9001]) {
+    const files = ADAPTIVE_LEVELS.flatMap((level) => [
+      ...columnsOfEveryKind(rows).map(([, vector]) => ({ table: tableOf(vector), level })),
+      ...RELATION_NAMES.map((kind) => ({ table: relatedTable(kind, rows), level })),
+    ]).map(({ table, level }) => ({ table, bytes: compress(table, { level }) }));
+    for (const file of files.sort((one, other) => one.bytes.length - other.bytes.length))
+      for (const name of methodsIn(file.bytes)) if (!found.has(name)) found.set(name, file);
+  }
+  const missing = ENCODING_NAMES.filter((name) => !found.has(name));
+  if (missing.length > 0) throw new Error(`no column uses ${missing.join(', ')}`);
+  return new Map(ENCODING_NAMES.map((name) => [name, found.get(name)]));
+}
