@@ -3,12 +3,25 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 
 // Each is loaded alone, since the heap that the others bring along would slow its garbage collection.
-const BENCHMARKS = ['tables', 'codecs', 'pages', 'csv', 'reads', 'streaming', 'scaling'];
+const BENCHMARKS = [
+  'tables',
+  'first',
+  'texts',
+  'queries',
+  'browser',
+  'codecs',
+  'pages',
+  'csv',
+  'reads',
+  'streaming',
+  'scaling',
+  'tenfold',
+];
 
 const text = { type: 'string' } as const;
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { folder: text, file: text, chart: text, levels: text, brief: { type: 'boolean' } },
+  options: { folder: text, only: text, file: text, chart: text, levels: text, brief: { type: 'boolean' } },
 });
 const [name = 'tables'] = positionals;
 if (!BENCHMARKS.includes(name)) throw new Error(`there is no benchmark "${name}"; there are ${BENCHMARKS.join(', ')}`);

@@ -1,4 +1,5 @@
 // A filtered scan, `take` and two threads, on 5 million rows of 20 columns.
+
 import assert from 'node:assert/strict';
 import { createWriteStream, readFileSync, statSync } from 'node:fs';
 import { open as openHandle } from 'node:fs/promises';
@@ -6,10 +7,11 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { type RecordBatch, Table, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { compressStream, open } from 'colpress';
-import { decompressFile, openFile } from 'colpress/node';
+import { openFile } from 'colpress/node';
 import { asyncBufferFromFile, parquetMetadataAsync, parquetReadObjects } from 'hyparquet';
 import * as parquetWasm from 'parquet-wasm';
 import { generateTable, seeded } from '../datasets/generated.js';
+import { oneThreadDuckDb, sqlText } from './support/duckdb.js';
 import { figure, footprintOfCommand, inScratchFolder, printTable, race } from './support/measure.js';
 
 const ROW_COUNT = 5_000_000;
@@ -98,6 +100,7 @@ async function compareTakes(colp: string, parquet: string, columns?: string[]): 
     for (const row of rows) prices.push(await fetchPrice(row));
     return prices;
   };
+  const connection = await oneThreadDuckDb();
   const works = [
     async () => [...((await reader.take(rows, { columns })).getChild('price') ?? [])],
     () =>
@@ -117,39 +120,52 @@ async function compareTakes(colp: string, parquet: string, columns?: string[]): 
         });
         return tableFromIPC(table.intoIPCStream()).getChild('price')?.get(0);
       }),
+    // DuckDB takes all the rows in one query.
+    async () => {
+      const found = await connection.runAndReadAll(
+        `SELECT file_row_number AS place, ${columns ?? '*'} FROM read_parquet(${sqlText(parquet)}, file_row_number = true)
+         WHERE file_row_number IN (${rows})`,
+      );
+      const prices = new Map(found.getRowObjects().map(({ place, price }) => [Number(place), price]));
+      return rows.map((row) => prices.get(row));
+    },
   ];
   const expected = await works[0]();
   for (const work of works.slice(1)) assert.deepEqual(await work(), expected);
-  const [own, wasm] = await race([works[0], works[2]], 3, 0.5);
+  const [own, wasm, duckDb] = await race([works[0], works[2], works[3]], 3, 0.5);
   // hyparquet takes long enough for one run to do.
   const [hyparquet] = await race([works[1]], 1, 0.5);
   await reader.close();
-  const peers = `hyparquet ${figure(1000 * hyparquet)}, parquet-wasm ${figure(1000 * wasm)}`;
+  const peers = `hyparquet ${figure(1000 * hyparquet)}, parquet-wasm ${figure(1000 * wasm)}, DuckDB ${figure(1000 * duckDb)}`;
   return [
     `\`take\` of 100 rows, ${columns ? 'one column' : 'all columns'}`,
     1000 * own,
     peers,
-    `${figure(Math.min(hyparquet, wasm) / own)}x`,
+    `${figure(Math.min(hyparquet, wasm, duckDb) / own)}x`,
   ];
 }
 
-async function compareThreads(colp: string, folder: string): Promise<(string | number)[]> {
+async function compareThreads(colp: string, folder: string): Promise<(string | number)[][]> {
   const arrows = join(folder, 'table.arrows');
-  await decompressFile(colp, arrows);
   const outputs = [1, 2].map((threads) => join(folder, `${threads}.colp`));
-  const runs = [0, 1, 0, 1].map(
-    (index) =>
-      footprintOfCommand('compress', arrows, outputs[index], '--threads', index + 1, '--level', 'small').seconds,
-  );
-  const one = Math.min(runs[0], runs[2]);
-  const two = Math.min(runs[1], runs[3]);
-  assert(readFileSync(outputs[0]).equals(readFileSync(outputs[1])));
-  return [
-    'Compressing at `small` on 2 threads',
-    1000 * two,
-    `one thread ${figure(1000 * one)}`,
-    `${figure(one / two)}x`,
+  const compare = async (name: string, parameters: (threads: number) => string[]): Promise<(string | number)[]> => {
+    const [one, two] = await race(
+      [1, 2].map((threads) => () => footprintOfCommand(...parameters(threads), '--threads', threads)),
+    );
+    return [`${name} on 2 threads`, 1000 * two, `one thread ${figure(1000 * one)}`, `${figure(one / two)}x`];
+  };
+  const rows = [
+    await compare('Decompressing `fast`', () => ['decompress', colp, arrows]),
+    await compare('Compressing at `small`', (threads) => [
+      'compress',
+      arrows,
+      outputs[threads - 1],
+      '--level',
+      'small',
+    ]),
   ];
+  assert(readFileSync(outputs[0]).equals(readFileSync(outputs[1])));
+  return rows;
 }
 
 export function benchmark(): Promise<void> {
@@ -162,7 +178,7 @@ export function benchmark(): Promise<void> {
       await compareFilters(colp, parquet),
       await compareTakes(colp, parquet),
       await compareTakes(colp, parquet, ['price']),
-      await compareThreads(colp, folder),
+      ...(await compareThreads(colp, folder)),
     ];
     printTable(['Work', 'Milliseconds', 'Peer', 'Speed-up'], rows);
   });

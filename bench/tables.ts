@@ -1,18 +1,22 @@
 // Size and speed from Table to bytes to Table, on one thread, beside Parquet and compressed Arrow IPC.
+
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { type Table, tableFromIPC, tableToIPC } from 'apache-arrow';
-import type { Level } from 'colpress';
+import { decompress, type Level } from 'colpress';
 import { generateTable } from '../datasets/generated.js';
 import { loadTable, REAL_TABLES, realPath } from '../datasets/real.js';
 import { formatOfName } from '../src/formats/detect.js';
 import { oneThreadDuckDb } from './support/duckdb.js';
 import { figure, geometricMean, inScratchFolder, printTable, race } from './support/measure.js';
-import { colpressEntry, type Entry, peerEntries } from './support/peers.js';
+import { colpressEntry, duckDbEntry, type Entry, freshCopy, peerEntries } from './support/peers.js';
+import { startPolars } from './support/polars.js';
 
 export interface TableFlags {
   folder?: string;
+  /** A pattern for the names of the tables. */
+  only?: string;
   chart?: string;
   levels?: string;
   brief?: boolean;
@@ -25,45 +29,66 @@ interface Row extends Pick<Entry, 'name' | 'family' | 'bytes'> {
   readonly decode: number;
 }
 
-/** For each level: its peer in speed, and its key in a folder's baselines.json. */
-const YARDSTICKS: Readonly<Record<string, readonly [peer: string, baseline: string]>> = {
-  low: ['parquet-wasm snappy', 'opengauss_low'],
-  middle: ['parquet-wasm snappy', 'opengauss_middle'],
-  high: ['parquet-wasm zstd', 'opengauss_high'],
-  fast: ['parquet-wasm snappy', 'parquet_zstd'],
-  small: ['parquet-wasm zstd', 'parquet_best'],
+/** Each level's key in a folder's baselines.json. */
+const BASELINES: Readonly<Record<string, string>> = {
+  low: 'opengauss_low',
+  middle: 'opengauss_middle',
+  high: 'opengauss_high',
+  fast: 'parquet_zstd',
+  small: 'parquet_best',
+  smallest: 'parquet_best',
 };
+const COPY = 'fresh copy';
+const AS_DICTIONARIES = 'fast, dictionary: true';
+const RIVALS: readonly (readonly [own: string, work: 'encode' | 'decode', peer: string])[] = [
+  ['fast', 'decode', 'Polars snappy'],
+  ['fast', 'decode', COPY],
+  [AS_DICTIONARIES, 'decode', 'Polars snappy'],
+  ['fast', 'encode', 'Polars snappy'],
+  ['small', 'decode', 'Polars zstd'],
+  ['small', 'encode', 'parquet-wasm zstd'],
+  ['smallest', 'decode', 'parquet-wasm zstd'],
+  ['smallest', 'encode', 'DuckDB zstd 19'],
+  ['low', 'decode', 'parquet-wasm snappy'],
+  ['high', 'decode', 'parquet-wasm zstd'],
+];
 
-async function* tablesIn(folder: string | undefined): AsyncGenerator<[string, Table]> {
+export async function* tablesIn(folder?: string, only?: string): AsyncGenerator<[string, Table]> {
   const paths = folder
     ? readdirSync(folder)
         .filter((name) => name !== 'baselines.json' && formatOfName(name))
         .map((name) => join(folder, name))
     : REAL_TABLES.map(realPath);
-  for (const path of paths) {
+  for (const path of paths.filter((one) => new RegExp(only ?? '').test(basename(one)))) {
     yield [
       basename(path).split('.')[0],
       path.endsWith('.arrow.gz') ? tableFromIPC(gunzipSync(readFileSync(path))) : await loadTable(path),
     ];
   }
-  if (!folder) yield ['generated', generateTable(100_000)];
+  if (!folder && !only) yield ['generated', generateTable(100_000)];
 }
 
 async function measure(
-  { folder, levels = Object.keys(YARDSTICKS).join(), brief = false }: TableFlags,
+  { folder, only, levels = Object.keys(BASELINES).join(), brief = false }: TableFlags,
   scratch: string,
 ): Promise<Row[]> {
   const connection = await oneThreadDuckDb();
+  const polars = startPolars();
   const rows: Row[] = [];
-  for await (const [name, table] of tablesIn(folder)) {
+  for await (const [name, table] of tablesIn(folder, only)) {
     console.error(`measuring ${name}`);
     const plain = tableToIPC(table, 'file');
-    const copy = (): Uint8Array => new Uint8Array(plain);
+    const chosen = levels.split(',') as Level[];
     const entries: Entry[] = [
-      ...levels.split(',').map((level) => colpressEntry(table, level as Level)),
+      ...chosen.map((level) => colpressEntry(table, level)),
+      ...((await polars?.entries(table, scratch)) ?? []),
       ...(await peerEntries(table, connection, scratch, brief)),
-      { name: 'memory copy', family: 'codec', bytes: plain.length, encode: copy, decode: copy },
+      ...(chosen.includes('smallest') ? [await duckDbEntry(table, connection, scratch, 19)] : []),
+      { name: COPY, family: 'codec', bytes: plain.length, encode: freshCopy(table), decode: freshCopy(table) },
     ];
+    const fast = entries.find((entry) => entry.name === 'fast');
+    const stored = fast?.encode() as Uint8Array;
+    if (fast) entries.push({ ...fast, name: AS_DICTIONARIES, decode: () => decompress(stored, { dictionary: true }) });
     const encodes = await race(
       entries.map((entry) => entry.encode),
       3,
@@ -74,6 +99,7 @@ async function measure(
       rows.push({ table: name, name: contender, family, bytes, ratio: plain.length / bytes, encode, decode });
     }
   }
+  polars?.close();
   return rows;
 }
 
@@ -89,34 +115,33 @@ export async function benchmark(flags: TableFlags): Promise<void> {
     names.map((name) => [name, mean(name, 'ratio'), mean(name, 'encode'), mean(name, 'decode')]),
   );
 
-  const levels = names.filter((name) => name in YARDSTICKS);
-  const baselinesPath = join(flags.folder ?? '.', 'baselines.json');
-  const baselines =
-    flags.folder && existsSync(baselinesPath) ? JSON.parse(readFileSync(baselinesPath, 'utf8')) : undefined;
-  const sizeAgainst = (level: string, key: string): string => {
-    if (!baselines) return '';
-    const shares = tables.map((table) => baselines[table][key] / at(table, level).bytes);
-    return `${geometricMean(shares).toFixed(3)}x \`${key}\` (worst ${figure(Math.min(...shares))}x)`;
+  const spread = (shareOf: (table: string) => number): string[] => {
+    const shares = tables.map(shareOf);
+    const least = Math.min(...shares);
+    return [`${geometricMean(shares).toFixed(3)}x`, `${figure(least)}x, ${tables[shares.indexOf(least)]}`];
   };
-  const times = (level: string, peer: string, key: 'encode' | 'decode'): string =>
-    `${figure(mean(level, key) / mean(peer, key))}x`;
   printTable(
-    ['Level', 'Ratio', 'Peer', 'Encode', 'Decode', 'Decode against DuckDB'],
-    levels.map((level) => {
-      const [peer, key] = YARDSTICKS[level];
-      const ratio =
-        sizeAgainst(level, key) + (baselines && level === 'fast' ? `; ${sizeAgainst(level, 'parquet_snappy')}` : '');
-      return [
-        level,
-        ratio || `${figure(mean(level, 'ratio') / mean(peer, 'ratio'))}x`,
-        peer,
-        times(level, peer, 'encode'),
-        times(level, peer, 'decode'),
-        times(level, 'DuckDB zstd', 'decode'),
-      ];
-    }),
+    ['Speed', 'Against', 'Mean', 'Worst'],
+    RIVALS.filter(([own, , peer]) => names.includes(own) && names.includes(peer)).map(([own, work, peer]) => [
+      `\`${own}\` ${work}`,
+      peer,
+      ...spread((table) => at(table, own)[work] / at(table, peer)[work]),
+    ]),
   );
-  const shown = [...levels, 'parquet-wasm snappy', 'parquet-wasm zstd', 'DuckDB zstd'];
+  const levels = names.filter((name) => name in BASELINES);
+  const baselinesPath = join(flags.folder ?? '.', 'baselines.json');
+  if (flags.folder && existsSync(baselinesPath)) {
+    const baselines = JSON.parse(readFileSync(baselinesPath, 'utf8'));
+    printTable(
+      ['Ratio', 'Against', 'Mean', 'Worst'],
+      levels.map((level) => [
+        `\`${level}\``,
+        `\`${BASELINES[level]}\``,
+        ...spread((table) => baselines[table][BASELINES[level]] / at(table, level).bytes),
+      ]),
+    );
+  }
+  const shown = [...levels, 'Polars snappy', 'Polars zstd', 'DuckDB zstd'].filter((name) => names.includes(name));
   printTable(
     ['Ratio; encode and decode MB/s', ...shown],
     tables.map((table) => [
@@ -130,7 +155,7 @@ export async function benchmark(flags: TableFlags): Promise<void> {
   if (!flags.chart) return;
   const { ratioAgainstSpeed } = await import('../src/study/charts.js');
   const points = names
-    .filter((name) => name !== 'memory copy')
+    .filter((name) => name !== COPY && name !== AS_DICTIONARIES)
     .map((name) => ({
       setting: name,
       family: at(tables[0], name).family,

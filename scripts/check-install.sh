@@ -25,20 +25,34 @@ use() {
 
   for extension in mts cts; do
     cat > "types.$extension" <<'TS'
+import type { Table } from 'apache-arrow';
 import { compress, type Filter } from 'colpress';
 import { pglz } from 'colpress/codecs';
 import { openFile } from 'colpress/node';
 import { encodeCu } from 'colpress/opengauss';
 import { PageStore } from 'colpress/pages';
 export const used: unknown[] = [pglz.compress, openFile, encodeCu, PageStore.open, [['a', '==', 1]] satisfies Filter];
+export const saved = (table: Table) => new Blob([compress(table), pglz.compress(new Uint8Array(9)) ?? '']);
 // @ts-expect-error A string is not a table, and would pass if the types had not resolved.
 compress('text');
 TS
   done
-  "$checkout/node_modules/.bin/tsc" --noEmit --strict --skipLibCheck --module node16 --target es2022 types.mts types.cts
+  cp types.mts types.ts
+  check_types() { "$checkout/node_modules/.bin/tsc" --noEmit --strict --skipLibCheck --target es2022 "$@"; }
+  check_types --module node16 types.mts types.cts
+  check_types --module esnext --moduleResolution bundler types.ts
+  check_types --module commonjs --moduleResolution node10 types.ts
   cd "$checkout"
 }
 
 npx publint --strict
 use packed "$scratch/$(npm pack --silent --pack-destination "$scratch" | tail -n 1)"
+
+# The suite of SQL once more, on the newest DuckDB, installed beside the package as a user would.
+(cd "$scratch/packed" && npm install --no-audit --no-fund --loglevel error @duckdb/node-api@2.0.0-r.1)
+cp -r test datasets "$scratch/packed"
+for name in vitest fast-check; do ln -s "$checkout/node_modules/$name" "$scratch/packed/node_modules/$name"; done
+ln -s node_modules/colpress/dist "$scratch/packed/dist"
+(cd "$scratch/packed" && node node_modules/vitest/vitest.mjs run --dir test/duckdb)
+
 use cloned "git+file://$checkout#$(git rev-parse HEAD)"

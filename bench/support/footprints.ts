@@ -1,12 +1,14 @@
 // Tasks whose peak memory is measured. Each checks its own result.
+
 import assert from 'node:assert/strict';
-import { createWriteStream } from 'node:fs';
+import { createWriteStream, writeFileSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import type { RecordBatch } from 'apache-arrow';
-import { compressStream } from 'colpress';
+import { Field, Int32, makeData, type RecordBatch, Schema, Table, tableFromArrays } from 'apache-arrow';
+import { compress, compressStream, decompress } from 'colpress';
 import { lzf } from 'colpress/codecs';
 import { openFile } from 'colpress/node';
 import { generateTable, seeded, sentence } from '../../datasets/generated.js';
+import { makeBatch } from '../../src/arrow/make-batch.js';
 import { assertSameValues } from '../../test/support/same.js';
 
 const BATCH_ROWS = 65_536;
@@ -28,6 +30,26 @@ function* batchesOf(mebibytes: number): Generator<RecordBatch> {
   }
 }
 
+/** Every third column is the sum of the two before it. */
+function roundTripWide(columnCount: number, relations: boolean): void {
+  const random = seeded(1);
+  const columns: Int32Array[] = [];
+  for (let index = 0; index < columnCount; index++) {
+    const next = (_: number, row: number): number =>
+      index % 3 === 2 ? columns[index - 1][row] + columns[index - 2][row] : random() * 1000;
+    columns.push(new Int32Array(2000).map(next));
+  }
+  const schema = new Schema(columns.map((_, index) => new Field(`c${index}`, new Int32())));
+  const table = new Table(schema, [
+    makeBatch(
+      schema,
+      2000,
+      columns.map((data) => makeData({ type: new Int32(), data })),
+    ),
+  ]);
+  assertSameValues(decompress(compress(table, { relations })), table);
+}
+
 const TASKS: Record<string, (...parameters: string[]) => Promise<unknown>> = {
   async lzf(mebibytes) {
     const random = seeded(1);
@@ -47,6 +69,36 @@ const TASKS: Record<string, (...parameters: string[]) => Promise<unknown>> = {
     };
     await pipeline(Array(Number(mebibytes)).fill(coded), lzf.decompressStream() as never, check);
     assert.equal(position, Number(mebibytes) * raw.length);
+  },
+
+  wide: async (columnCount) => roundTripWide(Number(columnCount), true),
+  wideUnrelated: async (columnCount) => roundTripWide(Number(columnCount), false),
+
+  async smallest(rowCount, folder) {
+    const { batches } = generateTable(BATCH_ROWS, 1, 0, ['time', 'price', 'city', 'comment']);
+    const copies = Array(Number(rowCount) / BATCH_ROWS).fill(batches[0]);
+    await pipeline(compressStream(copies, { level: 'smallest' }) as never, createWriteStream(`${folder}/t.colp`));
+    let count = 0;
+    for await (const batch of (await openFile(`${folder}/t.colp`)).scan()) count += batch.numRows;
+    assert.equal(count, Number(rowCount));
+  },
+
+  async aggregate(rowCount, folder) {
+    const { batches } = tableFromArrays({ key: new Int32Array(100_000).map((_, row) => (row * 7919) % 100_000) });
+    const copies = Array(Number(rowCount) / 100_000).fill(batches[0]);
+    await pipeline(compressStream(copies, { level: 'fast' }) as never, createWriteStream(`${folder}/t.colp`));
+    const result = await (await openFile(`${folder}/t.colp`)).aggregate({
+      groupBy: ['key'],
+      select: { mean: ['mean', 'key'] },
+    });
+    assert.equal(result.numRows, 100_000);
+  },
+
+  async files(fileCount, folder) {
+    const bytes = compress(generateTable(100, 1, 0, ['id', 'price', 'city']));
+    for (let file = 0; file < Number(fileCount); file++) writeFileSync(`${folder}/${file}.part`, bytes);
+    const result = await (await openFile(`${folder}/*.part`)).aggregate({ select: { sum: ['sum', 'id'] } });
+    assert.equal(Number(result.get(0)?.sum), 4950 * Number(fileCount));
   },
 
   compressStream: (mebibytes, path) =>

@@ -6,6 +6,14 @@ import { fileURLToPath } from 'node:url';
 
 export type Work = () => unknown;
 
+/** What a work returns that has timed itself, in another process. */
+export class OwnTime {
+  constructor(readonly seconds: number) {}
+}
+
+/** Work that takes this long is not repeated in later rounds. */
+const SLOW_SECONDS = 1;
+
 /**
  * The best time of each work, in seconds. They take turns, so that a slow spell of the machine hits them all,
  * and in each turn quick work is repeated.
@@ -14,10 +22,11 @@ export async function race(works: readonly Work[], rounds: number = 5, turnSecon
   const best = works.map(() => Number.POSITIVE_INFINITY);
   for (let round = 0; round < rounds; round++) {
     for (const [index, work] of works.entries()) {
+      if (round > 0 && best[index] > SLOW_SECONDS) continue;
       for (let spent = 0; spent === 0 || spent < turnSeconds; ) {
         const start = performance.now();
-        await work();
-        const seconds = (performance.now() - start) / 1000;
+        const result = await work();
+        const seconds = result instanceof OwnTime ? result.seconds : (performance.now() - start) / 1000;
         best[index] = Math.min(best[index], seconds);
         spent += seconds;
       }

@@ -4,7 +4,7 @@ import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { type Table, tableFromIPC, tableToIPC } from 'apache-arrow';
+import { type Data, type Table, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { compress, decompress, type Level } from 'colpress';
 import { parquetMetadata, parquetRead } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
@@ -46,20 +46,27 @@ function readParquet(bytes: Uint8Array): Table {
 }
 
 /** To and from its own vectors, through a file that stays in the system's cache. */
-async function duckDbEntry(table: Table, connection: DuckDBConnection, folder: string): Promise<Entry> {
+export async function duckDbEntry(
+  table: Table,
+  connection: DuckDBConnection,
+  folder: string,
+  level?: number,
+): Promise<Entry> {
   const source = join(folder, 'source.parquet');
-  const target = join(folder, 'target.parquet');
+  const target = join(folder, `target${level}.parquet`);
   writeFileSync(source, writeParquet(table, 'SNAPPY'));
   await connection.run(`CREATE OR REPLACE TABLE source AS FROM ${sqlText(source)}`);
   const encode = (): Promise<unknown> =>
-    connection.run(`COPY source TO ${sqlText(target)} (FORMAT parquet, COMPRESSION zstd)`);
+    connection.run(
+      `COPY source TO ${sqlText(target)} (FORMAT parquet, COMPRESSION zstd${level ? `, COMPRESSION_LEVEL ${level}` : ''})`,
+    );
   await encode();
   const changed = await connection.runAndReadAll(
     `SELECT count(*) FROM (FROM source EXCEPT ALL FROM ${sqlText(target)})`,
   );
   assert.equal(changed.getRows()[0][0], 0n);
   return {
-    name: 'DuckDB zstd',
+    name: level ? `DuckDB zstd ${level}` : 'DuckDB zstd',
     family: 'parquet',
     bytes: statSync(target).size,
     encode,
@@ -132,4 +139,16 @@ export async function peerEntries(
       (bytes) => tableFromIPC(inflate(bytes)),
     ),
   ];
+}
+
+function copyOf(data: Data): unknown[] {
+  const { values, valueOffsets, nullBitmap, typeIds, children, dictionary } = data;
+  return [values, valueOffsets, nullBitmap, typeIds]
+    .map((buffer) => buffer?.slice())
+    .concat([...children, ...(dictionary?.data ?? [])].map(copyOf));
+}
+
+/** The limit for any decoder: the table's buffers, copied into newly allocated ones. */
+export function freshCopy(table: Table): Work {
+  return () => table.batches.map((batch) => copyOf(batch.data));
 }

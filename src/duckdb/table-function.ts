@@ -77,7 +77,8 @@ function* fills(
   filter: Filter | undefined,
   wanted: readonly number[],
 ): Generator<Fill> {
-  // For `count(*)` DuckDB may ask for a column that is none of ours.
+  // For `count(*)` DuckDB asks for the first column, in the way that it does for that column's values.
+  // An index past ours would stand for its row id.
   const indexes = wanted.filter((index) => index in footer.schema.fields);
   const places = indexes.map((index) => wanted.indexOf(index));
   const fields = indexes.map((index) => wholeColumn(footer.schema, index));
@@ -117,7 +118,7 @@ function reporting<Info extends { setError(message: string): void }, Rest extend
 
 /** Adds the table function `read_colpress(paths, filter := '...')`, which decodes only the columns that a query uses. */
 export function registerColpress(connection: DuckDBConnection, options: RegisterOptions = {}): void {
-  const check = accessCheck(connection, options);
+  const check = accessCheck(options);
   const tableFunction = DuckDBTableFunction.create({
     name: 'read_colpress',
     parameterTypes: [ANY],

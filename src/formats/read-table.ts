@@ -1,5 +1,6 @@
 // Any input as a table.
 
+import { statSync } from 'node:fs';
 import { type RecordBatch, Table } from 'apache-arrow';
 import { columnIndexes, selectColumns, sliceBatch } from '../arrow/tables.js';
 import { checkBoolean, checkInteger } from '../common/arguments.js';
@@ -10,6 +11,7 @@ import { compress } from '../file/write/compress.js';
 import { expandPaths } from '../node/glob.js';
 import { type Input, withInput } from '../node/input.js';
 import { openLocalTable } from '../node/local-table.js';
+import { STANDARD_STREAM } from '../node/output.js';
 import { type ColpOptions, withColp, withLocalFile } from './colp/reader.js';
 import { readCsv } from './csv/reader.js';
 import { detectFormat, type Format } from './detect.js';
@@ -96,9 +98,12 @@ export function withTable<Result>(
   checkTextOptions(options);
   return withInput(path, { onProgress: options.onProgress }, async (input) => {
     const format = options.format ?? detectFormat(input);
-    if (format === 'colp') return withColp(input, options, work);
+    const isWhole = path !== STANDARD_STREAM && !options.columns && !options.where;
+    const fileBytes = isWhole ? statSync(path, { throwIfNoEntry: false })?.size : undefined;
+    const sized = (table: TableSource): Promise<Result> => work({ ...table, fileBytes });
+    if (format === 'colp') return withColp(input, options, sized);
     const attempt = async ({ trustsStart }: Trust): Promise<Result> =>
-      work(project(await readForeign(input, format, options, { trustsStart }), options));
+      sized(project(await readForeign(input, format, options, { trustsStart }), options));
     return attempt({ trustsStart: options.canRetry ?? false }).catch((error) =>
       error instanceof LateSurprise ? attempt({ trustsStart: false }) : Promise.reject(error),
     );

@@ -10,6 +10,8 @@ export interface DictionaryHistory {
 
 /** A table that is read from front to back, once. */
 export interface TableSource {
+  /** The size of the file, where the table is all of one. */
+  readonly fileBytes?: number;
   readonly schema: Schema;
   readonly batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>;
   /** What was assumed or changed. Readers and writers add to it until the last batch is through. */

@@ -1,7 +1,10 @@
 // A study's charts, drawn to SVG ahead of time, so that the page needs no script.
+
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { formatFigure, printable, shortened } from '../terminal/layout.js';
+import { placeLabels } from './labels.js';
+import { typeName } from './type-names.js';
 import type { ColumnStudy, Figures, Study } from './types.js';
 
 export const FAMILY_COLORS: Readonly<Record<Figures['family'], string>> = {
@@ -31,7 +34,7 @@ function label(text: string): string {
 
 export function heatMap({ byType, totals }: Study): string {
   const cells = byType.flatMap(({ type, totals: own }) => own.map(({ setting, ratio }) => ({ type, setting, ratio })));
-  const isCrowded = totals.length > 12;
+  const isCrowded = totals.length > 13;
   return draw({
     height: (isCrowded ? 150 : 40) + 28 * byType.length,
     marginLeft: LABEL_MARGIN,
@@ -44,7 +47,12 @@ export function heatMap({ byType, totals }: Study): string {
       tickRotate: isCrowded ? -60 : 0,
       tickFormat: (name) => (isCrowded ? name : name.replace('parquet ', 'pq ')),
     },
-    y: { domain: byType.map(({ type }) => type), label: null, tickSize: 0, tickFormat: label },
+    y: {
+      domain: byType.map(({ type }) => type),
+      label: null,
+      tickSize: 0,
+      tickFormat: (type) => label(typeName(type)),
+    },
     color: { type: 'log', scheme: 'YlGnBu', domain: [1, DARKEST_RATIO], clamp: true },
     marks: [
       Plot.cell(cells, { x: 'setting', y: 'type', fill: (cell) => Math.max(1, cell.ratio) }),
@@ -96,30 +104,24 @@ export interface Point {
 
 export function ratioAgainstSpeed(points: readonly Point[], speedLabel: string, width: number = WIDTH / 2): string {
   const fill = (point: Point): string => FAMILY_COLORS[point.family];
-  // Labels go above their dots, unless a neighbour is there.
-  const isCovered = (point: Point): boolean =>
-    points.some(
-      (other) =>
-        other.ratio > point.ratio &&
-        other.ratio < point.ratio * 1.09 &&
-        Math.abs(Math.log(other.speed / point.speed)) < 0.45,
-    );
-  const labels = ({ isBelow }: { isBelow: boolean }): Plot.Markish =>
-    Plot.text(
-      points.filter((point) => isCovered(point) === isBelow),
-      { x: 'speed', y: 'ratio', text: 'setting', fill, dy: isBelow ? 13 : -12 },
-    );
-  return draw({
+  const frame: Plot.PlotOptions = {
     width,
     height: 380,
     marginBottom: 40,
     inset: 36,
     x: { type: 'log', label: speedLabel, grid: true, ticks: 5, tickFormat: ',' },
     y: { label: 'compression ratio', grid: true },
-    marks: [
-      Plot.dot(points, { x: 'speed', y: 'ratio', fill, r: 5 }),
-      labels({ isBelow: false }),
-      labels({ isBelow: true }),
-    ],
-  });
+  };
+  const dots = Plot.dot(points, { x: 'speed', y: 'ratio', fill, r: 5 });
+  // A first drawing shows where the dots fall.
+  const trial = Plot.plot({ ...frame, document: parseHTML('<html></html>').document, marks: [dots] });
+  const [x, y] = [trial.scale('x'), trial.scale('y')];
+  const shifts = placeLabels(
+    points.map(({ setting, speed, ratio }) => ({ text: setting, x: x?.apply(speed), y: y?.apply(ratio) })),
+    width,
+  );
+  const labels = points.map((point, index) =>
+    Plot.text([point], { x: 'speed', y: 'ratio', text: 'setting', fill, ...shifts[index] }),
+  );
+  return draw({ ...frame, marks: [dots, ...labels] });
 }

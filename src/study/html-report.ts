@@ -1,8 +1,10 @@
 // A study as one page that works offline.
+
 import { formatCount, formatFigure, printable } from '../terminal/layout.js';
+import { type Answer, type AnswerTable, answerFor } from './answer.js';
 import { columnBytes, FAMILY_COLORS, heatMap, ratioAgainstSpeed } from './charts.js';
-import { describeSample } from './summary.js';
 import { stagesText } from './text-report.js';
+import { typeName } from './type-names.js';
 import type { ColumnStudy, Figures, Study } from './types.js';
 
 const STYLE = `
@@ -11,6 +13,8 @@ h1 { margin-bottom: 0.25rem } h2 { margin: 1.75rem 0 0.25rem; font-size: 1.15rem
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums } .pair { display: flex; flex-wrap: wrap }
 th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #e5e7eb; text-align: right; white-space: nowrap }
 :is(th, td):is(:first-child, :nth-child(7)) { text-align: left } td:nth-child(7) { white-space: normal; color: #4b5563 }
+.answer { display: flex; flex-wrap: wrap; gap: 1rem 2rem; align-items: start; margin: 1rem 0 } .answer table { width: auto; flex: auto }
+.answer table:first-child { width: 100%; background: #eff6ff } .answer .l { text-align: left; white-space: normal } .answer .r { text-align: right }
 summary { cursor: pointer; padding: 0.15rem 0; overflow-wrap: anywhere } details table { margin-bottom: 1rem }`;
 
 function escaped(text: string): string {
@@ -36,7 +40,19 @@ function figureTable<Row extends Figures>(rows: readonly Row[], noteOf?: (row: R
 
 function columnSection({ name, type, recommended = 'nothing', results }: ColumnStudy): string {
   const table = figureTable(results, (result) => stagesText(result) || result.methods.join(', '));
-  return `<details><summary><b>${escaped(name)}</b> ${escaped(type)}: use ${escaped(recommended)}</summary>${table}</details>`;
+  return `<details><summary><b>${escaped(name)}</b> ${escaped(typeName(type))}: use ${escaped(recommended)}</summary>${table}</details>`;
+}
+
+function answerSection({ lines, tables }: Answer): string {
+  const table = ({ rows, alignment }: AnswerTable): string => {
+    const cell = (tag: string, text: string, index: number): string =>
+      `<${tag} class="${alignment[index]}">${escaped(text)}</${tag}>`;
+    const body = rows.map(
+      (row, place) => `<tr>${row.map((text, index) => cell(place === 0 ? 'th' : 'td', text, index)).join('')}</tr>`,
+    );
+    return `<table>${body.join('')}</table>`;
+  };
+  return `${lines.map((line) => `<p>${escaped(line)}</p>`).join('')}<div class="answer">${tables.map(table).join('')}</div>`;
 }
 
 function charts(study: Study): string {
@@ -53,15 +69,11 @@ function charts(study: Study): string {
 }
 
 export function htmlReport(study: Study): string {
-  const inputs = study.inputs.flatMap((input) => [
-    `${input.name}: ${describeSample(input)}. Every round trip was verified.`,
-    ...input.notes,
-  ]);
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>colpress study</title><style>${STYLE}</style></head><body>
-<h1>colpress study</h1>${inputs.map((line) => `<p>${escaped(line)}</p>`).join('')}
+<h1>colpress study</h1>${study.inputs.map((input) => answerSection(answerFor(study, input))).join('')}
 ${study.totals.length > 0 ? charts(study) : ''}
 <h2>In all</h2>${figureTable(study.totals)}
 <h2>Columns, with the best setting for ${study.goal}</h2>${study.columns.map(columnSection).join('\n')}

@@ -1,4 +1,5 @@
 // Measures every column of a table under every setting.
+
 import { Schema, Table } from 'apache-arrow';
 import { checkTable, repairedSchema, selectColumns } from '../arrow/tables.js';
 import { checkBoolean, checkChoice, checkKeys } from '../common/arguments.js';
@@ -16,7 +17,8 @@ import {
 import { loadParquet } from './parquet-wasm.js';
 import { SLICE_ROWS, type Slice, sampleSlices, slicesOf } from './slices.js';
 import { figuresOf, summarize, sumStages } from './summary.js';
-import type { Amounts, ColumnStudy, Result, Study, StudyOptions } from './types.js';
+import type { Amounts, ColumnStudy, Result, Study, StudyOptions, WholeStudy } from './types.js';
+import { joinWholes, measureWhole, RELATING_LEVELS } from './whole.js';
 
 const OPTION_KEYS: readonly string[] = [
   'levels',
@@ -72,7 +74,7 @@ function resultOf(contender: Contender, parts: Tally[number]): Result {
 }
 
 export async function studySource(
-  { schema, batches, notes: readingNotes }: TableSource,
+  { schema, batches, notes: readingNotes, fileBytes }: TableSource,
   name: string,
   options: StudyOptions,
 ): Promise<Study> {
@@ -90,6 +92,10 @@ export async function studySource(
 
   const tallies = schema.fields.map((): Tally => contenders.map(() => []));
   const ranges: [number, number][] = [];
+  const wholes: WholeStudy[] = [];
+  const wholeLevels = RELATING_LEVELS.filter((level) =>
+    contenders.some((contender) => contender.options?.level === level),
+  );
   for await (const slice of sample) {
     ranges.push([slice.start, slice.end]);
     for (const [index, field] of schema.fields.entries()) {
@@ -101,6 +107,7 @@ export async function studySource(
         measureColumn(slice, new Schema([field]), index, contenders, tallies[index]),
       );
     }
+    if (schema.fields.length > 1) wholes.push(...wholeLevels.map((level) => measureWhole(slice, schema, level)));
   }
 
   const columns = schema.fields.map((field, index): ColumnStudy => {
@@ -115,7 +122,17 @@ export async function studySource(
   });
   const studiedRows = sum(ranges, ([start, end]) => end - start);
   return summarize(
-    [{ name, rowCount: knownRows ?? studiedRows, studiedRows, ranges, notes: [...readingNotes, ...notes] }],
+    [
+      {
+        name,
+        rowCount: knownRows ?? studiedRows,
+        studiedRows,
+        ranges,
+        notes: [...readingNotes, ...notes],
+        ...(fileBytes && { fileBytes }),
+        whole: joinWholes(wholes),
+      },
+    ],
     columns,
     goal,
   );

@@ -2,11 +2,13 @@
 
 import { csvCell } from '../formats/csv/writer.js';
 import { formatCount, formatFigure, formatTable, wrapped } from '../terminal/layout.js';
-import { describeSample, resultFor } from './summary.js';
+import { type AnswerTable, answerFor } from './answer.js';
+import { resultFor } from './summary.js';
+import { typeName } from './type-names.js';
 import type { ColumnStudy, Figures, Result, Study } from './types.js';
 
 /** As many settings as fit beside a name. */
-const MATRIX_SETTINGS = 6;
+const MATRIX_SETTINGS = 7;
 const FIGURE_HEADINGS: readonly string[] = ['bytes', 'ratio', 'bits/value', 'encode MB/s', 'decode MB/s'];
 
 function figureCells({ bytes, ratio, bitsPerValue, encodeSpeed, decodeSpeed }: Figures): string[] {
@@ -36,7 +38,7 @@ export function stagesText({ stages }: Result): string {
 function detailsOf(column: ColumnStudy): string {
   const own = column.results.filter(({ family }) => family === 'colpress');
   return [
-    wrapped(`${column.name} (${column.type})`),
+    wrapped(`${column.name} (${typeName(column.type)})`),
     formatTable(
       [['setting', ...FIGURE_HEADINGS], ...column.results.map((result) => [result.setting, ...figureCells(result)])],
       'lrrrrr',
@@ -45,6 +47,13 @@ function detailsOf(column: ColumnStudy): string {
       wrapped(`${result.setting}: ${result.stages.length > 0 ? stagesText(result) : result.methods.join(', ')}`),
     ),
   ].join('');
+}
+
+/** A table would cut a long relation short. */
+function relationLines([[, heading], ...rows]: AnswerTable['rows']): string {
+  return [`Each ${heading}:`, ...rows.map(([bytes, description]) => `- ${description}: saves ${bytes} bytes`)]
+    .map(wrapped)
+    .join('');
 }
 
 export function textReport(study: Study, withDetails: boolean): string {
@@ -57,6 +66,7 @@ export function textReport(study: Study, withDetails: boolean): string {
   const numeric = 'r'.repeat(settings.length);
   const sections = study.inputs.flatMap((input) => {
     const columns = study.columns.filter((column) => column.input === input.name);
+    const { lines, tables } = answerFor(study, input);
     const picks = columns.map((column) => {
       const result = resultFor(column, column.recommended);
       return [
@@ -67,11 +77,12 @@ export function textReport(study: Study, withDetails: boolean): string {
       ];
     });
     return [
-      [`${input.name}: ${describeSample(input)}. Every round trip was verified.`, ...input.notes].map(wrapped).join(''),
+      lines.map(wrapped).join(''),
+      ...tables.map(({ rows, alignment }) => (alignment === 'rl' ? relationLines(rows) : formatTable(rows, alignment))),
       formatTable(
         [
           ['ratio by column', 'type', ...headings],
-          ...columns.map((column) => [column.name, column.type, ...ratios(column.results)]),
+          ...columns.map((column) => [column.name, typeName(column.type), ...ratios(column.results)]),
         ],
         `ll${numeric}`,
       ),
@@ -82,7 +93,7 @@ export function textReport(study: Study, withDetails: boolean): string {
   return [
     ...sections,
     formatTable(
-      [['ratio by type', ...headings], ...study.byType.map(({ type, totals }) => [type, ...ratios(totals)])],
+      [['ratio by type', ...headings], ...study.byType.map(({ type, totals }) => [typeName(type), ...ratios(totals)])],
       `l${numeric}`,
     ),
     formatTable(

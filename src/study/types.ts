@@ -1,4 +1,5 @@
 // What a study finds. It is plain data, and survives JSON.
+import type { RelationInfo } from '../file/read/inspect.js';
 import type { ColumnOptions, Level } from '../unit/settings.js';
 
 export type Goal = 'size' | 'speed';
@@ -66,6 +67,13 @@ export interface ColumnStudy {
   readonly recommended?: string;
 }
 
+/** All columns together at one level, where they can be coded against each other. */
+export interface WholeStudy {
+  readonly level: Level;
+  readonly bytes: number;
+  readonly relations: readonly RelationInfo[];
+}
+
 export interface InputStudy {
   readonly name: string;
   readonly rowCount: number;
@@ -73,6 +81,9 @@ export interface InputStudy {
   /** The rows that were studied, each range from its first up to its end. */
   readonly ranges: readonly (readonly [number, number])[];
   readonly notes: readonly string[];
+  /** The size of the file that was studied, if it was one. */
+  readonly fileBytes?: number;
+  readonly whole?: readonly WholeStudy[];
 }
 
 export interface Study {

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -134,6 +134,54 @@ describe.skipIf(!process.env.COLPRESS_REDIS)(
       expect(run('compress', folder, '--out', at('in-elsewhere')).err).toMatch('0 done');
       expect(readdirSync(at()).sort()).toEqual(['in', 'secret.csv']);
       expect(JSON.parse(run('study', folder, '--json', '--no-peers').out).inputs).toHaveLength(2);
+    });
+
+    const askRedis = (...words) => execFileSync('redis-cli', ['-u', url, ...words], { encoding: 'utf8' }).trim();
+    const waitForJobs = (queue, count) =>
+      vi.waitFor(() => expect(askRedis('LLEN', `bull:${queue}:wait`)).toBe(String(count)), { timeout: 30_000 });
+    function startBatch(at, queue) {
+      const batch = start(process.execPath, [CLI, 'batch', 'compress', at(), '--redis', url, '--queue', queue]);
+      onTestFinished(() => batch.child.kill('SIGKILL'));
+      return batch;
+    }
+
+    test('a rerun adds no job twice, and an interrupt withdraws those that wait', async () => {
+      const at = scratch();
+      for (const name of ['a.csv', 'b.csv']) at(name, 'x\n1\n');
+      const killed = startBatch(at, 'again');
+      await waitForJobs('again', 2);
+      killed.child.kill('SIGKILL');
+      at('c.csv', 'x\n1\n');
+      const interrupted = startBatch(at, 'again');
+      await waitForJobs('again', 3);
+      interrupted.child.kill('SIGINT');
+      expect([(await interrupted.closed)[0], askRedis('LLEN', 'bull:again:wait')]).toEqual([130, '0']);
+    });
+
+    test('a batch outlives a dropped connection', async () => {
+      const at = scratch();
+      at('a.csv', 'x\n1\n');
+      const batch = startBatch(at, 'drop');
+      await waitForJobs('drop', 1);
+      expect(Number(askRedis('CLIENT', 'KILL', 'TYPE', 'normal'))).toBeGreaterThan(0);
+      await startWorker(at(), 'drop');
+      expect([(await batch.closed)[0], batch.text()]).toEqual([0, expect.stringMatching('1 done')]);
+    });
+
+    test.each([
+      ['', 'a:b', 'colon'],
+      ['/99', 'q', 'no database 99'],
+      ['/first', 'q', "a database's number"],
+    ])('the database "%s" with the queue %s is an error, and an exit', (database, queue, message) => {
+      const folder = scratch()();
+      for (const command of [
+        ['batch', 'verify', folder],
+        ['worker', '--root', folder],
+      ])
+        expect(colpress([...command, '--redis', url + database, '--queue', queue], { timeout: 60_000 })).toMatchObject({
+          status: 2,
+          err: expect.stringContaining(message),
+        });
     });
 
     test('a Redis that has stopped is a short error', async () => {

@@ -1,23 +1,12 @@
 // The built package, bundled by Vite with no configuration, in a real Chromium.
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import {
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { extname, join, resolve } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import { tableFromIPC } from 'apache-arrow';
-import { compress, decompress } from 'colpress';
+import { compress, decompress, open } from 'colpress';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
@@ -46,12 +35,17 @@ function serve(request, response) {
   if (!range)
     return response
       .writeHead(200, {
-        'Content-Type': { '.html': 'text/html', '.js': 'text/javascript' }[extname(path)] ?? 'application/octet-stream',
+        'Content-Type':
+          { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css' }[extname(path)] ??
+          'application/octet-stream',
       })
       .end(body);
   rangeRequests.push(range[2] + 1 - range[1]);
   response
-    .writeHead(206, { 'Content-Range': `bytes ${range[1]}-${range[2]}/${body.length}` })
+    .writeHead(206, {
+      'Content-Range': `bytes ${range[1]}-${range[2]}/${body.length}`,
+      'Content-Length': range[2] + 1 - range[1],
+    })
     .end(body.subarray(range[1], range[2] + 1));
 }
 
@@ -94,19 +88,40 @@ test.each(['page', 'worker'])(
       assertSameTable(decompress(Uint8Array.from(written)), table);
       assertSameValues(tableFromIPC(Uint8Array.from(scanned)), table.select(['city']).slice(0, 10));
       expect(settings).toEqual([level, 'lz4', 'zlib', 'zstd', 'pglz', 'lzf']);
-      expect(rangeRequests).toHaveLength(5);
+      expect(rangeRequests).toHaveLength(4);
     }
   },
 );
 
-test('the example page shows a table, and a file that is picked', async () => {
-  const page = await browser.newPage();
+test('the example page answers a query from a part of the file, and draws it', async () => {
+  execFileSync(process.execPath, ['examples/browser/sample.mjs', join(root, 'example/dist')]);
+  const page = await browser.newPage({ viewport: { width: 940, height: 720 } });
   await page.goto(`${origin}/example/dist/index.html`);
-  await page.getByText(/50000 rows[\s\S]*"square": 16/).waitFor();
-  await page.locator('input').setInputFiles(join(root, 'data/small.colp'));
-  await page.getByText('2000 rows').waitFor();
-
-  const assets = join(root, 'example/dist/assets');
-  const script = Buffer.concat(readdirSync(assets).map((name) => readFileSync(join(assets, name))));
-  console.log(`The example's bundle, with apache-arrow: ${script.length} bytes, ${gzipSync(script).length} gzipped.`);
+  await page.getByText('from 3,000,000 rows').waitFor();
+  const choose = async (work) => {
+    await page.evaluate(() => document.getElementById('status').replaceChildren());
+    rangeRequests.length = 0;
+    await work();
+    return page.getByText('This fetched').textContent();
+  };
+  await choose(() => page.locator('[name=measure]').selectOption('mean of delay'));
+  await choose(() => page.locator('[name=column]').selectOption('distance'));
+  const status = await choose(async () => {
+    await page.locator('[name=value]').fill('1500');
+    await page.locator('[name=value]').blur();
+  });
+  const fetched = Math.ceil(rangeRequests.reduce((total, length) => total + length) / 1000);
+  expect(status).toContain(`This fetched ${fetched.toLocaleString('en-US')} kB of`);
+  const reader = await open(readFileSync(join(root, 'example/dist/flights.colp')));
+  const means = await reader.aggregate({
+    filter: [['distance', '>', 1500]],
+    groupBy: ['origin'],
+    select: { mean: ['mean', 'delay'] },
+  });
+  const [top] = means.toArray().sort((one, other) => other.mean - one.mean);
+  expect([await page.locator('#chart span').first().textContent(), await page.locator('.bar').count()]).toEqual([
+    top.origin,
+    20,
+  ]);
+  if (process.env.COLPRESS_SCREENSHOT) await page.screenshot({ path: process.env.COLPRESS_SCREENSHOT });
 });

@@ -91,15 +91,14 @@ test('a prepared statement reads the file that is there now, or says that it has
   expect(await run().catch((error) => error.message)).toSatisfy((result) => /has changed|^4$/.test(String(result)));
 });
 
-test.each(['allowedPaths', 'settingsFrom'])('%s keeps queries from other files', async (option) => {
+test('allowedPaths keeps queries from other files', async () => {
   const at = scratch();
   mkdirSync(at('open'));
   const bytes = compress(generateTable(3));
   symlinkSync(at('secret.colp', bytes), at('open/link'));
   const instance = await DuckDBInstance.create();
   const connection = await instance.connect();
-  registerColpress(connection, { [option]: option === 'allowedPaths' ? [at('open')] : await instance.connect() });
-  await connection.run(`SET allowed_directories = ['${at('open')}']; SET enable_external_access = false`);
+  registerColpress(connection, { allowedPaths: [at('open')] });
   const read = (path) => connection.runAndReadAll(`FROM read_colpress('${path}')`);
   expect((await read(at('open/t.colp', bytes))).currentRowCount).toBe(3);
   for (const path of [at('secret.colp'), `${at('open')}/../secret.colp`, at('*.colp'), at('open/link'), at('open/*')])

@@ -198,10 +198,10 @@ test('bytes, a Blob and a file give the same rows', async () => {
 test('units past 4 GiB are read at their true offsets', async () => {
   const { FileWriter } = await import('../../src/file/write/writer.js');
   const { resolveWriteOptions } = await import('../../src/file/write/options.js');
-  const { encodeBlock } = await import('../../src/file/write/section-encoder.js');
+  const { encodeSection } = await import('../../src/file/write/section-encoder.js');
   const source = tableOf(makeVector(Int32Array.of(5, 6, 7)));
   const writer = new FileWriter(source.schema, resolveWriteOptions({ rowsPerUnit: 3 }));
-  const block = encodeBlock([...writer.plan(source.batches[0])][0]);
+  const block = encodeSection([...writer.plan(source.batches[0])][0]);
   const [{ descriptor, bytes }] = block.chunks[0].leaves[0];
   writer.append({
     ...block,

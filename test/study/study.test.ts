@@ -7,9 +7,11 @@ import Papa from 'papaparse';
 import { expect, test } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
 import { realPath } from '../../datasets/real.js';
+import { placeLabels } from '../../src/study/labels.js';
 import { tableOfEveryType } from '../support/columns.js';
 import { LEVELS } from '../support/data.js';
 import { CLI, colpress, roundTrip, scratch } from '../support/helpers.js';
+import { relatedTable } from '../support/related.js';
 
 const table = generateTable(5000, 1, 0, ['day', 'price', 'count', 'city']);
 const resultOf = (found, name, setting) =>
@@ -113,10 +115,10 @@ test('the command fits 80 columns, and its reports keep names as text', () => {
   const rows = Papa.parse(colpress(['study', input, '--csv', '--save-options', at('o.json')]).out.trim(), {
     header: true,
   }).data;
-  expect([rows.length, rows[12].column]).toEqual([48, "'=cmd|calc"]);
+  expect([rows.length, rows[13].column]).toEqual([52, "'=cmd|calc"]);
   const { bytes } = colpress(['compress', input, '-', '--level', 'none', '--options', at('o.json')]);
   expect(inspect(bytes).columns[1].units[0].level).toBe(
-    rows.slice(12).find((row) => row.recommended === 'true').setting,
+    rows.slice(13).find((row) => row.recommended === 'true').setting,
   );
 });
 
@@ -124,4 +126,31 @@ test.skipIf(spawnSync('script', ['--version']).status !== 0)('progress shows on 
   const command = `"$NODE" "$CLI" study "$INPUT" --levels small,high --json >/dev/null`;
   const env = { ...process.env, NODE: process.execPath, CLI, INPUT: realPath('flights-200k.arrow') };
   expect(spawnSync('script', ['-qc', command, '/dev/null'], { env, encoding: 'utf8' }).stdout).toMatch('studying');
+});
+
+test('a report opens with the answer, and names relations in words', () => {
+  const related = relatedTable('sum', 5000);
+  const { out } = colpress(['study', scratch()('in.arrow', tableToIPC(related))]);
+  const bytes = compress(related).length.toLocaleString('en-US');
+  expect(out.slice(0, out.indexOf('ratio by column'))).toMatch(
+    new RegExp(
+      `small +storage and transfer +${bytes} +[\\d.]+x smaller +[\\d.]+x smaller[^]*float64[^]*\\w+ = \\w+ [+-] \\w+: saves`,
+    ),
+  );
+});
+
+test('the labels of a crowded chart do not cover each other', () => {
+  const dots = ['low', 'middle', 'parquet zstd', 'parquet snappy', 'zlib'].map((text, index) => ({
+    text,
+    x: 250 + 9 * index,
+    y: 100 + index,
+  }));
+  const places = placeLabels(dots, 500).map(({ dx, dy }, index) => ({
+    ...dots[index],
+    x: dots[index].x + dx,
+    y: dots[index].y + dy,
+  }));
+  const touch = (one, other) =>
+    Math.abs(one.y - other.y) < 12 && Math.abs(one.x - other.x) < 3 * (one.text.length + other.text.length);
+  expect(places.filter((one) => places.some((other) => other !== one && touch(one, other)))).toEqual([]);
 });
