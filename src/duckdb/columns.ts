@@ -18,15 +18,15 @@ import { assembleFlat, assembleFrom } from '../arrow/assemble.js';
 import { dictionaryVectorsOf, flatten } from '../arrow/flatten.js';
 import { childFields, isDictionary, ownLeafType } from '../arrow/layout.js';
 import { appendPiece, offsetAt, type Piece, validityOf, wholePiece } from '../arrow/pieces.js';
-import { bitAt, copyBits, filledBitmap } from '../common/bitmap.js';
+import { bitAt, copyBits } from '../common/bitmap.js';
 import { bytesOf, dataViewOf } from '../common/bytes.js';
-import { corrupt, unsupported } from '../common/errors.js';
-import { codesIn, type Leaf, leafOfValues, VARIABLE_WIDTH } from '../common/leaf.js';
+import { unsupported } from '../common/errors.js';
+import { aligned, codesIn, type Leaf, leafOfValues, VARIABLE_WIDTH } from '../common/leaf.js';
 import { cellPrinter } from '../formats/text/cells.js';
-import { integerGetter, leafOf } from '../formats/text/scalars.js';
-import { gather } from '../kernels/dictionaries.js';
-import { copyIn, scoped } from '../kernels/heap.js';
-import { fixedValues } from '../kernels/values.js';
+import { leafOf } from '../formats/text/scalars.js';
+import { checkCodes, gather } from '../kernels/dictionaries.js';
+import { copyIn, copyOut, kernels, scoped } from '../kernels/heap.js';
+import { allocateValues, fixedValues } from '../kernels/values.js';
 import { stageSlots, unstage } from '../unit/staging.js';
 import { bindings, copyData } from './bindings.js';
 import { isSharable, stringWriter, type Writer } from './strings.js';
@@ -92,19 +92,20 @@ function fixed(type: duckdb.DuckDBType, convert = (leaf: Leaf): ArrayBufferView 
 function inMicroseconds(unit: TimeUnit): (leaf: Leaf) => ArrayBufferView {
   return (leaf) => {
     if (unit === TimeUnit.MICROSECOND) return leaf.values;
-    const get = integerGetter(leaf);
-    const [factor, divisor] =
-      unit === TimeUnit.NANOSECOND ? [1n, 1000n] : [1000n ** BigInt(TimeUnit.MICROSECOND - unit), 1n];
-    const micros = new BigInt64Array(leaf.rowCount);
+    const { values, rowCount, type } = leaf;
+    const { buffer, byteOffset } = aligned(values, type.width);
     const ticks =
-      leaf.type.width === 8 ? new BigInt64Array(leaf.values.slice().buffer) : micros.map((_, row) => get(row));
-    if (divisor > 1n) return ticks.map((tick) => tick / divisor);
-    const limit = (2n ** 63n - 1n) / factor;
-    for (let row = 0; row < ticks.length; row++) {
-      if (ticks[row] > limit || ticks[row] < -limit) throw unsupported("a time lies outside the range of DuckDB's");
-      micros[row] = BigInt.asIntN(64, ticks[row] * factor);
-    }
-    return micros;
+      type.width === 8
+        ? new BigInt64Array(buffer, byteOffset, rowCount)
+        : BigInt64Array.from(new Int32Array(buffer, byteOffset, rowCount), BigInt);
+    if (unit === TimeUnit.NANOSECOND) return ticks.map((tick) => tick / 1000n);
+    return scoped(() => {
+      const micros = allocateValues(rowCount, 8);
+      const factor = 1000n ** BigInt(TimeUnit.MICROSECOND - unit);
+      if (!kernels().multiplyChecked(copyIn(bytesOf(ticks)).pointer, rowCount, factor, micros.pointer))
+        throw unsupported("a time lies outside the range of DuckDB's");
+      return copyOut(micros);
+    });
   };
 }
 
@@ -231,6 +232,12 @@ function expand(type: DataType, entries: Data, codes: Uint32Array): Data {
   return assembleFrom(type, flatten(type, pieces), dictionaryVectorsOf(entries));
 }
 
+function validityOfEntries(codes: Uint32Array, isEntryValid: Uint8Array): Uint8Array {
+  const validity = new Uint8Array(Math.ceil(codes.length / 8));
+  for (let row = 0; row < codes.length; row++) validity[row >> 3] |= bitAt(isEntryValid, codes[row]) << (row & 7);
+  return validity;
+}
+
 function dictionaryColumn({ dictionary: type }: Dictionary): Column {
   const column = columnFor(type);
   return {
@@ -243,14 +250,9 @@ function dictionaryColumn({ dictionary: type }: Dictionary): Column {
           : assembleFrom(type, flatten(type, chunks.map(wholePiece)), dictionaryVectorsOf(chunks[chunks.length - 1]));
       const codes = codesIn(flatten(data.type, [wholePiece(data)])[0]);
       const isEntryValid = validityOf(wholePiece(entries));
-      let validity = given;
-      if (isEntryValid) validity = (given ?? filledBitmap(codes.length)).slice();
-      for (let row = 0; row < codes.length; row++) {
-        if (codes[row] >= entries.length && (!given || bitAt(given, row)))
-          throw corrupt(`the dictionary has no entry ${codes[row]}`);
-        if (validity && isEntryValid && !bitAt(isEntryValid, codes[row])) validity[row >> 3] &= ~(1 << (row & 7));
-      }
       if (entries.length === 0) return withNulls(() => undefined, new Uint8Array(Math.ceil(codes.length / 8)));
+      scoped(() => checkCodes(fixedValues(copyIn(bytesOf(codes)).pointer, codes.length, 4), entries.length));
+      const validity = isEntryValid ? bothValid(given, validityOfEntries(codes, isEntryValid)) : given;
       const leaf = ownLeafType(type).width === VARIABLE_WIDTH ? leafOf(entries) : undefined;
       if (!leaf || !isSharable(leaf)) return writerFor(column, expand(type, entries, codes), validity);
       return validity ? withNulls(stringWriter(leaf, codes), validity) : stringWriter(leaf, codes);
@@ -265,9 +267,7 @@ export function columnFor(type: DataType): Column {
     case Type.Null:
       return { type: duckdb.INTEGER, prepare: () => () => undefined };
     case Type.Bool:
-      return fixed(duckdb.BOOLEAN, ({ values, rowCount }) =>
-        new Uint8Array(rowCount).map((_, row) => bitAt(values, row)),
-      );
+      return fixed(duckdb.BOOLEAN, (leaf) => scoped(() => copyOut(stageSlots(leaf))));
     case Type.Int:
       return fixed(INTEGERS[8 * width][Number((type as Int).isSigned)]);
     case Type.Duration:

@@ -1,12 +1,16 @@
 // Strings into DuckDB's vectors. DuckDB lays a string out as Arrow does a view: 16 bytes that hold its length, and
 // then either itself or its first bytes and its address. A call for each string would be slow, so all the bytes of a
 // vector are handed over as one long string, and the addresses then point into DuckDB's copy of that.
+
 import { isAscii, isUtf8 } from 'node:buffer';
 import { buildViews } from '../arrow/assemble.js';
 import { MAX_INLINE_BYTES, VIEW_BYTES } from '../arrow/layout.js';
-import { dataViewOf } from '../common/bytes.js';
+import { bytesOf, dataViewOf } from '../common/bytes.js';
 import type { Leaf } from '../common/leaf.js';
 import { leafOfValues } from '../common/leaf.js';
+import { gather } from '../kernels/dictionaries.js';
+import { copyIn, scoped, view } from '../kernels/heap.js';
+import { fixedValues } from '../kernels/values.js';
 import { bindings, copyData, type DuckVector } from './bindings.js';
 
 export type Writer = (vector: DuckVector, start: number, count: number) => void;
@@ -93,6 +97,15 @@ export function stringWriter(leaf: Leaf, codes?: Uint32Array): Writer {
   let hasLongStrings = false;
   for (let at = 0; at < views.length && !hasLongStrings; at += VIEW_WORDS)
     hasLongStrings = views[at] > MAX_INLINE_BYTES;
+  // Short strings have no addresses to mend, so the kernels can gather their views.
+  if (codes && !hasLongStrings && views.byteLength <= MAX_SHARED_BYTES) {
+    return (vector, start, count) =>
+      scoped(() => {
+        const wanted = fixedValues(copyIn(bytesOf(codes.subarray(start, start + count))).pointer, count, 4);
+        const rows = gather(fixedValues(copyIn(bytesOf(views)).pointer, leaf.rowCount, VIEW_BYTES), wanted);
+        copyData(vector, view(rows), 0, rows.byteLength);
+      });
+  }
   return (vector, start, count) => {
     const [first, end] = codes ? [0, values.length] : [offsets[start], offsets[start + count]];
     const address = hasLongStrings ? handOver(vector, values.subarray(first, end)) : 0;

@@ -141,17 +141,17 @@ function readPlaces(unit: OpenUnit, places: Values, width: number): Values {
 }
 
 /** `rows` are ascending, distinct and within the unit. */
-export function decodeUnitRows(stored: StoredUnit, rows: Uint32Array): Leaf {
-  const { type } = stored;
+export function stageRows(unit: OpenUnit, rows: Uint32Array, width: number): Staged {
   const rowCount = rows.length;
-  return scoped(() => {
-    const unit = openUnit(stored);
-    const { pointer } = copyIn(bytesOf(rows));
-    const validity = span(allocateZeroed(bitmapBytes(rowCount)), bitmapBytes(rowCount));
-    const count = unit.validity
-      ? kernels().locateRows(unit.validity.pointer, pointer, rowCount, validity.pointer, pointer)
-      : rowCount;
-    const values = readPlaces(unit, fixedValues(pointer, count, 4), type.width);
-    return unstage({ rowCount, validity: count < rowCount ? validity : undefined, values }, type);
-  });
+  const { pointer } = copyIn(bytesOf(rows));
+  const validity = span(allocateZeroed(bitmapBytes(rowCount)), bitmapBytes(rowCount));
+  const count = unit.validity
+    ? kernels().locateRows(unit.validity.pointer, pointer, rowCount, validity.pointer, pointer)
+    : rowCount;
+  const values = readPlaces(unit, fixedValues(pointer, count, 4), width);
+  return { rowCount, validity: count < rowCount ? validity : undefined, values };
+}
+
+export function decodeUnitRows(stored: StoredUnit, rows: Uint32Array): Leaf {
+  return scoped(() => unstage(stageRows(openUnit(stored), rows, stored.type.width), stored.type));
 }

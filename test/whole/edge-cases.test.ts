@@ -224,7 +224,7 @@ describe.each(LEVELS)('at %s', (level) => {
 
   test('a row group is cut before a unit would pass its size limit', () => {
     const bytes = check(strings(range(3).map((row) => String(row).repeat(13e6))));
-    expect(inspect(bytes).columns[0].units.map((unit) => unit.rowCount)).toEqual([2, 1]);
+    expect(inspect(bytes).rowGroupCount).toBe(2);
   });
 
   test('any integers, floats and strings', () => {

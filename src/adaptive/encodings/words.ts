@@ -45,7 +45,7 @@ export const words: Encoding<'words'> = {
         { values: found.counts, kind: 'integers', without: ['costly'] },
         { values: found.words, kind: 'words' },
       ],
-      supersedes: level === 'fast' ? 'all' : [],
+      supersedes: level === 'fast' ? ['strings'] : [],
     };
   },
 

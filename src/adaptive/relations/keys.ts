@@ -10,7 +10,10 @@ const MAX_DIRECT_PAIRS = 2 ** 18;
 
 export function keysOf({ references }: RelationContext): Keys {
   const [first, second] = references.map((reference) => reference.keys());
-  if (!second) return first;
+  return second ? pairedKeys(first, second) : first;
+}
+
+export function pairedKeys(first: Keys, second: Keys): Keys {
   const { count } = first.codes;
   const pairs = allocateValues(count, 8);
   kernels().pairKeys(first.codes.pointer, second.codes.pointer, count, second.keyCount, pairs.pointer);

@@ -1,30 +1,58 @@
 // What every aggregate function offers, and the form in which it is given values.
 import type { Data } from 'apache-arrow';
+import { dataViewOf } from '../../common/bytes.js';
+import type { LeafType } from '../../common/leaf.js';
+import { allocateZeroed, span, view } from '../../kernels/heap.js';
+import type { Values } from '../../kernels/values.js';
 import type { Unit } from '../format/footer.js';
 
-/** Values without nulls. The arrays may be views of kernel memory, so nothing may keep them. */
-export interface Portion {
-  /** Slots of the column's width, a byte each for booleans; or the joined bytes of strings. */
-  readonly values: Uint8Array;
-  readonly offsets?: Int32Array;
-  /** Which slot each row has. Rows that share a dictionary entry share its slot. */
-  readonly slots: Uint32Array;
-  /** The group of each row. */
-  readonly groups: Int32Array;
-  /** Set where all rows are in one group, which allows quicker loops. */
-  readonly onlyGroup?: number;
-  /** Where the rows are runs, the length of each. They are then in one group. */
-  readonly weights?: Uint32Array;
+/**
+ * The groups of some rows. Within a row group each has a place, a small number made from the codes of its keys.
+ * Kernels work by place, and their results are then carried to the groups, which are numbered over the whole table.
+ */
+export interface Places {
+  /** A u32 for each row. Absent where all rows are in one group, at place 0. */
+  readonly places?: Values;
+  readonly placeCount: number;
+  /** The group at each place that is used. */
+  readonly groups: ReadonlyMap<number, number>;
+}
+
+/** Values without nulls, in kernel memory, with a place for each. */
+export interface Portion extends Places {
+  readonly values: Values;
 }
 
 /** `counts` always has the number of non-null values in each group. */
 export interface Accumulator {
   /** Makes room for this many groups. */
   reserve(groupCount: number): void;
-  /** Takes in a whole unit from its descriptor alone, and says whether that was possible. */
-  addDescribed(unit: Unit, group: number): boolean;
+  /** Whether `addDescribed` can take in the whole unit from its descriptor alone. */
+  isDescribed?(unit: Unit): boolean;
+  addDescribed?(unit: Unit, group: number): void;
+  /** Takes in runs, all of one group. The lengths are u32s. */
+  addRuns(values: Values, lengths: Values, group: number): void;
   add(portion: Portion): void;
   finish(counts: Float64Array): Data;
+}
+
+export function oneGroup(group: number): Places {
+  return { placeCount: 1, groups: new Map([[0, group]]) };
+}
+
+export function isSigned({ kind }: LeafType): boolean {
+  return kind !== 'uint' && kind !== 'bool';
+}
+
+/** Has a kernel fill zeroed results of this size, one for each place. They are good until the next allocation. */
+export function resultsBy(
+  { places, placeCount }: Places,
+  size: number,
+  fill: (places: number, results: number) => void,
+): DataView {
+  const results = allocateZeroed(size * placeCount);
+  fill(places?.pointer ?? 0, results);
+  return dataViewOf(view(span(results, size * placeCount)));
 }
 
 /** A result is null for a group without values. */

@@ -7,17 +7,19 @@ import { checkChoice, checkKeys } from '../../common/arguments.js';
 import { bytesOf, sum, withRoom } from '../../common/bytes.js';
 import { invalid, located, unsupported, within } from '../../common/errors.js';
 import { enforceLimit } from '../../common/limits.js';
+import { scoped } from '../../kernels/heap.js';
 import { compileFilter, type Filter, isComparable } from '../filter/filter.js';
 import { Matcher, matchingRows } from '../filter/matching-rows.js';
 import { chunkOf, type Selected, selectField } from '../format/fields.js';
 import { type Chunk, type Footer, type RowGroup, unitsOf } from '../format/footer.js';
-import { type Steps, together } from '../read/steps.js';
-import { plainSizeOf } from '../read/unit-reader.js';
+import type { Steps } from '../read/steps.js';
+import { plainSizeOf, type UnitReader } from '../read/unit-reader.js';
 import type { Accumulator } from './accumulator.js';
+import { oneGroup } from './accumulator.js';
 import { ColumnCoder, valueTypeOf } from './coded-column.js';
-import { extremeOf } from './extremes.js';
-import { Grouping } from './grouping.js';
-import { countRows, firstRows, Measure, type Members } from './measure.js';
+import { Extreme } from './extremes.js';
+import { countRows, Grouping, type Members } from './grouping.js';
+import { Measure } from './measure.js';
 import { FloatSum, IntegerSum } from './sums.js';
 
 const FUNCTIONS = ['count', 'sum', 'min', 'max', 'mean'] as const;
@@ -41,9 +43,9 @@ function accumulatorFor(name: Exclude<Aggregate[0], 'count'>, type: DataType): A
   const isExtreme = name === 'min' || name === 'max';
   if (isDictionary(type) || !isComparable(type) || !(isExtreme || SUMMABLE.includes(type.typeId)))
     throw invalid(`${type} has no ${name}`);
-  if (isExtreme) return extremeOf(type, name === 'max' ? 1 : -1);
+  if (isExtreme) return new Extreme(type, name === 'max' ? 1 : -1);
   const leafType = ownLeafType(type);
-  return new (leafType.kind === 'float' ? FloatSum : IntegerSum)(leafType, name === 'mean');
+  return leafType.kind === 'float' ? new FloatSum(name === 'mean') : new IntegerSum(leafType, name === 'mean');
 }
 
 function countsAsData(counts: Float64Array): Data {
@@ -65,7 +67,6 @@ class Aggregation {
   private readonly measures: Map<string, Measure> = new Map();
   private readonly results: readonly (readonly [name: string, finish: (groupCount: number) => Data])[];
   private rowCounts?: Float64Array;
-  private sameGroups: Int32Array = new Int32Array(0);
 
   constructor(
     private readonly schema: Schema,
@@ -86,7 +87,7 @@ class Aggregation {
     );
     if (this.keys.length + this.results.length === 0) throw invalid('select is empty, and there is no groupBy');
     // Without keys there is one row of results, even of no rows.
-    if (this.keys.length === 0) this.grouping.groupOfValues([]);
+    if (this.keys.length === 0) this.grouping.groupOf([]);
   }
 
   private keyFor(name: string): Selected {
@@ -126,16 +127,19 @@ class Aggregation {
     for (const measure of this.measures.values()) measure.reserve(count);
   }
 
-  private *membersOf(keys: readonly Chunk[], rows: Uint32Array): Steps<Members> {
-    if (!keys.every(isConstant)) {
-      const reader = yield unitsOf(keys, (segment) => this.coder.decoder.holds(segment));
-      const columns = keys.map((chunk) => this.coder.code(chunk, reader));
-      return { rows, groups: this.grouping.groupsOf(columns, rows) };
-    }
-    const onlyGroup = this.grouping.groupOfValues(keys.map(({ leaves }) => leaves[0][0].bounds?.minimum));
-    if (this.sameGroups.length < rows.length || this.sameGroups[0] !== onlyGroup)
-      this.sameGroups = withRoom(this.sameGroups, rows.length).fill(onlyGroup);
-    return { rows, groups: this.sameGroups.subarray(0, rows.length), onlyGroup };
+  private membersOf(
+    keys: readonly Chunk[],
+    rows: Uint32Array | undefined,
+    rowCount: number,
+    reader: UnitReader,
+  ): Members {
+    if (!keys.every(isConstant))
+      return this.grouping.membersOf(
+        keys.map((chunk) => this.coder.keys(chunk, reader)),
+        rows,
+      );
+    const group = this.grouping.groupOf(keys.map(({ leaves }) => leaves[0][0].bounds?.minimum));
+    return { ...oneGroup(group), rows, rowCount: rows?.length ?? rowCount };
   }
 
   *add(group: RowGroup): Steps<void> {
@@ -148,12 +152,20 @@ class Aggregation {
       'maxOutputBytes',
       this.maxOutputBytes,
     );
-    const rows = (yield* matchingRows(group, this.matchers)) ?? firstRows(group.rowCount);
-    if (rows.length === 0) return;
-    const members = yield* this.membersOf(keys, rows);
-    this.reserve();
-    if (this.rowCounts) countRows(this.rowCounts, members);
-    yield* together(measures.map((measure, index) => measure.add(chunks[index], members)));
+    const rows = yield* matchingRows(group, this.matchers);
+    if (rows?.length === 0 || group.rowCount === 0) return;
+    const reader = yield [
+      ...new Set([
+        ...unitsOf(keys, (segment) => this.coder.decoder.holds(segment)),
+        ...measures.flatMap((measure, index) => measure.unitsFor(chunks[index], rows, keys.every(isConstant))),
+      ]),
+    ];
+    scoped(() => {
+      const members = this.membersOf(keys, rows, group.rowCount, reader);
+      this.reserve();
+      if (this.rowCounts) countRows(this.rowCounts, members);
+      for (const [index, measure] of measures.entries()) measure.add(chunks[index], members, reader);
+    });
   }
 
   finish(): Table {

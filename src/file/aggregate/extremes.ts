@@ -2,147 +2,80 @@
 import type { Data, DataType } from 'apache-arrow';
 import { assembleFlat } from '../../arrow/assemble.js';
 import { ownLeafType } from '../../arrow/layout.js';
-import { bytesOf, withRoom } from '../../common/bytes.js';
 import { type LeafType, leafOfValues, VARIABLE_WIDTH } from '../../common/leaf.js';
+import { copyOut, kernels } from '../../kernels/heap.js';
+import { type Values, valueAt } from '../../kernels/values.js';
 import { MAX_BOUND_BYTES } from '../../unit/descriptor.js';
+import { compareStored } from '../filter/literal.js';
 import type { Unit } from '../format/footer.js';
-import type { Accumulator, Portion } from './accumulator.js';
-import { floatsIn, isSigned, wordCountOf, wordsIn } from './numbers.js';
+import { type Accumulator, isSigned, oneGroup, type Portion, resultsBy } from './accumulator.js';
 
-/** 1 for a maximum, and -1 for a minimum. */
-export type Direction = 1 | -1;
+/** What the kernels keep for each place, and where in that the index of its best value lies, plus 1. */
+const BEST_BYTES = 16;
+const INDEX_AT = 8;
 
-const SIGN_BIT = 1 << 31;
+export class Extreme implements Accumulator {
+  private readonly leafType: LeafType;
+  /** Each group's value as it is stored. */
+  private readonly best: (Uint8Array | undefined)[] = [];
 
-abstract class Extreme implements Accumulator {
-  protected readonly leafType: LeafType;
-  /** 1 for each group that has a value yet. */
-  protected isSet: Uint8Array = new Uint8Array(0);
-
+  /** `direction` is 1 for a maximum, and -1 for a minimum. */
   constructor(
     private readonly type: DataType,
-    protected readonly direction: Direction,
+    private readonly direction: 1 | -1,
   ) {
     this.leafType = ownLeafType(type);
   }
 
-  abstract add(portion: Portion): void;
-  /** The group's value as it is stored. */
-  protected abstract valueOfGroup(group: number): Uint8Array;
-
   reserve(groupCount: number): void {
-    this.isSet = withRoom(this.isSet, groupCount);
+    while (this.best.length < groupCount) this.best.push(undefined);
   }
 
-  addDescribed({ bounds }: Unit, group: number): boolean {
-    const values = this.direction > 0 ? bounds?.maximum : bounds?.minimum;
-    if (!values || (this.leafType.width === VARIABLE_WIDTH && values.length === MAX_BOUND_BYTES)) return false;
-    this.add({
-      values,
-      offsets: Int32Array.of(0, values.length),
-      slots: Uint32Array.of(0),
-      groups: Int32Array.of(group),
-    });
-    return true;
+  private offer(value: Uint8Array, group: number): void {
+    const known = this.best[group];
+    if (!known || this.direction * compareStored(value, known, this.leafType) > 0) this.best[group] = value;
+  }
+
+  private boundOf({ bounds }: Unit): Uint8Array | undefined {
+    return this.direction > 0 ? bounds?.maximum : bounds?.minimum;
+  }
+
+  /** A string's bound may have been cut. */
+  isDescribed(unit: Unit): boolean {
+    const bound = this.boundOf(unit);
+    return bound !== undefined && (this.leafType.width !== VARIABLE_WIDTH || bound.length < MAX_BOUND_BYTES);
+  }
+
+  addDescribed(unit: Unit, group: number): void {
+    this.offer(this.boundOf(unit) as Uint8Array, group);
+  }
+
+  addRuns(values: Values, _: Values, group: number): void {
+    this.add({ ...oneGroup(group), values });
+  }
+
+  add(portion: Portion): void {
+    const { values } = portion;
+    const { pointer, offsets, count, width } = values;
+    const { kind } = this.leafType;
+    const isBytes = kind === 'text' || kind === 'binary' || kind === 'opaque';
+    const signed = Number(!isBytes && isSigned(this.leafType));
+    const flip = this.direction > 0 ? 0 : -1;
+    const best = resultsBy(portion, BEST_BYTES, (places, results) =>
+      isBytes || width > 8
+        ? kernels().findExtremeBytes(pointer, offsets, count, width, signed, this.direction, places, results)
+        : kernels().findExtremes(pointer, count, width, Number(kind === 'float'), signed, flip, places, results),
+    );
+    for (const [place, group] of portion.groups) {
+      const index = best.getUint32(BEST_BYTES * place + INDEX_AT, true) - 1;
+      if (index >= 0) this.offer(copyOut(valueAt(values, index)), group);
+    }
   }
 
   finish(counts: Float64Array): Data {
-    const valueAt = (group: number): Uint8Array | null => (counts[group] > 0 ? this.valueOfGroup(group) : null);
-    return assembleFlat(this.type, leafOfValues(this.leafType, counts.length, valueAt));
+    return assembleFlat(
+      this.type,
+      leafOfValues(this.leafType, counts.length, (group) => this.best[group] ?? null),
+    );
   }
-}
-
-class FloatExtreme extends Extreme {
-  private best: Float64Array = new Float64Array(0);
-
-  override reserve(groupCount: number): void {
-    const known = this.best.length;
-    // Every value replaces the lowest there is, or the highest.
-    this.best = withRoom(this.best, groupCount).fill(this.direction > 0 ? Number.NEGATIVE_INFINITY : Number.NaN, known);
-  }
-
-  add({ values, slots, groups }: Portion): void {
-    const { best } = this;
-    const numbers = floatsIn(values, this.leafType);
-    const wantsMaximum = this.direction > 0;
-    for (let row = 0; row < slots.length; row++) {
-      const value = numbers[slots[row]];
-      const known = best[groups[row]];
-      if (wantsMaximum ? value <= known : value >= known) continue;
-      if (!Number.isNaN(wantsMaximum ? known : value)) best[groups[row]] = value;
-    }
-  }
-
-  protected valueOfGroup(group: number): Uint8Array {
-    return bytesOf((this.leafType.width === 8 ? Float64Array : Float32Array).of(this.best[group]));
-  }
-}
-
-class IntegerExtreme extends Extreme {
-  private best: Int32Array = new Int32Array(0);
-
-  override reserve(groupCount: number): void {
-    super.reserve(groupCount);
-    this.best = withRoom(this.best, groupCount * wordCountOf(this.leafType));
-  }
-
-  add({ values, slots, groups }: Portion): void {
-    const { best, isSet } = this;
-    const words = wordsIn(values, this.leafType);
-    const stride = wordCountOf(this.leafType);
-    const wantsMaximum = this.direction > 0;
-    // Flipping the highest bit orders unsigned words as signed ones.
-    const topFlip = isSigned(this.leafType) ? 0 : SIGN_BIT;
-    for (let row = 0; row < slots.length; row++) {
-      const group = groups[row];
-      const from = slots[row] * stride;
-      const to = group * stride;
-      let place = stride - 1;
-      while (place > 0 && words[from + place] === best[to + place]) place--;
-      const flip = place === stride - 1 ? topFlip : SIGN_BIT;
-      const value = words[from + place] ^ flip;
-      const known = best[to + place] ^ flip;
-      if (isSet[group] && (wantsMaximum ? value <= known : value >= known)) continue;
-      isSet[group] = 1;
-      for (let word = 0; word < stride; word++) best[to + word] = words[from + word];
-    }
-  }
-
-  protected valueOfGroup(group: number): Uint8Array {
-    return new Uint8Array(this.best.buffer, 4 * group * wordCountOf(this.leafType), this.leafType.width);
-  }
-}
-
-class BytesExtreme extends Extreme {
-  private readonly best: Uint8Array[] = [];
-
-  add({ values, offsets, slots, groups }: Portion): void {
-    const { best, direction } = this;
-    const { width } = this.leafType;
-    for (let row = 0; row < slots.length; row++) {
-      const slot = slots[row];
-      const start = offsets && !width ? offsets[slot] : slot * width;
-      const length = offsets && !width ? offsets[slot + 1] - start : width;
-      const known = best[groups[row]];
-      if (known) {
-        const shared = Math.min(length, known.length);
-        let at = 0;
-        while (at < shared && values[start + at] === known[at]) at++;
-        const order = at < shared ? values[start + at] - known[at] : length - known.length;
-        if (order * direction <= 0) continue;
-      }
-      best[groups[row]] = new Uint8Array(values.subarray(start, start + length));
-    }
-  }
-
-  protected valueOfGroup(group: number): Uint8Array {
-    return this.best[group];
-  }
-}
-
-export function extremeOf(type: DataType, direction: Direction): Accumulator {
-  const { kind } = ownLeafType(type);
-  if (kind === 'float') return new FloatExtreme(type, direction);
-  if (kind === 'text' || kind === 'binary' || kind === 'opaque') return new BytesExtreme(type, direction);
-  return new IntegerExtreme(type, direction);
 }

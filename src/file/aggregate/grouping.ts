@@ -1,13 +1,24 @@
-// Gives each row the number of its group. It works on codes, and looks at a key's bytes once in each row group.
+// Gives each row its group. It works on codes, and looks at a key's bytes once in each row group.
+import type { Keys } from '../../adaptive/relation.js';
+import { pairedKeys } from '../../adaptive/relations/keys.js';
 import { bytesOf } from '../../common/bytes.js';
 import type { LeafType } from '../../common/leaf.js';
+import { gather } from '../../kernels/dictionaries.js';
+import { allocate, allocateZeroed, copyIn, kernels, readU32, view } from '../../kernels/heap.js';
+import { fixedValues, type Values } from '../../kernels/values.js';
 import { floatOf } from '../format/statistics.js';
-import type { CodedColumn } from './coded-column.js';
+import type { Places } from './accumulator.js';
+import type { KeyColumn } from './coded-column.js';
 import { KeyTable } from './key-table.js';
 
-/** Up to this many combinations of codes, their groups are remembered in a plain array. */
-const MAX_COMBINATIONS = 2 ** 19;
-const UNSEEN = -1;
+/** The rows of a row group that count. */
+export interface Members extends Places {
+  /** Ascending. Absent where all count. */
+  readonly rows?: Uint32Array;
+  readonly rowCount: number;
+  /** Points to the number of rows at each place, where that is known. */
+  readonly tallies?: number;
+}
 
 /** All NaNs are one key, and so are both zeros. */
 function canonicalFloat(stored: Uint8Array): Uint8Array {
@@ -16,61 +27,44 @@ function canonicalFloat(stored: Uint8Array): Uint8Array {
   return bytesOf((stored.length === 8 ? Float64Array : Float32Array).of(value === 0 ? 0 : Number.NaN));
 }
 
-/** Adds a column's codes to `combinations`, as one more digit. */
-function combine(combinations: Int32Array, rows: Uint32Array, { codes, entryCount }: CodedColumn): void {
-  const base = entryCount + 1;
-  for (let index = 0; index < rows.length; index++)
-    combinations[index] = combinations[index] * base + codes[rows[index]];
+/** How many values each place has, and which is the first of each. */
+function tally({ pointer, count }: Values, placeCount: number): { tallies: number; firsts: Values } {
+  const tallies = allocateZeroed(4 * placeCount);
+  const firsts = allocate(4 * Math.min(count, placeCount));
+  return { tallies, firsts: fixedValues(firsts, kernels().tallyPlaces(pointer, count, tallies, firsts), 4) };
+}
+
+export function countRows(counts: Float64Array, members: Members): void {
+  const { places, placeCount, groups, rowCount } = members;
+  const tallies = places && (members.tallies ?? tally(places, placeCount).tallies);
+  for (const [place, group] of groups) counts[group] += tallies ? readU32(tallies, place) : rowCount;
 }
 
 export class Grouping {
   readonly keys: KeyTable = new KeyTable();
-  private scratch: Int32Array = new Int32Array(0);
 
   constructor(private readonly types: readonly LeafType[]) {}
 
-  /** For rows that all have these values. */
-  groupOfValues(values: readonly (Uint8Array | undefined)[]): number {
+  groupOf(values: readonly (Uint8Array | undefined)[]): number {
     for (const [index, value] of values.entries()) {
-      if (value) this.addPart(this.types[index], value, 0, value.length);
-      else this.keys.addNull();
+      if (!value) this.keys.addNull();
+      else this.keys.addPart(this.types[index].kind === 'float' ? canonicalFloat(value) : value);
     }
     return this.keys.finishKey();
   }
 
-  private addPart({ kind }: LeafType, values: Uint8Array, start: number, end: number): void {
-    if (kind === 'float') this.keys.addPart(canonicalFloat(values.subarray(start, end)), 0, end - start);
-    else this.keys.addPart(values, start, end);
-  }
-
-  private groupOfRow(columns: readonly CodedColumn[], row: number): number {
-    for (let index = 0; index < columns.length; index++) {
-      const { codes, entryCount, values, offsets } = columns[index];
-      const type = this.types[index];
-      const code = codes[row];
-      if (code === entryCount) this.keys.addNull();
-      else if (offsets) this.addPart(type, values, offsets[code], offsets[code + 1]);
-      else this.addPart(type, values, code * type.width, (code + 1) * type.width);
+  membersOf(columns: readonly KeyColumn[], rows: Uint32Array | undefined): Members {
+    const wanted = rows && fixedValues(copyIn(bytesOf(rows)).pointer, rows.length, 4);
+    const { codes: places, keyCount: placeCount } = columns
+      .map(({ codes, keyCount }): Keys => ({ codes: wanted ? gather(codes, wanted) : codes, keyCount }))
+      .reduce(pairedKeys);
+    const { tallies, firsts } = tally(places, placeCount);
+    const groups = new Map<number, number>();
+    for (let found = 0; found < firsts.count; found++) {
+      const index = readU32(firsts.pointer, found);
+      const values = columns.map((column) => column.valueOfRow(rows ? rows[index] : index));
+      groups.set(readU32(places.pointer, index), this.groupOf(values.map((value) => value && view(value))));
     }
-    return this.keys.finishKey();
-  }
-
-  /** The result is good until the next call. */
-  groupsOf(columns: readonly CodedColumn[], rows: Uint32Array): Int32Array {
-    if (this.scratch.length < rows.length) this.scratch = new Int32Array(rows.length);
-    const groups = this.scratch.subarray(0, rows.length).fill(0);
-    const combinationCount = columns.reduce((count, { entryCount }) => count * (entryCount + 1), 1);
-    if (combinationCount > MAX_COMBINATIONS) {
-      for (let index = 0; index < rows.length; index++) groups[index] = this.groupOfRow(columns, rows[index]);
-      return groups;
-    }
-    for (const column of columns) combine(groups, rows, column);
-    const known = new Int32Array(combinationCount).fill(UNSEEN);
-    for (let index = 0; index < rows.length; index++) {
-      const combination = groups[index];
-      if (known[combination] === UNSEEN) known[combination] = this.groupOfRow(columns, rows[index]);
-      groups[index] = known[combination];
-    }
-    return groups;
+    return { rows, rowCount: places.count, places, placeCount, groups, tallies };
   }
 }

@@ -25,11 +25,11 @@ export class KeyTable {
     this.addLength(NULL_LENGTH);
   }
 
-  addPart(source: Uint8Array, start: number, end: number): void {
-    this.addLength(end - start);
+  addPart(source: Uint8Array): void {
+    this.addLength(source.length);
     const { bytes } = this;
     let { hash, end: at } = this;
-    for (let index = start; index < end; index++) {
+    for (let index = 0; index < source.length; index++) {
       bytes[at++] = source[index];
       hash = Math.imul(hash ^ source[index], FNV_PRIME);
     }

@@ -6,8 +6,9 @@ import { bytesOf, dataViewOf, withRoom } from '../../common/bytes.js';
 import { ColpressError } from '../../common/errors.js';
 import type { LeafType } from '../../common/leaf.js';
 import { MAX_UNIT_ROWS } from '../../common/limits.js';
-import { type Accumulator, type Portion, validityOf } from './accumulator.js';
-import { floatsIn, isSigned, wordCountOf, wordsIn } from './numbers.js';
+import { kernels, readU32, view } from '../../kernels/heap.js';
+import type { Values } from '../../kernels/values.js';
+import { type Accumulator, isSigned, type Portion, resultsBy, validityOf } from './accumulator.js';
 
 const WORD = 2 ** 32;
 /** A double holds the sum of 2^21 words exactly. Carrying after this many rows leaves room for one more unit. */
@@ -17,66 +18,35 @@ function resultOf(type: DataType, values: Uint8Array, counts: Float64Array): Dat
   return assembleFlat(type, { type: ownLeafType(type), rowCount: counts.length, values, validity: validityOf(counts) });
 }
 
-function totalOfFloats(numbers: Float64Array, { slots, weights }: Portion, start: number): number {
-  let total = start;
-  if (weights) for (let row = 0; row < slots.length; row++) total += numbers[slots[row]] * weights[row];
-  else for (let row = 0; row < slots.length; row++) total += numbers[slots[row]];
-  return total;
-}
-
 export class FloatSum implements Accumulator {
   private sums: Float64Array = new Float64Array(0);
 
-  constructor(
-    private readonly type: LeafType,
-    private readonly isMean: boolean,
-  ) {}
+  constructor(private readonly isMean: boolean) {}
 
   reserve(groupCount: number): void {
     this.sums = withRoom(this.sums, groupCount);
   }
 
-  addDescribed(): boolean {
-    return false;
+  addRuns(values: Values, lengths: Values, group: number): void {
+    const numbers = dataViewOf(view(values));
+    for (let run = 0; run < values.count; run++) {
+      const value = values.width === 4 ? numbers.getFloat32(4 * run, true) : numbers.getFloat64(8 * run, true);
+      this.sums[group] += value * readU32(lengths.pointer, run);
+    }
   }
 
   add(portion: Portion): void {
-    const { sums } = this;
-    const { slots, groups, onlyGroup } = portion;
-    const numbers = floatsIn(portion.values, this.type);
-    if (onlyGroup !== undefined) sums[onlyGroup] = totalOfFloats(numbers, portion, sums[onlyGroup]);
-    else for (let row = 0; row < slots.length; row++) sums[groups[row]] += numbers[slots[row]];
+    const { pointer, count, width } = portion.values;
+    const sums = resultsBy(portion, 8, (places, results) =>
+      kernels().sumFloats(pointer, count, width, places, results),
+    );
+    for (const [place, group] of portion.groups) this.sums[group] += sums.getFloat64(8 * place, true);
   }
 
   finish(counts: Float64Array): Data {
     const results = counts.map((count, group) => this.sums[group] / (this.isMean ? Math.max(1, count) : 1));
     return resultOf(new Float64(), bytesOf(results), counts);
   }
-}
-
-/** Adds one word of every value. `bias` is what makes a negative word unsigned, or 0 for the word with the sign. */
-function addWords(
-  sums: Float64Array,
-  words: Int32Array,
-  place: number,
-  stride: number,
-  bias: number,
-  portion: Portion,
-): void {
-  const { slots, groups, onlyGroup, weights } = portion;
-  if (onlyGroup === undefined) {
-    for (let row = 0; row < slots.length; row++) {
-      const word = words[slots[row] * stride + place];
-      sums[groups[row]] += word + (word >>> 31) * bias;
-    }
-    return;
-  }
-  let total = 0;
-  for (let row = 0; row < slots.length; row++) {
-    const word = words[slots[row] * stride + place];
-    total += (word + (word >>> 31) * bias) * (weights ? weights[row] : 1);
-  }
-  sums[onlyGroup] += total;
 }
 
 /** Each word of the values has its own sum, in a double. One more takes the carries from the highest. */
@@ -88,33 +58,50 @@ export class IntegerSum implements Accumulator {
     private readonly type: LeafType,
     private readonly isMean: boolean,
   ) {
-    this.sums = Array.from({ length: wordCountOf(type) + 1 }, () => new Float64Array(0));
+    this.sums = Array.from({ length: Math.ceil(type.width / 4) + 1 }, () => new Float64Array(0));
   }
 
   reserve(groupCount: number): void {
     this.sums = this.sums.map((sums) => withRoom(sums, groupCount));
   }
 
-  addDescribed(): boolean {
-    return false;
+  /** Only the highest word of a value has its sign. */
+  private isSignedWord(word: number): boolean {
+    return isSigned(this.type) && word === this.sums.length - 2;
+  }
+
+  addRuns(values: Values, lengths: Values, group: number): void {
+    const unusedBits = 32 - 8 * Math.min(4, values.width);
+    for (let word = 0; word < this.sums.length - 1; word++) {
+      for (let run = 0; run < values.count; run++) {
+        const bits = readU32(values.pointer + run * values.width, word) << unusedBits;
+        const value = this.isSignedWord(word) ? bits >> unusedBits : bits >>> unusedBits;
+        this.sums[word][group] += value * readU32(lengths.pointer, run);
+      }
+    }
+    this.carry(group, group + 1);
   }
 
   add(portion: Portion): void {
-    const words = wordsIn(portion.values, this.type);
-    const stride = wordCountOf(this.type);
-    for (let place = 0; place < stride; place++) {
-      const bias = place === stride - 1 && isSigned(this.type) ? 0 : WORD;
-      addWords(this.sums[place], words, place, stride, bias, portion);
+    const { pointer, count, width } = portion.values;
+    for (let word = 0; word < this.sums.length - 1; word++) {
+      const signed = Number(this.isSignedWord(word));
+      const sums = resultsBy(portion, 8, (places, results) =>
+        kernels().sumIntegers(pointer + 4 * word, count, Math.min(4, width), signed, width, places, results),
+      );
+      for (const [place, group] of portion.groups)
+        this.sums[word][group] += sums.getUint32(8 * place, true) + WORD * sums.getInt32(8 * place + 4, true);
     }
-    this.rowsSinceCarry += portion.weights ? MAX_UNIT_ROWS : portion.slots.length;
-    if (this.rowsSinceCarry >= ROWS_BETWEEN_CARRIES) this.carry();
+    this.rowsSinceCarry += count;
+    if (this.rowsSinceCarry < ROWS_BETWEEN_CARRIES) return;
+    this.rowsSinceCarry = 0;
+    this.carry(0, this.sums[0].length);
   }
 
-  private carry(): void {
-    this.rowsSinceCarry = 0;
+  private carry(firstGroup: number, end: number): void {
     for (let place = 0; place + 1 < this.sums.length; place++) {
       const [lower, higher] = this.sums.slice(place);
-      for (let group = 0; group < lower.length; group++) {
+      for (let group = firstGroup; group < end; group++) {
         const carried = Math.floor(lower[group] / WORD);
         lower[group] -= carried * WORD;
         higher[group] += carried;

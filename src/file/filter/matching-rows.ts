@@ -1,8 +1,10 @@
 // Finds the rows of a row group that meet a filter, reading as few units as it can.
+
 import { isDictionary } from '../../arrow/layout.js';
 import { bitAt } from '../../common/bitmap.js';
 import { concatBytes, dataViewOf } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
+import { allocate, copyIn, copyOut, kernels, scoped, span } from '../../kernels/heap.js';
 import { decodeUnit } from '../../unit/decode.js';
 import { type Comparison, matchUnit } from '../../unit/match.js';
 import type { StoredUnit } from '../../unit/open-unit.js';
@@ -116,7 +118,7 @@ export class Matcher {
     const reader = yield [...undecided.keys()];
     const match = (stored: StoredUnit): Mask =>
       entries ? lookUpCodes(stored, entries) : matchUnit(stored, this.comparison);
-    for (const [unit, row] of undecided) mask.set(reader.withUnit(unit, match), row);
+    for (const [unit, row] of undecided) mask.set(reader.briefly(unit, match), row);
     return mask;
   }
 }
@@ -133,11 +135,9 @@ export function* matchingRows(group: RowGroup, matchers: readonly Matcher[]): St
 }
 
 function rowsOf(alive: Mask): Uint32Array {
-  const rows = new Uint32Array(alive.length + 1);
-  let count = 0;
-  for (let row = 0; row < alive.length; row++) {
-    rows[count] = row;
-    count += alive[row];
-  }
-  return rows.subarray(0, count);
+  return scoped(() => {
+    const rows = allocate(4 * alive.length);
+    const count = kernels().listRows(copyIn(alive).pointer, alive.length, rows);
+    return new Uint32Array(copyOut(span(rows, 4 * count)).buffer);
+  });
 }

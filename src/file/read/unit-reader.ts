@@ -46,7 +46,12 @@ export class UnitReader {
 
   /** `withUnit` for work that keeps nothing in kernel memory. The unit's source is offered room there, which spares a copy. */
   briefly<Result>(unit: Unit, work: (stored: StoredUnit) => Result): Result {
-    return scoped(() => this.withUnit(unit, work, view(span(allocate(unit.byteLength), unit.byteLength))));
+    return scoped(() => this.inScope(unit, work));
+  }
+
+  /** The same within the caller's `scoped`, so that what `work` leaves in kernel memory lasts. */
+  inScope<Result>(unit: Unit, work: (stored: StoredUnit) => Result): Result {
+    return this.withUnit(unit, work, view(span(allocate(unit.byteLength), unit.byteLength)));
   }
 
   leaf(units: Units, type: LeafType): Leaf {

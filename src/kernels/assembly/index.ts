@@ -43,7 +43,7 @@ export * from './opengauss/varlena';
 export * from './opengauss/xor';
 export * from './pages';
 export * from './parquet';
-export * from './selection';
+export { listRows, locateRows, matchBytes, matchNumbers } from './selection';
 export { numberStrings } from './string-dictionary';
 export * from './validity';
 export * from './widths';
@@ -53,3 +53,4 @@ export * from './xxhash';
 export function heapBase(): usize {
   return __heap_base;
 }
+export * from './groups';

@@ -9,14 +9,39 @@ import { element, offsetAt, setElement } from './memory';
 
 /** An integer that orders as the float does, with both zeros equal and every NaN above all numbers. */
 // @inline
-function floatKey(value: f64): i64 {
+export function floatKey(value: f64): i64 {
   const bits = reinterpret<i64>(value + 0.0);
   return isNaN(value) ? i64.MAX_VALUE : bits ^ i64(u64(bits >> 63) >> 1);
 }
 
 // @inline
-function integerKey(pointer: usize, width: usize, signed: bool): i64 {
+export function integerKey(pointer: usize, width: usize, signed: bool): i64 {
   return (load<i64>(pointer) << (64 - (i64(width) << 3))) ^ (signed ? 0 : i64.MIN_VALUE);
+}
+
+/** The usual filter, four values at a time. NaN is neither below nor equal, and so counts as above. */
+function matchDoubles(values: usize, count: usize, literal: f64, verdicts: usize, output: usize): void {
+  const bound = f64x2.splat(literal);
+  const below = i32x4.splat(load<u8>(verdicts));
+  const equal = i32x4.splat(load<u8>(verdicts, 1));
+  const above = i32x4.splat(load<u8>(verdicts, 2));
+  for (let index: usize = 0; index < count; index += 4, values += 32) {
+    const first = v128.load(values);
+    const second = v128.load(values, 16);
+    const isBelow = v128.shuffle<u32>(f64x2.lt(first, bound), f64x2.lt(second, bound), 0, 2, 4, 6);
+    const isEqual = v128.shuffle<u32>(f64x2.eq(first, bound), f64x2.eq(second, bound), 0, 2, 4, 6);
+    v128.store(output + (index << 2), v128.bitselect(below, v128.bitselect(equal, above, isEqual), isBelow));
+  }
+}
+
+/** Lists the rows whose byte in `mask` is 1, and returns how many they are. */
+export function listRows(mask: usize, count: usize, rows: usize): i32 {
+  let found: usize = 0;
+  for (let row: usize = 0; row < count; row++) {
+    setElement<u32>(rows, found, row);
+    found += load<u8>(mask + row);
+  }
+  return i32(found);
 }
 
 /** For numbers of up to 8 bytes. The literals are doubles for floats, and else of the values' own type. */
@@ -38,6 +63,18 @@ export function matchNumbers(
       index,
       isFloat ? floatKey(element<f64>(literals, index)) : integerKey(literals + index * width, width, signed),
     );
+  }
+  if (literalCount === 1 && isFloat && width === 8 && !isNaN(load<f64>(literals))) {
+    matchDoubles(values, count, load<f64>(literals), verdicts, output);
+    return;
+  }
+  if (literalCount === 1 && !isFloat) {
+    const literal = load<i64>(keys);
+    for (let index: usize = 0; index < count; index++, values += width) {
+      const key = integerKey(values, width, signed);
+      setElement<u32>(output, index, load<u8>(verdicts + usize(key >= literal) + usize(key > literal)));
+    }
+    return;
   }
   for (let index: usize = 0; index < count; index++, values += width) {
     const key = isFloat

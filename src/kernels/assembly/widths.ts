@@ -96,3 +96,14 @@ export function addBase(
     output += outputWidth;
   }
 }
+
+/** Multiplies i64s by a positive factor, and says whether all the products fit. */
+export function multiplyChecked(values: usize, count: usize, factor: i64, output: usize): bool {
+  const limit = i64.MAX_VALUE / factor;
+  for (let at: usize = 0; at < count << 3; at += 8) {
+    const value = load<i64>(values + at);
+    if (value > limit || value < -limit) return false;
+    store<i64>(output + at, value * factor);
+  }
+  return true;
+}
