@@ -16,6 +16,7 @@ import { halves } from './encodings/halves.js';
 import { hex } from './encodings/hex.js';
 import { lag } from './encodings/lag.js';
 import { limbs } from './encodings/limbs.js';
+import { linear } from './encodings/linear.js';
 import { lz4 } from './encodings/lz4.js';
 import { modelled } from './encodings/modelled.js';
 import { partition } from './encodings/partition.js';
@@ -83,6 +84,7 @@ export const ENCODINGS = {
   38: sum,
   39: grouped,
   40: spliced,
+  41: linear,
 } as const;
 
 export type EncodingName = (typeof ENCODINGS)[keyof typeof ENCODINGS]['name'];

@@ -27,7 +27,7 @@ function candidatesFor(kind: Kind): Encoding[] {
 const CANDIDATES: ReadonlyMap<Kind, readonly Encoding[]> = new Map(KINDS.map((kind) => [kind, candidatesFor(kind)]));
 
 /** How many bits a level will pay to save a nanosecond of decoding. */
-const BITS_PER_NANOSECOND: Readonly<Record<AdaptiveLevel, number>> = { fast: 1.5, small: 0.02, smallest: 0.0003 };
+const BITS_PER_NANOSECOND: Readonly<Record<AdaptiveLevel, number>> = { fast: 1.8, small: 0.04, smallest: 0.0003 };
 const NODE_BYTES = 3;
 const NEGLIGIBLE_BYTES = 24;
 /** Numbers this few are not worth a search. At `fast` more are not, since a search takes as long as packing thousands. */

@@ -102,3 +102,16 @@ test.each([
   const file = Buffer.concat([bytes.subarray(0, -sealedFooterSize(bytes, bytes.length)), footer.finish()]);
   expect(errorOf(() => decompress(file)).code).toBe('CORRUPT');
 });
+
+test('at smallest a chain has two links, and a projection fetches all of it', async () => {
+  const random = seeded(6);
+  const origins = Int32Array.from(range(ROWS), () => random() * 40);
+  const ends = origins.map((origin) => (origin * 7 + Math.floor(random() * 4) * 31) % 200);
+  const distances = origins.map((origin, row) => Math.imul(origin * 200 + ends[row], 0x9e3779b1) >>> 8);
+  const table = new Table({ origin: makeVector(origins), end: makeVector(ends), distance: makeVector(distances) });
+  const bytes = roundTrip(table, { level: 'smallest' });
+  const related = relatedIn(bytes);
+  expect(related).toHaveLength(2);
+  for (const { name } of related)
+    assertSameValues(new Table(await collect((await open(bytes)).scan({ columns: [name] }))), table.select([name]));
+});

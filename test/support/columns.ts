@@ -80,6 +80,12 @@ export const COLUMN_MAKERS = {
       const minute = (row * 7 + pick(random, 12)) % 1440;
       return 100 * Math.floor(minute / 60) + (minute % 60);
     }),
+  echoes(rows, random) {
+    const values = [0, 0, 0];
+    while (values.length < rows)
+      values.push(Math.round(1.5 * values.at(-1) - 0.9 * values.at(-2) + 0.3 * values.at(-3) + (random() - 0.5) * 900));
+    return ints(rows, (row) => values[row]);
+  },
   chain(rows, random) {
     let state = 0;
     return ints(rows, () => {

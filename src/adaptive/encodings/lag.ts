@@ -10,7 +10,7 @@ const PROBES = 96;
 const LEAST_COUNT = 2048;
 const LEAST_GAIN_BITS = 0.3;
 
-function likeliestLag({ pointer, count }: Values): number {
+export function likeliestLag({ pointer, count }: Values): number {
   const maxLag = Math.min(MAX_LAG, roundDown(count >> 3, 4));
   const scores = span(allocateZeroed(4 * maxLag), 4 * maxLag);
   kernels().scoreLags(pointer, count, maxLag, PROBES, scores.pointer);

@@ -18,7 +18,7 @@ const MAX_LINE_BITS = 15;
 /** No bit costs more than 2 bytes. */
 const MAX_BYTES_PER_VALUE = 2 * (6 + MAX_SYMBOL_BITS);
 /** Decoding is so slow that it must save this share to be chosen. */
-const LEAST_GAIN = 0.015;
+const LEAST_GAIN = 0.03;
 
 interface Form {
   readonly model: number;

@@ -122,7 +122,7 @@ export const template: Encoding<'template'> = {
     const childOf = (field: Values, index: number): Child => ({
       values: field,
       kind: 'strings',
-      without: index === 0 || !style.joinsPoints ? ['template'] : ['words', 'hex'],
+      without: index === 0 || !style.joinsPoints ? ['template'] : ['words', 'hex', 'fsst'],
     });
     const isMostlyKept = 2 * fields[0].byteLength < values.byteLength;
     yield {

@@ -1,4 +1,5 @@
-// Chooses which columns of a row group to code against which. A column either refers to others or is referred to.
+// Chooses which columns of a row group to code against which.
+// A column either refers to others or is referred to, except at `smallest`, where a chain may have two links.
 import type { Encoding } from '../encoding.js';
 import { ENCODINGS } from '../registry.js';
 import { isRelation, type Relation, type Suggestion } from '../relation.js';
@@ -8,9 +9,10 @@ export const RELATIONS: readonly Relation[] = Object.values<Encoding>(ENCODINGS)
 
 /** A column is compared with this many on each side, which keeps the search linear in the number of columns. */
 const NEIGHBOURS_PER_SIDE = 16;
+const MAX_LINKS = 2;
 const LEAST_SAVED_BYTES = 48;
 /** A relation costs time, so it must be likely to save this share of a value's bits. */
-const LEAST_SAVED_SHARE = { fast: 1, small: 0.08, smallest: 0.02 } as const;
+const LEAST_SAVED_SHARE = { fast: 1, small: 0.15, smallest: 0.02 } as const;
 const KEPT_PER_COLUMN = 12;
 /** A suggestion this close to the best is preferred if it ties up no further columns. */
 const NEARLY_AS_GOOD = 0.85;
@@ -37,6 +39,27 @@ function optionsFor(target: ColumnSample, neighbours: readonly ColumnSample[]): 
   return worthwhile.sort((one, other) => other.savedBytes - one.savedBytes).slice(0, KEPT_PER_COLUMN);
 }
 
+/** Relates further columns, wherever no chain then has more than two links. */
+function addSecondLinks(chosen: Map<number, Suggestion>, options: readonly Option[]): void {
+  const columnsOf = (target: number): readonly number[] => chosen.get(target)?.columns ?? [];
+  const linksBelow = (column: number): number =>
+    Math.max(0, ...columnsOf(column).map((other) => 1 + linksBelow(other)));
+  const linksAbove = new Map<number, number>();
+  const raise = (target: number): void => {
+    for (const column of columnsOf(target)) {
+      linksAbove.set(column, Math.max(linksAbove.get(column) ?? 0, 1 + (linksAbove.get(target) ?? 0)));
+      raise(column);
+    }
+  };
+  for (const target of chosen.keys()) raise(target);
+  for (const { target, suggestion } of options) {
+    const links = (linksAbove.get(target) ?? 0) + 1 + Math.max(...suggestion.columns.map(linksBelow));
+    if (chosen.has(target) || links > MAX_LINKS) continue;
+    chosen.set(target, suggestion);
+    raise(target);
+  }
+}
+
 /** `samples` are in the order of their columns. Gives a suggestion for some of them, by the column's index. */
 export function suggestRelations(samples: readonly ColumnSample[]): Map<number, Suggestion> {
   const varied = samples.filter((sample) => sample.keyCount > 1);
@@ -51,7 +74,8 @@ export function suggestRelations(samples: readonly ColumnSample[]): Map<number, 
   const byTarget = new Map(varied.map(({ index }, place) => [index, optionsByTarget[place]]));
   const chosen = new Map<number, Suggestion>();
   const referred = new Set<number>();
-  for (const option of optionsByTarget.flat().sort((one, other) => other.savedBytes - one.savedBytes)) {
+  const options = optionsByTarget.flat().sort((one, other) => other.savedBytes - one.savedBytes);
+  for (const option of options) {
     const { target } = option;
     if (chosen.has(target) || referred.has(target) || option.suggestion.columns.some((column) => chosen.has(column)))
       continue;
@@ -61,5 +85,6 @@ export function suggestRelations(samples: readonly ColumnSample[]): Map<number, 
     chosen.set(target, suggestion);
     for (const column of suggestion.columns) referred.add(column);
   }
+  if (samples.every(({ level }) => level === 'smallest')) addSecondLinks(chosen, options);
   return chosen;
 }

@@ -96,7 +96,7 @@ export interface Footer {
 
 type ChunkSource = Pick<Chunk, 'name' | 'type' | 'layout'>;
 
-/** A related unit is its chunk's only one, and refers to flat chunks that are not related themselves. */
+/** A related unit is its chunk's only one, and refers to flat chunks. No chain of references has more than two links. */
 function linkRelations(chunks: readonly Chunk[], section: SectionHeader['kind']): void {
   const isRelated = (chunk: Chunk): boolean => chunk.leaves.some((units) => units.some((unit) => unit.relation));
   for (const chunk of chunks.filter(isRelated)) {
@@ -110,8 +110,15 @@ function linkRelations(chunks: readonly Chunk[], section: SectionHeader['kind'])
       unit.referred = columns.map((index) => {
         const other = chunks[index];
         if (!other) throw corrupt(`it refers to column ${index}, which is not there`);
-        if (other.leaves.length > 1 || isRelated(other))
-          throw corrupt(`it refers to ${JSON.stringify(other.name)}, which is nested or refers on`);
+        const further = other.leaves[0][0]?.relation?.columns ?? [];
+        if (
+          other.leaves.length > 1 ||
+          further.length > MAX_REFERENCES ||
+          further.some((next) => chunks[next] && isRelated(chunks[next]))
+        )
+          throw corrupt(
+            `it refers to ${JSON.stringify(other.name)}, which is nested, or leads into a circle or too long a chain`,
+          );
         for (const own of other.leaves[0]) own.isReferred = true;
         return other;
       });
@@ -229,7 +236,9 @@ export function unitsOf(chunks: readonly Chunk[], skip: (segment: Segment) => bo
 /** The units, and those that they refer to, each once. */
 export function withReferred(units: readonly Unit[]): readonly Unit[] {
   if (!units.some((unit) => unit.referred)) return units;
-  return [...new Set([...units, ...units.flatMap((unit) => unit.referred?.flatMap((chunk) => chunk.leaves[0]) ?? [])])];
+  const all = new Set(units);
+  for (const unit of all) for (const chunk of unit.referred ?? []) for (const other of chunk.leaves[0]) all.add(other);
+  return [...all];
 }
 
 /** All segments of a dictionary, from the first. */

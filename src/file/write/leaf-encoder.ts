@@ -1,11 +1,13 @@
 // Cuts a leaf into units, and encodes them. It needs nothing but plain data, so it can run on any thread.
 
 import type { Suggestion } from '../../adaptive/relation.js';
+import { zstdCodec } from '../../codecs/zstd.js';
 import { bitAt } from '../../common/bitmap.js';
 import { sum } from '../../common/bytes.js';
 import { located } from '../../common/errors.js';
 import { type Leaf, sliceLeaf } from '../../common/leaf.js';
 import { enforceLimit, UNIT_TARGET_BYTES } from '../../common/limits.js';
+import { copyIn, scoped } from '../../kernels/heap.js';
 import type { StageObserver } from '../../opengauss/job.js';
 import type { Sampling } from '../../opengauss/sampling.js';
 import type { Bounds } from '../../unit/descriptor.js';
@@ -23,6 +25,9 @@ const AIM = 0.92;
 /** What text that does not repeat is first taken to shrink by. */
 const FIRST_TEXT_RATIO = 2;
 const TRIAL_STRINGS = 512;
+const TRIAL_BYTES = 2 ** 16;
+/** Text that a quick codec shrinks this much is likely to have templates, and to fit one unit. */
+const PATTERNED_RATIO = 6;
 
 export interface LeafJob {
   readonly path: string;
@@ -90,8 +95,12 @@ function checkValueSizes({ type, offsets, values, validity, rowCount }: Leaf, ma
 /** How many raw bytes the first unit may take. Only text is costly enough to be worth a guess. */
 function firstRawLimit(leaf: Leaf, maxUnitBytes: number): number {
   if (!leaf.offsets || leaf.values.length <= FIRST_TEXT_RATIO * maxUnitBytes) return Number.POSITIVE_INFINITY;
-  const { entries, codes } = codedLeafOf(sampleLeaf(leaf, TRIAL_STRINGS));
-  return entries.rowCount < 0.8 * codes.rowCount ? Number.POSITIVE_INFINITY : AIM * FIRST_TEXT_RATIO * maxUnitBytes;
+  const sample = sampleLeaf(leaf, TRIAL_STRINGS);
+  const trial = sample.values.subarray(0, TRIAL_BYTES);
+  const isPatterned = trial.length > PATTERNED_RATIO * scoped(() => zstdCodec.compress(copyIn(trial), 1).byteLength);
+  return isPatterned || codedLeafOf(sample).entries.rowCount < 0.8 * sample.rowCount
+    ? Number.POSITIVE_INFINITY
+    : AIM * FIRST_TEXT_RATIO * maxUnitBytes;
 }
 
 function cutAndEncode(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedUnit[] {

@@ -7,6 +7,7 @@ export * from './adaptive/dictionary';
 export * from './adaptive/floats';
 export * from './adaptive/fsst';
 export * from './adaptive/hex';
+export * from './adaptive/linear';
 export * from './adaptive/modelled';
 export { meanDifferenceBits, repetitiveness, sampleValues, scoreLags, signedRange } from './adaptive/profile';
 export * from './adaptive/radix';
