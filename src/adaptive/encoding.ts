@@ -78,6 +78,8 @@ export interface Encoding<Name extends string = EncodingName> {
   readonly needsWholeArray?: true;
   /** Set where trying it takes long. Side arrays, where little is to be won, go without such encodings. */
   readonly isCostly?: true;
+  /** Set where even judging it takes so long that only the arrays of the winning plan are offered to it. */
+  readonly isRefinement?: true;
   /** The levels that try it. Default all. */
   readonly levels?: readonly AdaptiveLevel[];
   /** The widths of the arrays that it can hold. */

@@ -20,7 +20,7 @@ function candidatesFor(kind: Kind): Encoding[] {
   const turnOf = (encoding: Encoding): number => encoding.earlierTurns?.[kind] ?? encoding.turn;
   const all: Encoding[] = Object.values(ENCODINGS);
   return all
-    .filter((encoding) => encoding.candidateFor.includes(kind))
+    .filter((encoding) => encoding.candidateFor.includes(kind) && !encoding.isRefinement)
     .sort((one, other) => turnOf(one) - turnOf(other));
 }
 
@@ -169,6 +169,24 @@ function planChild(child: Child, parent: Search, budget: number, given?: Plan): 
   return planAmong(CANDIDATES.get(kind) ?? [], input, search, skip);
 }
 
+const REFINEMENTS: readonly Encoding[] = Object.values<Encoding>(ENCODINGS).filter((encoding) => encoding.isRefinement);
+
+function withRefinedChildren(plan: Plan, level: AdaptiveLevel): Plan {
+  if (level !== 'smallest') return plan;
+  const children = (plan.draft.children ?? []).map((child, index) => refined(plan.children[index], child, level));
+  const saved = sum(plan.children, (child) => child.cost) - sum(children, (child) => child.cost);
+  return { ...plan, children, cost: plan.cost - saved };
+}
+
+/** Offers every array of the winning plan, from the leaves up, to the encodings that are too slow for the search. */
+function refined(given: Plan, { values, kind }: Child, level: AdaptiveLevel): Plan {
+  const plan = withRefinedChildren(given, level);
+  const input = new Input(values, kind, level);
+  input.costToBeat = plan.cost;
+  const candidates = REFINEMENTS.filter((encoding) => encoding.candidateFor.includes(kind));
+  return planAmong(candidates, input, rootSearch(level), []) ?? plan;
+}
+
 function rootSearch(level: AdaptiveLevel): Search {
   return { level, depth: 0, banned: [], scale: 1 };
 }
@@ -176,10 +194,12 @@ function rootSearch(level: AdaptiveLevel): Search {
 /** The same values and level always give the same plan. */
 export function selectPlan(root: Child, level: AdaptiveLevel): Plan {
   // With no budget to miss, `plain` or `strings` always succeeds.
-  return planChild(root, rootSearch(level), Number.POSITIVE_INFINITY) as Plan;
+  const plan = planChild(root, rootSearch(level), Number.POSITIVE_INFINITY) as Plan;
+  return level === 'smallest' ? refined(plan, root, level) : plan;
 }
 
 /** Plans the children of a root that the caller has drafted. */
 export function completePlan(encoding: Encoding, draft: Draft, input: Input): Plan | undefined {
-  return planDraft(encoding, draft, input, { ...rootSearch(input.level), depth: 1 });
+  const plan = planDraft(encoding, draft, input, { ...rootSearch(input.level), depth: 1 });
+  return plan && withRefinedChildren(plan, input.level);
 }

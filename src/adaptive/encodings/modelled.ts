@@ -18,7 +18,7 @@ const MAX_LINE_BITS = 15;
 /** No bit costs more than 2 bytes. */
 const MAX_BYTES_PER_VALUE = 2 * (6 + MAX_SYMBOL_BITS);
 /** Decoding is so slow that it must save this share to be chosen. */
-const LEAST_GAIN = 0.03;
+const LEAST_GAIN = 0.01;
 
 interface Form {
   readonly model: number;
@@ -97,6 +97,7 @@ export const modelled: Encoding<'modelled'> = {
   name: 'modelled',
   candidateFor: ['integers', 'differences', 'codes'],
   turn: 165,
+  isRefinement: true,
   levels: ['smallest'],
   fits: (width) => width === 4,
   effort: 100,

@@ -12,7 +12,7 @@ const NEIGHBOURS_PER_SIDE = 16;
 const MAX_LINKS = 2;
 const LEAST_SAVED_BYTES = 48;
 /** A relation costs time, so it must be likely to save this share of a value's bits. */
-const LEAST_SAVED_SHARE = { fast: 1, small: 0.15, smallest: 0.02 } as const;
+const LEAST_SAVED_SHARE = { fast: 1, small: 0.12, smallest: 0.02 } as const;
 const KEPT_PER_COLUMN = 12;
 /** A suggestion this close to the best is preferred if it ties up no further columns. */
 const NEARLY_AS_GOOD = 0.85;
