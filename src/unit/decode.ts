@@ -79,11 +79,13 @@ export function decodeLeaf(type: LeafType, descriptors: readonly UnitDescriptor[
 function decodeUnitCodes(stored: StoredUnit): CodedLeaf {
   const {
     type,
-    descriptor: { rowCount, nullCount },
+    descriptor: { rowCount, nullCount, relation },
   } = stored;
   const unit = openUnit(stored);
   const found = unit.codes?.();
-  const distinct = numberValues(found ? found.entries : unit.values(0, rowCount - nullCount));
+  // The strings of a stored dictionary are distinct already, but those that a relation lists may repeat.
+  const isDistinct = type.width === VARIABLE_WIDTH && !relation;
+  const distinct = found && isDistinct ? found : numberValues(found?.entries ?? unit.values(0, rowCount - nullCount));
   if (found) checkCodes(found.codes, found.entries.count);
   let codes = found?.codes ?? distinct.codes;
   if (found && distinct.entries.count < found.entries.count) codes = gather(distinct.codes, found.codes);
