@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import asc from 'assemblyscript/asc';
+import binaryen from 'assemblyscript/binaryen';
 
 const GENERATED = 'src/kernels/generated';
 const NOTICE = '// Written by scripts/build-kernels.mjs.\n';
@@ -40,3 +41,9 @@ writeFileSync(
     embed('KERNELS_BASE64', outputs.get('kernels.wasm')),
 );
 writeFileSync(`${GENERATED}/zstd.ts`, NOTICE + embed('ZSTD_BASE64', readFileSync(zstdPath)));
+
+// Without the exports for compressing, and its table, five sixths of zstd is unreachable.
+const decoder = binaryen.readBinary(readFileSync(zstdPath));
+for (const name of ['e', 'h', 'i']) decoder.removeExport(name);
+decoder.runPasses(['remove-unused-module-elements']);
+writeFileSync(`${GENERATED}/zstd-decoder.ts`, NOTICE + embed('ZSTD_DECODER_BASE64', decoder.emitBinary()));

@@ -15,6 +15,7 @@ const browserModules = {
   name: 'browser-modules',
   setup(bundler) {
     bundler.onResolve({ filter: /zlib-node\.js$/ }, () => ({ path: resolve('src/codecs/zlib-pako.ts') }));
+    bundler.onResolve({ filter: /zstd-module\.js$/ }, () => ({ path: resolve('src/codecs/zstd-module-lean.ts') }));
     bundler.onResolve({ filter: /parquet-wasm\.js$/ }, () => ({ path: resolve('src/study/parquet-absent.ts') }));
   },
 };

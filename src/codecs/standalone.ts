@@ -13,6 +13,7 @@ import { LzfDecoder, type LzfStreamOptions, lzfDecompressStream } from './lzf-st
 import { INT32_MAX, PGLZ_STRATEGIES, type PglzStrategy, pglzCodec, pglzDecode, pglzEncode } from './pglz.js';
 import { zlibCodec } from './zlib.js';
 import { zstdCodec } from './zstd.js';
+import { includeZstdEncoder } from './zstd-module.js';
 
 export interface Codec<Options = { level?: number }, Compressed = PlainBytes> {
   compress(bytes: Uint8Array, options?: Options): Compressed;
@@ -46,7 +47,13 @@ export const lz4: Codec = standalone(lz4Codec);
 /** An RFC 1950 stream, at levels 0 to 9. */
 export const zlib: Codec = standalone(zlibCodec);
 /** A zstd frame, at levels -7 to 22. */
-export const zstd: Codec = standalone(zstdCodec);
+export const zstd: Codec = {
+  compress(bytes, options) {
+    includeZstdEncoder();
+    return standalone(zstdCodec).compress(bytes, options);
+  },
+  decompress: (bytes, rawSize) => standalone(zstdCodec).decompress(bytes, rawSize),
+};
 
 export interface Lzf extends Codec {
   /** An incremental decoder that is pushed chunks. */

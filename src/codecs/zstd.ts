@@ -1,10 +1,11 @@
 // The reference zstd, as compiled to WebAssembly by @foxglove/wasm-zstd. That package loads
 // asynchronously from a file, so the build embeds its module and this file instantiates it.
+
 import { ColpressError, corrupt } from '../common/errors.js';
-import { embeddedModule, RETAINED_MEMORY_BYTES, WASM_PAGE_BYTES } from '../kernels/embedded.js';
-import { ZSTD_BASE64 } from '../kernels/generated/zstd.js';
+import { RETAINED_MEMORY_BYTES, WASM_PAGE_BYTES } from '../kernels/embedded.js';
 import { copyIn, type Span, view } from '../kernels/heap.js';
 import type { SpanCodec } from './codec.js';
+import { zstdModule } from './zstd-module.js';
 
 interface Zstd {
   readonly memory: WebAssembly.Memory;
@@ -18,7 +19,6 @@ interface Zstd {
 /** zstd's own code for a failed allocation. */
 const OUT_OF_MEMORY = -64;
 
-const compiledZstd = embeddedModule(ZSTD_BASE64);
 let instance: Zstd | undefined;
 
 /** The one-letter names are those of the exact package version that package.json pins. */
@@ -34,7 +34,7 @@ function instantiate(): Zstd {
   const copy = (target: number, source: number, byteLength: number): void => {
     new Uint8Array(zstd.memory.buffer).copyWithin(target, source, source + byteLength);
   };
-  const { c, d, f, g, h, i, j } = new WebAssembly.Instance(compiledZstd(), { a: { a: resizeHeap, b: copy } }).exports;
+  const { c, d, f, g, h, i, j } = new WebAssembly.Instance(zstdModule(), { a: { a: resizeHeap, b: copy } }).exports;
   const zstd = { memory: c, malloc: f, free: g, compressBound: h, compress: i, decompress: j } as Zstd;
   (d as () => void)();
   return zstd;
@@ -70,6 +70,8 @@ export const zstdCodec = {
   maxExpansion: 32_768,
 
   compress(input: Span, level: number): Span {
+    // In a browser, an earlier call may have started the decoder alone.
+    if (!instance?.compress) instance = undefined;
     return transform(
       input,
       (zstd) => zstd.compressBound(input.byteLength),

@@ -1,7 +1,17 @@
 // The built package, bundled by Vite with no configuration, in a real Chromium.
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { extname, join, resolve } from 'node:path';
@@ -124,4 +134,12 @@ test('the example page answers a query from a part of the file, and draws it', a
     20,
   ]);
   if (process.env.COLPRESS_SCREENSHOT) await page.screenshot({ path: process.env.COLPRESS_SCREENSHOT });
+});
+
+test("a page that only reads does without zstd's encoder", () => {
+  const sizeOf = (name) => {
+    const assets = join(root, name, 'dist/assets');
+    return Math.max(...readdirSync(assets).map((file) => readFileSync(join(assets, file)).length));
+  };
+  expect(sizeOf('example')).toBeLessThan(sizeOf('app') - 500_000);
 });

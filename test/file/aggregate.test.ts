@@ -124,3 +124,10 @@ test.each([
     message: expect.stringContaining(message),
   });
 });
+
+test('too many groups are a LIMIT', async () => {
+  const reader = await open(
+    compress(tableOf(makeVector(new Int32Array(2 ** 22 + 1).map((_, row) => row))), { level: 'fast' }),
+  );
+  await expect(reader.aggregate({ groupBy: ['x'], select: {} })).rejects.toMatchObject({ code: 'LIMIT' });
+});

@@ -2,6 +2,7 @@
 
 import type { Suggestion } from '../../adaptive/relation.js';
 import { zstdCodec } from '../../codecs/zstd.js';
+import { includeZstdEncoder } from '../../codecs/zstd-module.js';
 import { bitAt } from '../../common/bitmap.js';
 import { sum } from '../../common/bytes.js';
 import { located } from '../../common/errors.js';
@@ -131,6 +132,7 @@ function withEntryBounds(unit: EncodedUnit, { entryBounds }: LeafJob): EncodedUn
 }
 
 export function encodeLeaf(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedLeaf {
+  includeZstdEncoder();
   return located({ column: job.path }, () => {
     const { leaf, settings, relation } = job;
     const units = cutAndEncode(job, limits, observe).map((unit) => withEntryBounds(unit, job));
