@@ -14,6 +14,14 @@ import type { Pool } from './pool.js';
 /** Starting threads takes about as long as decoding this many bytes, so less is decoded here. */
 const DECODED_WITHOUT_THREADS = 256 * 2 ** 20;
 
+const SMALLEST_SLOWNESS = 20;
+
+/** At `fast`, handing a unit to a thread and back takes as long as decoding it, so two threads gain nothing. */
+function workOf(unit: Unit, { threads }: Pool): number {
+  if (unit.level === 'fast' && threads <= 2) return 0;
+  return plainSizeOf(unit) * (unit.level === 'smallest' ? SMALLEST_SLOWNESS : 1);
+}
+
 /** A chunk without its Arrow types, which do not survive the way to another thread. */
 type BareChunk = Pick<Chunk, 'name' | 'leaves'> & { readonly layout: Pick<Chunk['layout'], 'leaves'> };
 
@@ -63,7 +71,8 @@ export async function* threadedBatches(
   pool: Pool,
 ): AsyncGenerator<RecordBatch> {
   const unitsIn = (group: RowGroup): Unit[] => projection.chunksOf(group).flatMap((chunk) => chunk.leaves.flat());
-  const isSmall = sum(footer.groups, (group) => sum(unitsIn(group), plainSizeOf)) < DECODED_WITHOUT_THREADS;
+  const isSmall =
+    sum(footer.groups, (group) => sum(unitsIn(group), (unit) => workOf(unit, pool))) < DECODED_WITHOUT_THREADS;
   if (pool.threads === 1 || isSmall || !projection.isPlain) {
     for (const group of footer.groups) {
       const batch = runNow(projection.readGroup(group), bytesOf);

@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { makeVector, Table, tableToIPC } from 'apache-arrow';
+import { makeVector, Table, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { compress, compressStream, decompress, inspect } from 'colpress';
 import { compressFile, decompressFile } from 'colpress/node';
 import { describe, expect, test } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
 import { LEVELS, range } from '../support/data.js';
 import { collect, expectBytes, scratch } from '../support/helpers.js';
-import { assertSameTable } from '../support/same.js';
+import { relatedTable } from '../support/related.js';
+import { assertSameTable, assertSameValues } from '../support/same.js';
 
 const table = generateTable(3000);
 
@@ -93,4 +94,13 @@ test('a large file is decoded on threads to the same bytes, and their errors kee
     column: 'c3',
     unit: 5,
   });
+});
+
+test('related columns at smallest decode on threads as they do on one', async () => {
+  const at = scratch();
+  const { batches } = relatedTable('keyed', 131_072);
+  const table = new Table(Array(8).fill(batches[0]));
+  at('t.colp', compress(table, { level: 'smallest' }));
+  await decompressFile(at('t.colp'), at('t.arrows'), { threads: 2 });
+  assertSameValues(tableFromIPC(readFileSync(at('t.arrows'))), table);
 });

@@ -17,7 +17,7 @@ import { plainSizeOf, type UnitReader } from '../read/unit-reader.js';
 import type { Accumulator } from './accumulator.js';
 import { oneGroup } from './accumulator.js';
 import { ColumnCoder, valueTypeOf } from './coded-column.js';
-import { Extreme } from './extremes.js';
+import { extremeOf } from './extremes.js';
 import { countRows, Grouping, type Members } from './grouping.js';
 import { Measure } from './measure.js';
 import { FloatSum, IntegerSum } from './sums.js';
@@ -43,7 +43,7 @@ function accumulatorFor(name: Exclude<Aggregate[0], 'count'>, type: DataType): A
   const isExtreme = name === 'min' || name === 'max';
   if (isDictionary(type) || !isComparable(type) || !(isExtreme || SUMMABLE.includes(type.typeId)))
     throw invalid(`${type} has no ${name}`);
-  if (isExtreme) return new Extreme(type, name === 'max' ? 1 : -1);
+  if (isExtreme) return extremeOf(type, name === 'max' ? 1 : -1);
   const leafType = ownLeafType(type);
   return leafType.kind === 'float' ? new FloatSum(name === 'mean') : new IntegerSum(leafType, name === 'mean');
 }

@@ -2,9 +2,10 @@
 import type { Data, DataType } from 'apache-arrow';
 import { assembleFlat } from '../../arrow/assemble.js';
 import { ownLeafType } from '../../arrow/layout.js';
+import { withRoom } from '../../common/bytes.js';
 import { type LeafType, leafOfValues, VARIABLE_WIDTH } from '../../common/leaf.js';
-import { copyOut, kernels } from '../../kernels/heap.js';
-import { type Values, valueAt } from '../../kernels/values.js';
+import { copyIn, copyOut, kernels, scoped, view } from '../../kernels/heap.js';
+import { copyInStrings, fixedValues, type Values, valueAt } from '../../kernels/values.js';
 import { MAX_BOUND_BYTES } from '../../unit/descriptor.js';
 import { compareStored } from '../filter/literal.js';
 import type { Unit } from '../format/footer.js';
@@ -14,27 +15,27 @@ import { type Accumulator, isSigned, oneGroup, type Portion, resultsBy } from '.
 const BEST_BYTES = 16;
 const INDEX_AT = 8;
 
-export class Extreme implements Accumulator {
-  private readonly leafType: LeafType;
-  /** Each group's value as it is stored. */
-  private readonly best: (Uint8Array | undefined)[] = [];
+/** 1 for a maximum, and -1 for a minimum. */
+type Direction = 1 | -1;
 
-  /** `direction` is 1 for a maximum, and -1 for a minimum. */
+function isBytes({ kind }: LeafType): boolean {
+  return kind === 'text' || kind === 'binary' || kind === 'opaque';
+}
+
+abstract class Extreme implements Accumulator {
+  protected readonly leafType: LeafType;
+
   constructor(
     private readonly type: DataType,
-    private readonly direction: 1 | -1,
+    protected readonly direction: Direction,
   ) {
     this.leafType = ownLeafType(type);
   }
 
-  reserve(groupCount: number): void {
-    while (this.best.length < groupCount) this.best.push(undefined);
-  }
-
-  private offer(value: Uint8Array, group: number): void {
-    const known = this.best[group];
-    if (!known || this.direction * compareStored(value, known, this.leafType) > 0) this.best[group] = value;
-  }
+  abstract reserve(groupCount: number): void;
+  abstract add(portion: Portion): void;
+  /** The value, as it is stored, of a group that has one. */
+  protected abstract bestOf(group: number): Uint8Array;
 
   private boundOf({ bounds }: Unit): Uint8Array | undefined {
     return this.direction > 0 ? bounds?.maximum : bounds?.minimum;
@@ -47,35 +48,96 @@ export class Extreme implements Accumulator {
   }
 
   addDescribed(unit: Unit, group: number): void {
-    this.offer(this.boundOf(unit) as Uint8Array, group);
+    const bound = this.boundOf(unit) as Uint8Array;
+    const { width } = this.leafType;
+    scoped(() => {
+      const values =
+        width === VARIABLE_WIDTH
+          ? copyInStrings(bound, Int32Array.of(0, bound.length))
+          : fixedValues(copyIn(bound).pointer, 1, width);
+      this.add({ ...oneGroup(group), values });
+    });
   }
 
   addRuns(values: Values, _: Values, group: number): void {
     this.add({ ...oneGroup(group), values });
   }
 
+  finish(counts: Float64Array): Data {
+    const valueOfGroup = (group: number): Uint8Array | null => (counts[group] > 0 ? this.bestOf(group) : null);
+    return assembleFlat(this.type, leafOfValues(this.leafType, counts.length, valueOfGroup));
+  }
+}
+
+/** For numbers of up to 8 bytes. The kernel gives each a key of two u32s, which is higher the better the number is. */
+class NumberExtreme extends Extreme {
+  private keys: Uint32Array = new Uint32Array(0);
+  private best: Uint8Array = new Uint8Array(0);
+
+  reserve(groupCount: number): void {
+    this.keys = withRoom(this.keys, 2 * groupCount);
+    this.best = withRoom(this.best, this.leafType.width * groupCount);
+  }
+
   add(portion: Portion): void {
-    const { values } = portion;
-    const { pointer, offsets, count, width } = values;
-    const { kind } = this.leafType;
-    const isBytes = kind === 'text' || kind === 'binary' || kind === 'opaque';
-    const signed = Number(!isBytes && isSigned(this.leafType));
+    const { pointer, count, width } = portion.values;
+    const isFloat = Number(this.leafType.kind === 'float');
+    const signed = Number(isSigned(this.leafType));
     const flip = this.direction > 0 ? 0 : -1;
-    const best = resultsBy(portion, BEST_BYTES, (places, results) =>
-      isBytes || width > 8
-        ? kernels().findExtremeBytes(pointer, offsets, count, width, signed, this.direction, places, results)
-        : kernels().findExtremes(pointer, count, width, Number(kind === 'float'), signed, flip, places, results),
+    const found = resultsBy(portion, BEST_BYTES, (places, results) =>
+      kernels().findExtremes(pointer, count, width, isFloat, signed, flip, places, results),
     );
+    const { keys, best } = this;
+    const bytes = view(portion.values);
     for (const [place, group] of portion.groups) {
-      const index = best.getUint32(BEST_BYTES * place + INDEX_AT, true) - 1;
-      if (index >= 0) this.offer(copyOut(valueAt(values, index)), group);
+      const index = found.getUint32(BEST_BYTES * place + INDEX_AT, true) - 1;
+      const low = found.getUint32(BEST_BYTES * place, true);
+      const high = found.getUint32(BEST_BYTES * place + 4, true);
+      if (index < 0 || (high - keys[2 * group + 1] || low - keys[2 * group]) < 0) continue;
+      keys[2 * group] = low;
+      keys[2 * group + 1] = high;
+      for (let byte = 0; byte < width; byte++) best[group * width + byte] = bytes[index * width + byte];
     }
   }
 
-  finish(counts: Float64Array): Data {
-    return assembleFlat(
-      this.type,
-      leafOfValues(this.leafType, counts.length, (group) => this.best[group] ?? null),
-    );
+  protected bestOf(group: number): Uint8Array {
+    return this.best.subarray(group * this.leafType.width, (group + 1) * this.leafType.width);
   }
+}
+
+/** For strings, and integers of over 8 bytes. */
+class BytesExtreme extends Extreme {
+  private readonly best: (Uint8Array | undefined)[] = [];
+
+  reserve(groupCount: number): void {
+    while (this.best.length < groupCount) this.best.push(undefined);
+  }
+
+  add(portion: Portion): void {
+    const { values } = portion;
+    const { pointer, offsets, count, width } = values;
+    const signed = Number(!isBytes(this.leafType));
+    const found = resultsBy(portion, BEST_BYTES, (places, results) =>
+      kernels().findExtremeBytes(pointer, offsets, count, width, signed, this.direction, places, results),
+    );
+    for (const [place, group] of portion.groups) {
+      const index = found.getUint32(BEST_BYTES * place + INDEX_AT, true) - 1;
+      if (index < 0) continue;
+      const value = valueAt(values, index);
+      const known = this.best[group];
+      if (!known || this.direction * compareStored(view(value), known, this.leafType) > 0)
+        this.best[group] = copyOut(value);
+    }
+  }
+
+  protected bestOf(group: number): Uint8Array {
+    return this.best[group] ?? new Uint8Array(this.leafType.width);
+  }
+}
+
+export function extremeOf(type: DataType, direction: Direction): Accumulator {
+  const leafType = ownLeafType(type);
+  return isBytes(leafType) || leafType.width > 8
+    ? new BytesExtreme(type, direction)
+    : new NumberExtreme(type, direction);
 }

@@ -45,10 +45,20 @@ export class Grouping {
 
   constructor(private readonly types: readonly LeafType[]) {}
 
+  private addPart(index: number, value: Uint8Array | undefined): void {
+    if (!value) this.keys.addNull();
+    else this.keys.addPart(this.types[index].kind === 'float' ? canonicalFloat(value) : value);
+  }
+
   groupOf(values: readonly (Uint8Array | undefined)[]): number {
-    for (const [index, value] of values.entries()) {
-      if (!value) this.keys.addNull();
-      else this.keys.addPart(this.types[index].kind === 'float' ? canonicalFloat(value) : value);
+    for (const [index, value] of values.entries()) this.addPart(index, value);
+    return this.keys.finishKey();
+  }
+
+  private groupOfRow(columns: readonly KeyColumn[], row: number): number {
+    for (let index = 0; index < columns.length; index++) {
+      const value = columns[index].valueOfRow(row);
+      this.addPart(index, value && view(value));
     }
     return this.keys.finishKey();
   }
@@ -62,8 +72,7 @@ export class Grouping {
     const groups = new Map<number, number>();
     for (let found = 0; found < firsts.count; found++) {
       const index = readU32(firsts.pointer, found);
-      const values = columns.map((column) => column.valueOfRow(rows ? rows[index] : index));
-      groups.set(readU32(places.pointer, index), this.groupOf(values.map((value) => value && view(value))));
+      groups.set(readU32(places.pointer, index), this.groupOfRow(columns, rows ? rows[index] : index));
     }
     return { rows, rowCount: places.count, places, placeCount, groups, tallies };
   }

@@ -2,7 +2,7 @@ import { dataViewOf, withRoom } from '../../common/bytes.js';
 import { type Leaf, type LeafType, leafOfValues } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';
 
-/** A minimum or a maximum keeps an object for each group, and many more of those would fill the heap. */
+/** The minimum or maximum of strings keeps an object for each group, and many more of those would fill the heap. */
 const MAX_GROUPS = 2 ** 22;
 const MAX_KEY_BYTES = 2 ** 30;
 const LENGTH_BYTES = 4;

@@ -79,8 +79,8 @@ export class Matcher {
     return judgeUnit({ ...unit, bounds: unit.entryBounds }, entryType, this.comparison) === 'none' ? 'none' : 'some';
   }
 
-  /** Clears the rows of `alive` that fail. */
-  *narrow(group: RowGroup, alive: Mask): Steps<void> {
+  /** The rows of `alive`, or of all, that pass. */
+  *narrow(group: RowGroup, alive?: Mask): Steps<Mask> {
     const chunk = chunkOf(group, this.condition.selected);
     const passes = yield* this.match(chunk, alive);
     for (const units of chunk.parents ?? []) {
@@ -88,7 +88,11 @@ export class Matcher {
       const isPresent = units.map((unit) => reader.withUnit(unit, (stored) => matchUnit(stored)));
       intersect(passes, concatBytes(isPresent), 0);
     }
-    intersect(alive, passes, Number(this.condition.wantsNull));
+    const { wantsNull } = this.condition;
+    if (!alive && !wantsNull) return passes;
+    const kept = alive ?? new Uint8Array(group.rowCount).fill(1);
+    intersect(kept, passes, Number(wantsNull));
+    return kept;
   }
 
   private *matchEntries(last: Segment): Steps<Mask> {
@@ -128,10 +132,10 @@ export function* matchingRows(group: RowGroup, matchers: readonly Matcher[]): St
   const verdicts = matchers.map((matcher) => matcher.judge(group));
   if (verdicts.includes('none')) return new Uint32Array(0);
   if (!verdicts.includes('some')) return undefined;
-  const alive = new Uint8Array(group.rowCount).fill(1);
+  let alive: Mask | undefined;
   for (const [index, matcher] of matchers.entries())
-    if (verdicts[index] === 'some') yield* matcher.narrow(group, alive);
-  return rowsOf(alive);
+    if (verdicts[index] === 'some') alive = yield* matcher.narrow(group, alive);
+  return alive && rowsOf(alive);
 }
 
 function rowsOf(alive: Mask): Uint32Array {

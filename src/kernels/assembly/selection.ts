@@ -34,12 +34,33 @@ function matchDoubles(values: usize, count: usize, literal: f64, verdicts: usize
   }
 }
 
+/** The same for signed integers of 2 or 4 bytes. */
+function matchNarrowIntegers(
+  values: usize,
+  count: usize,
+  width: usize,
+  literal: usize,
+  verdicts: usize,
+  output: usize,
+): void {
+  const bound = i32x4.splat(width === 2 ? i32(load<i16>(literal)) : load<i32>(literal));
+  const below = i32x4.splat(load<u8>(verdicts));
+  const equal = i32x4.splat(load<u8>(verdicts, 1));
+  const above = i32x4.splat(load<u8>(verdicts, 2));
+  for (let index: usize = 0; index < count; index += 4, values += 4 * width) {
+    const lanes = width === 2 ? v128.load16x4_s(values) : v128.load(values);
+    const notBelow = v128.bitselect(equal, above, i32x4.eq(lanes, bound));
+    v128.store(output + (index << 2), v128.bitselect(below, notBelow, i32x4.lt_s(lanes, bound)));
+  }
+}
+
 /** Lists the rows whose byte in `mask` is 1, and returns how many they are. */
 export function listRows(mask: usize, count: usize, rows: usize): i32 {
   let found: usize = 0;
-  for (let row: usize = 0; row < count; row++) {
-    setElement<u32>(rows, found, row);
-    found += load<u8>(mask + row);
+  for (let first: usize = 0; first < count; first += 16) {
+    const inRange = (1 << i32(min<usize>(16, count - first))) - 1;
+    for (let bits = i8x16.bitmask(i8x16.shl(v128.load(mask + first), 7)) & inRange; bits !== 0; bits &= bits - 1)
+      setElement<u32>(rows, found++, first + usize(ctz(bits)));
   }
   return i32(found);
 }
@@ -66,6 +87,10 @@ export function matchNumbers(
   }
   if (literalCount === 1 && isFloat && width === 8 && !isNaN(load<f64>(literals))) {
     matchDoubles(values, count, load<f64>(literals), verdicts, output);
+    return;
+  }
+  if (literalCount === 1 && !isFloat && signed && width <= 4 && width >= 2) {
+    matchNarrowIntegers(values, count, width, literals, verdicts, output);
     return;
   }
   if (literalCount === 1 && !isFloat) {
