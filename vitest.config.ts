@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
@@ -11,6 +12,8 @@ export default defineConfig(({ mode }) => ({
   },
   test: {
     include: [mode === 'browser' ? 'test/browser/*.test.ts' : 'test/!(browser)/*.test.ts'],
+    // Vitest would leave one core idle, which on two is half of them.
+    maxWorkers: availableParallelism(),
     testTimeout: 180_000,
     hookTimeout: 180_000,
   },
