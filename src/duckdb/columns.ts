@@ -37,6 +37,8 @@ export interface Column {
   prepare(data: Data, validity?: Uint8Array): Writer;
 }
 
+/** DuckDB has this type from 2.0 on. */
+const ZONED_NANOSECONDS: duckdb.DuckDBType | undefined = Reflect.get(duckdb, 'TIMESTAMPTZ_NS');
 const MAX_DECIMAL_DIGITS = 38;
 /** DuckDB stores a decimal of up to so many digits in so many bytes. */
 const DECIMAL_WIDTHS = [
@@ -118,6 +120,7 @@ function temporalColumn(type: DataType): Column {
     );
   }
   const isClock = type.typeId === Type.Time;
+  if (timezone && unit === TimeUnit.NANOSECOND && ZONED_NANOSECONDS) return fixed(ZONED_NANOSECONDS);
   if (timezone) return fixed(duckdb.TIMESTAMPTZ, inMicroseconds(unit));
   if (unit === TimeUnit.NANOSECOND) return fixed(isClock ? duckdb.TIME_NS : duckdb.TIMESTAMP_NS);
   return fixed(isClock ? duckdb.TIME : duckdb.TIMESTAMP, inMicroseconds(unit));
