@@ -35,9 +35,10 @@ test('maxOutputBytes caps a decode, at exactly the size of the buffers', async (
 test.skipIf(process.platform !== 'linux')('a bomb is refused under a cap on memory and time', () => {
   const script = `import { decompress } from 'colpress'; import { readFileSync } from 'node:fs';
     try { decompress(readFileSync(process.argv[1])); } catch (error) { console.log(error.code); }`;
+  // Newer releases of Node reserve 512 MiB of this for code as they start.
   const capped = [
     '-c',
-    'ulimit -d 500000 -t 20; exec "$@"',
+    'ulimit -d 1200000 -t 20; exec "$@"',
     'sh',
     process.execPath,
     '--input-type=module',
