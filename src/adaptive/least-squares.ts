@@ -2,6 +2,8 @@
 
 const FITTED_COUNT = 1500;
 const ROUNDS = 4;
+/** Adding this to the diagonal keeps the equations solvable where two predictors say the same. */
+const RIDGE = 1e-3;
 
 export interface Fit {
   readonly weights: readonly number[];
@@ -10,7 +12,7 @@ export interface Fit {
 }
 
 /** Each row is an equation, with its right side last. The matrix is positive definite, so it needs no pivoting. */
-export function solve(rows: Float64Array[]): number[] {
+function solve(rows: Float64Array[]): number[] {
   for (const [place, pivot] of rows.entries()) {
     for (const row of rows.filter((other) => other !== pivot)) {
       const factor = row[place] / pivot[place];
@@ -20,37 +22,62 @@ export function solve(rows: Float64Array[]): number[] {
   return rows.map((row, place) => row[rows.length] / row[place] || 0);
 }
 
+/** The values that lie `distance` before each of the positions. */
+function valuesBefore(values: Int32Array, positions: Int32Array, distance: number): Float64Array {
+  const earlier = new Float64Array(positions.length);
+  for (let index = 0; index < positions.length; index++) earlier[index] = values[positions[index] - distance];
+  return earlier;
+}
+
+function weightedProduct(left: Float64Array, right: Float64Array, trusts: Float64Array): number {
+  let total = 0;
+  for (let index = 0; index < trusts.length; index++) total += trusts[index] * left[index] * right[index];
+  return total;
+}
+
+/** How far the weighted sum of the predictors is from each target. */
+function missesOf(targets: Float64Array, predictors: Float64Array[], weights: readonly number[]): Float64Array {
+  const misses = targets.slice();
+  for (const [tap, weight] of weights.entries())
+    for (let index = 0; index < misses.length; index++) misses[index] -= weight * predictors[tap][index];
+  return misses.map(Math.abs);
+}
+
+/** The normal equations of weighted least squares. The matrix is symmetric, so each product is computed once. */
+function normalEquations(targets: Float64Array, predictors: Float64Array[], trusts: Float64Array): Float64Array[] {
+  const size = predictors.length;
+  const rows = predictors.map(() => new Float64Array(size + 1));
+  for (let row = 0; row < size; row++) {
+    for (let column = 0; column <= row; column++) {
+      rows[row][column] = weightedProduct(predictors[row], predictors[column], trusts);
+      rows[column][row] = rows[row][column];
+    }
+    rows[row][row] += RIDGE;
+    rows[row][size] = weightedProduct(predictors[row], targets, trusts);
+  }
+  return rows;
+}
+
 /**
  * `distances` ascend, and the last is under half the count. What a miss costs is its logarithm, not its square. So
  * each round counts for less the values that the round before missed by much.
  */
 export function fitWeights(values: Int32Array, distances: readonly number[]): Fit {
-  const size = distances.length;
-  const first = distances[size - 1];
+  const first = distances[distances.length - 1];
   const count = Math.min(FITTED_COUNT, values.length - first);
-  const samples = Array.from({ length: count }, (_, index) => {
-    const at = first + Math.floor((index * (values.length - first)) / count);
-    return [...distances.map((distance) => values[at - distance]), values[at]];
-  });
-  let weights = distances.map(() => 0);
-  const missOf = (sample: number[]): number =>
-    Math.abs(weights.reduce((rest, weight, tap) => rest - weight * sample[tap], sample[size]));
+  const positions = new Int32Array(count).map((_, index) => first + (index * (values.length - first)) / count);
+  const targets = valuesBefore(values, positions, 0);
+  const predictors = distances.map((distance) => valuesBefore(values, positions, distance));
+  let weights: number[] = [];
+  let misses = missesOf(targets, predictors, weights);
   for (let round = 0; round < ROUNDS; round++) {
-    const misses = Float64Array.from(samples, missOf);
     const usual = 1 + misses.toSorted()[count >> 1];
-    // The small diagonal keeps the equations solvable where taps say the same.
-    const rows = distances.map((_, place) => new Float64Array(size + 1).fill(1e-3, place, place + 1));
-    for (const [index, sample] of samples.entries()) {
-      const trust = 1 / (usual * usual + misses[index] * misses[index]);
-      for (let row = 0; row < size; row++)
-        for (let column = 0; column <= size; column++) rows[row][column] += trust * sample[row] * sample[column];
-    }
-    weights = solve(rows);
+    const trusts = misses.map((miss) => 1 / (usual * usual + miss * miss));
+    weights = solve(normalEquations(targets, predictors, trusts));
+    misses = missesOf(targets, predictors, weights);
   }
-  return {
-    weights,
-    bits: samples.reduce((total, sample) => total + 32 - Math.clz32(Math.min(2 ** 31, missOf(sample))), 0) / count,
-  };
+  const totalBits = misses.reduce((total, miss) => total + 32 - Math.clz32(Math.min(2 ** 31, miss)), 0);
+  return { weights, bits: totalBits / count };
 }
 
 /** The same measure, with nothing predicted. */

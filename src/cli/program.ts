@@ -54,6 +54,15 @@ function exitCodeFor(error: unknown): number {
   return isUsage ? Exit.USAGE : Exit.FAILURE;
 }
 
+/** Runs the command with these arguments, and gives its exit code. */
+export async function run(args: readonly string[]): Promise<number> {
+  const code = await createProgram()
+    .parseAsync(args, { from: 'user' })
+    .then(() => Exit.SUCCESS, exitCodeFor);
+  clearProgress();
+  return code;
+}
+
 export async function main(): Promise<void> {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     // Exiting in order, and not by the signal, removes the temporary files.
@@ -65,8 +74,5 @@ export async function main(): Promise<void> {
   }
   // If standard error is closed, its errors cannot be reported anywhere, so they are ignored.
   process.stderr.on('error', () => undefined);
-  process.exitCode = await createProgram()
-    .parseAsync()
-    .then(() => Exit.SUCCESS, exitCodeFor);
-  clearProgress();
+  process.exitCode = await run(process.argv.slice(2));
 }

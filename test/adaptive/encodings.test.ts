@@ -5,9 +5,10 @@ import { describe, expect, test } from 'vitest';
 import { generateTable, randomBytes, seeded } from '../../datasets/generated.js';
 import { decodeAll, decodeRows } from '../../src/adaptive/decode.js';
 import { ENCODINGS } from '../../src/adaptive/registry.js';
+import { bytesOf } from '../../src/common/bytes.js';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
 import { footerOf, unitsOf } from '../../src/file/format/footer.js';
-import { copyOut, scoped, view } from '../../src/kernels/heap.js';
+import { copyOut, scoped, span, view } from '../../src/kernels/heap.js';
 import { allocateValues, valueAt } from '../../src/kernels/values.js';
 import { readAdaptiveUnit } from '../../src/unit/adaptive-unit.js';
 import { openFrame } from '../../src/unit/open-unit.js';
@@ -15,15 +16,22 @@ import { columnsOfEveryKind } from '../support/columns.js';
 import { ADAPTIVE_LEVELS, range } from '../support/data.js';
 import { expectBytes } from '../support/helpers.js';
 import { assertSameVector } from '../support/same.js';
-import { RETIRED_NAMES, retiredFile } from '../support/samples.js';
+import { frozenFileFor, RETIRED_NAMES } from '../support/samples.js';
 
 const columns = columnsOfEveryKind(9001);
 const files = ADAPTIVE_LEVELS.flatMap((level) =>
   columns.map(([name, vector]) => ({ name, level, vector, bytes: compressColumn(vector, { level }) })),
 );
 const methodsOf = ({ bytes }) => inspect(bytes).columns[0].methods;
-const listOf = (values) =>
-  range(values.count).map((index) => Buffer.from(copyOut(valueAt(values, index))).toString('hex'));
+/** The bytes of some rows, and the length of each. */
+function contentsOf(values, start = 0, end = values.count) {
+  const rows = range(end - start).map((row) => valueAt(values, start + row));
+  const byteLength = rows.at(-1).pointer + rows.at(-1).byteLength - rows[0].pointer;
+  return Buffer.concat([
+    view(span(rows[0].pointer, byteLength)),
+    bytesOf(Int32Array.from(rows, (row) => row.byteLength)),
+  ]);
+}
 
 /** Visits each node with this encoding in the file's one unit. */
 function eachNode(bytes, name, visit) {
@@ -41,7 +49,9 @@ function eachNode(bytes, name, visit) {
 // Relations need several columns, and have a suite of their own.
 describe.each(Object.values(ENCODINGS).map(({ name }) => name))('%s', (name) => {
   const isRetired = RETIRED_NAMES.includes(name);
-  const users = isRetired ? [retiredFile(name)] : files.filter((file) => methodsOf(file).includes(name)).slice(0, 4);
+  const users = isRetired
+    ? [{ bytes: frozenFileFor(name) }]
+    : files.filter((file) => methodsOf(file).includes(name)).slice(0, 4);
 
   // The frozen files show that a retired encoding restores its column.
   if (!isRetired) {
@@ -56,7 +66,7 @@ describe.each(Object.values(ENCODINGS).map(({ name }) => name))('%s', (name) => 
     const random = seeded(3);
     for (const { bytes } of users) {
       eachNode(bytes, name, (node) => {
-        const whole = listOf(decodeAll(node));
+        const whole = decodeAll(node);
         const starts = [
           0,
           node.count - 1,
@@ -68,7 +78,10 @@ describe.each(Object.values(ENCODINGS).map(({ name }) => name))('%s', (name) => 
         ];
         for (const start of starts.filter((row) => row < node.count)) {
           for (const end of [start + 1, Math.min(node.count, start + 1100)]) {
-            expect(scoped(() => listOf(decodeRows(node, start, end))).join()).toBe(whole.slice(start, end).join());
+            expectBytes(
+              scoped(() => contentsOf(decodeRows(node, start, end))),
+              contentsOf(whole, start, end),
+            );
           }
         }
       });

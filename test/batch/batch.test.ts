@@ -6,6 +6,7 @@ import { Table, tableToIPC } from 'apache-arrow';
 import { compress, decompress } from 'colpress';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
+import { command } from '../support/command.js';
 import { range } from '../support/data.js';
 import { CLI, colpress, expectBytes, scratch } from '../support/helpers.js';
 import { assertSameTable } from '../support/same.js';
@@ -19,24 +20,25 @@ function folderOfTables(at, rows = 50) {
   return at('in');
 }
 
-test('a bad file stops no other, a rerun skips what is finished, and studies merge', () => {
+test('a bad file stops no other, a rerun skips what is finished, and studies merge', async () => {
   const at = scratch();
   const folder = folderOfTables(at);
-  const run = (...args) => colpress(['batch', args[0], folder, ...args.slice(1)]);
-  expect(run('compress')).toMatchObject({
+  const run = (action, ...flags) => command(['batch', action, folder, '--threads', '1', ...flags]);
+  expect(colpress(['batch', 'compress', folder])).toMatchObject({
     status: 1,
     err: expect.stringMatching(/failed bad.csv: line 2[\s\S]*2 done, 0 skipped, 1 failed/),
   });
   assertSameTable(decompress(readFileSync(at('in/deep/b.arrow.colp'))), generateTable(50));
   at('in/bad.csv', 'x,y\n1,2\n');
-  expect(run('compress')).toMatchObject({ status: 0, err: expect.stringMatching('1 done, 2 skipped') });
+  expect(await run('compress')).toMatchObject({ status: 0, err: expect.stringMatching('1 done, 2 skipped') });
   rmSync(at('in/a.csv.colp'));
-  expect(run('compress').err).toMatch('1 done, 2 skipped');
-  expect(run('compress', '--level', 'low').err).toMatch('3 done');
-  expect(run('verify').err).toMatch('3 done');
+  expect((await run('compress')).err).toMatch('1 done, 2 skipped');
+  expect((await run('compress', '--level', 'low')).err).toMatch('3 done');
+  expect((await run('verify')).err).toMatch('3 done');
   at('in/a.csv.colp', 'damaged');
-  expect(run('verify').err).toMatch('0 done, 2 skipped, 1 failed');
-  const [first, second] = range(2).map(() => run('study', '--json', '--no-peers'));
+  expect((await run('verify')).err).toMatch('0 done, 2 skipped, 1 failed');
+  const first = await run('study', '--json', '--no-peers');
+  const second = await run('study', '--json', '--no-peers');
   expect(JSON.parse(first.out).inputs.map((input) => input.name)).toEqual(['a.csv', 'bad.csv', 'deep/b.arrow']);
   expect([second.out, second.err]).toEqual([first.out, expect.stringMatching('3 skipped')]);
 });
@@ -51,11 +53,12 @@ test('Ctrl-C leaves no half-written file', async () => {
   expect(readdirSync(at()).sort()).toEqual(['.colpress', 'a.arrows']);
 });
 
-test('a file that no batch wrote is not replaced', () => {
+test('a file that no batch wrote is not replaced', async () => {
   const at = scratch();
   const folder = folderOfTables(at);
   at('in/a.csv.colp', 'mine');
-  for (const _ of range(2)) expect(colpress(['batch', 'compress', folder]).err).toMatch(/failed a.csv: .* exists/);
+  for (const _ of range(2))
+    expect((await command(['batch', 'compress', folder, '--threads', '1'])).err).toMatch(/failed a.csv: .* exists/);
   expect(readFileSync(at('in/a.csv.colp'), 'utf8')).toBe('mine');
 });
 

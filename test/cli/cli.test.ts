@@ -8,6 +8,7 @@ import { compressFile, decompressFile } from 'colpress/node';
 import { describe, expect, test } from 'vitest';
 import { generateTable, randomBytes, seeded } from '../../datasets/generated.js';
 import { tableOfEveryType } from '../support/columns.js';
+import { command } from '../support/command.js';
 import { range } from '../support/data.js';
 import { CLI, collect, colpress, expectBytes, fixture, scratch } from '../support/helpers.js';
 import { versionedPage } from '../support/pages.mjs';
@@ -20,38 +21,54 @@ const ok = (args, options = {}) => {
   return result;
 };
 
+const succeeds = async (args) => {
+  const result = await command(args);
+  expect(result.status, result.err).toBe(0);
+  return result;
+};
+
 function expectFailure(result, status, message) {
   expect([result.status, result.err]).toEqual([status, expect.stringMatching(message)]);
   expect(result.err).not.toMatch(/\n\s+at /);
 }
 
-test('compress, inspect, verify, cat and decompress', () => {
+test('compress, inspect, verify, cat and decompress', async () => {
   const at = scratch();
-  ok(['compress', at('in.feather', tableToIPC(table, 'file')), at('t.colp'), '--level', 'high']);
+  await succeeds(['compress', at('in.feather', tableToIPC(table, 'file')), at('t.colp'), '--level', 'high']);
   expectBytes(readFileSync(at('t.colp')), compress(table, { level: 'high' }));
-  expect(ok(['inspect', at('t.colp')]).out).toMatch(/^time +Timestamp<MICROSECOND> +[\d,]+ +[\d.]+ +delta2, zlib$/m);
-  expect(JSON.parse(ok(['inspect', at('t.colp'), '--json']).out).columns[0].units[0].maximum).toBe('2999');
-  expect(ok(['verify', at('t.colp')]).out).toBe('ok: 3,000 rows\n');
-  expect(ok(['cat', at('t.colp'), '--columns', 'day,id', '--limit', '2']).out).toBe(
+  expect((await succeeds(['inspect', at('t.colp')])).out).toMatch(
+    /^time +Timestamp<MICROSECOND> +[\d,]+ +[\d.]+ +delta2, zlib$/m,
+  );
+  expect(JSON.parse((await succeeds(['inspect', at('t.colp'), '--json'])).out).columns[0].units[0].maximum).toBe(
+    '2999',
+  );
+  expect((await succeeds(['verify', at('t.colp')])).out).toBe('ok: 3,000 rows\n');
+  expect((await succeeds(['cat', at('t.colp'), '--columns', 'day,id', '--limit', '2'])).out).toBe(
     'day,id\n2022-01-08,0\n2022-01-08,1\n',
   );
-  ok(['decompress', at('t.colp'), at('out.arrow')]);
+  await succeeds(['decompress', at('t.colp'), at('out.arrow')]);
   assertSameTable(tableFromIPC(readFileSync(at('out.arrow'))), table);
   expect(ok(['--version']).out.trim()).toBe(JSON.parse(readFileSync('package.json', 'utf8')).version);
-  expect(ok(['--help']).out).toMatch('compress');
+  expect((await succeeds(['--help'])).out).toMatch('compress');
 });
 
 test.each(['arrow', 'arrows', 'parquet', 'csv', 'tsv', 'jsonl'])(
-  '%s goes out and in again through pipes, gzipped',
-  (format) => {
+  '%s goes out, and in again through a pipe, gzipped',
+  async (format) => {
     const source = table.select(['id', 'time', 'day', 'price', 'reading', 'zip', 'comment']);
-    const written = ok(['decompress', '-', '-', '--format', format], { input: compress(source) }).bytes;
+    const written = (await succeeds(['decompress', scratch()('t.colp', compress(source)), '-', '--format', format]))
+      .bytes;
     const { bytes, err } = ok(['compress', '-', '-'], { input: gzipSync(written) });
     assertSameValues(decompress(bytes), source);
     expect(err.includes('inferred type')).toBe(/sv|json/.test(format));
     expect(err).not.toMatch('\r');
   },
 );
+
+test('a compressed file can come through a pipe', () => {
+  const { bytes } = ok(['decompress', '-', '-', '--format', 'arrows'], { input: compress(table) });
+  assertSameTable(tableFromIPC(bytes), table);
+});
 
 test('Parquet keeps nested types, and says what it cannot hold', async () => {
   const at = scratch();
@@ -62,26 +79,26 @@ test('Parquet keeps nested types, and says what it cannot hold', async () => {
     assertSameValues(decompress(readFileSync(at('b.colp'))), source);
   }
   expectFailure(
-    colpress(['decompress', at('c.colp', compress(tableOfEveryType(5).select(['union']))), at('c.parquet')]),
+    await command(['decompress', at('c.colp', compress(tableOfEveryType(5).select(['union']))), at('c.parquet')]),
     1,
     /Parquet cannot hold/,
   );
   expect(existsSync(at('c.parquet'))).toBe(false);
 });
 
-test('wrong usage exits 2', () => {
+test('wrong usage exits 2', async () => {
   const input = scratch()('in.arrow', tableToIPC(table));
   for (const args of [
     [],
-    ['frobnicate'],
     ['compress', input],
     ['compress', input, '-', '--level', 'max'],
     ['compress', input, '-', '--sublevel', '9'],
     ['decompress', input, 'out.what'],
     ['codec', 'compress'],
   ]) {
-    expectFailure(colpress(args), 2, /./);
+    expectFailure(await command(args), 2, /./);
   }
+  expectFailure(colpress(['frobnicate']), 2, /unknown command/);
 });
 
 test('a cut or foreign input exits 1 and leaves no output', async () => {
@@ -101,28 +118,28 @@ test('a cut or foreign input exits 1 and leaves no output', async () => {
       ).rejects.toBeInstanceOf(ColpressError);
     }
   }
-  expectFailure(colpress(['compress', at('absent.csv'), at('out.colp')]), 1, /absent.csv: no such file/);
+  expectFailure(await command(['compress', at('absent.csv'), at('out.colp')]), 1, /absent.csv: no such file/);
   expectFailure(
-    colpress(['decompress', at('cut.colp', compress(table).subarray(0, 5000)), at('out.csv')]),
+    await command(['decompress', at('cut.colp', compress(table).subarray(0, 5000)), at('out.csv')]),
     1,
     /cut short/,
   );
   const damaged = compress(table, { rowsPerUnit: 1000 });
   damaged[inspect(damaged).columns[4].units[2].offset + 20] ^= 1;
   for (const output of ['out.csv', 'out.parquet', 'out.jsonl.gz'])
-    expectFailure(colpress(['decompress', at('bad.colp', damaged), at(output)]), 1, /column "rare", unit 2/);
+    expectFailure(await command(['decompress', at('bad.colp', damaged), at(output)]), 1, /column "rare", unit 2/);
   expect(readdirSync(at()).filter((name) => /^out|^\./.test(name))).toEqual([]);
 });
 
-test('an output is replaced only with --force, and never where it is the input', () => {
+test('an output is replaced only with --force, and never where it is the input', async () => {
   const at = scratch();
   const input = at('in.csv', 'a\n1\n');
-  expectFailure(colpress(['compress', input, at('out.colp', 'old')]), 1, /--force/);
+  expectFailure(await command(['compress', input, at('out.colp', 'old')]), 1, /--force/);
   expect(readFileSync(at('out.colp'), 'utf8')).toBe('old');
-  ok(['compress', input, at('out.colp'), '--force']);
+  await succeeds(['compress', input, at('out.colp'), '--force']);
   symlinkSync(input, at('link'));
   for (const output of [input, at('link')])
-    expectFailure(colpress(['compress', input, output, '--force']), 2, /also the input/);
+    expectFailure(await command(['compress', input, output, '--force']), 2, /also the input/);
   expectFailure(
     colpress(['compress', '-', input, '--force'], { stdio: [openSync(input, 'r'), 'pipe', 'pipe'] }),
     2,
@@ -178,12 +195,20 @@ describe('codec', () => {
     Buffer.alloc(2 ** 20, 'abc'),
   ]);
 
-  test.each(['lz4', 'zlib', 'zstd', 'pglz', 'lzf'])('%s through pipes, in blocks and raw', (codec) => {
-    const { bytes } = ok(['codec', 'compress', '--codec', codec], { input });
+  test.each(['lz4', 'zlib', 'zstd', 'pglz', 'lzf'])('%s in blocks and raw', async (codec) => {
+    const at = scratch();
+    const run = async (action, bytes, ...flags) =>
+      (await succeeds(['codec', action, at('in', bytes), '--codec', codec, ...flags])).bytes;
+    const bytes = await run('compress', input);
     expect(bytes.length).toBeLessThan(0.6 * input.length);
-    expectBytes(ok(['codec', 'decompress', '--codec', codec], { input: bytes }).bytes, input);
-    const raw = ok(['codec', 'compress', '--codec', codec, '--raw'], { input: input.subarray(-9999) }).bytes;
-    expectBytes(ok(['codec', 'decompress', '--codec', codec, '--raw'], { input: raw }).bytes, input.subarray(-9999));
+    expectBytes(await run('decompress', bytes), input);
+    const tail = input.subarray(-9999);
+    expectBytes(await run('decompress', await run('compress', tail, '--raw'), '--raw'), tail);
+  });
+
+  test.each([[[]], [['--raw']]])('through pipes, with %j', (flags) => {
+    const { bytes } = ok(['codec', 'compress', '--codec', 'lzf', ...flags], { input });
+    expectBytes(ok(['codec', 'decompress', '--codec', 'lzf', ...flags], { input: bytes }).bytes, input);
   });
 
   test('every cut and flipped bit of its own format is an error', async () => {
@@ -197,7 +222,7 @@ describe('codec', () => {
       await expect(collect(decompressBlocks([one].values()))).rejects.toBeInstanceOf(ColpressError);
   });
 
-  test("raw mode reads PostgreSQL's bytes, and checks a size", () => {
+  test("raw mode reads PostgreSQL's bytes, and checks a size", async () => {
     const args = [
       'codec',
       'decompress',
@@ -207,27 +232,27 @@ describe('codec', () => {
       '--raw',
       '--size',
     ];
-    expectBytes(ok([...args, '20000']).bytes, fixture('pglz/text-20000.raw'));
-    expectFailure(colpress([...args, '20001']), 1, /20000 bytes/);
+    expectBytes((await succeeds([...args, '20000'])).bytes, fixture('pglz/text-20000.raw'));
+    expectFailure(await command([...args, '20001']), 1, /20000 bytes/);
   });
 });
 
-test('pages', () => {
+test('pages', async () => {
   const at = scratch();
   const input = at('heap', Buffer.concat(range(130).map((page) => versionedPage(page, 1))));
-  ok(['pages', 'pack', input, at('store'), '--algorithm', 'pglz', '--prealloc-chunks', '7']);
-  expect(JSON.parse(ok(['pages', 'stat', at('store'), '--json']).out)).toMatchObject({
+  await succeeds(['pages', 'pack', input, at('store'), '--algorithm', 'pglz', '--prealloc-chunks', '7']);
+  expect(JSON.parse((await succeeds(['pages', 'stat', at('store'), '--json'])).out)).toMatchObject({
     algorithm: 'pglz',
     pageCount: 130,
     rawPages: 26,
   });
-  expect(JSON.parse(ok(['pages', 'shrink', at('store'), '--json']).out).fragmentation).toBe(0);
-  expect(ok(['pages', 'rebuild', at('store'), '--algorithm', 'zlib']).out).toMatch(/algorithm +zlib/);
-  expectBytes(ok(['pages', 'unpack', at('store'), '-']).bytes, readFileSync(input));
-  expect(JSON.parse(ok(['pages', 'compare', input, '--json']).out)).toHaveLength(12);
+  expect(JSON.parse((await succeeds(['pages', 'shrink', at('store'), '--json'])).out).fragmentation).toBe(0);
+  expect((await succeeds(['pages', 'rebuild', at('store'), '--algorithm', 'zlib'])).out).toMatch(/algorithm +zlib/);
+  expectBytes((await succeeds(['pages', 'unpack', at('store'), '-'])).bytes, readFileSync(input));
+  expect(JSON.parse((await succeeds(['pages', 'compare', input, '--json'])).out)).toHaveLength(12);
   writeFileSync(at('store'), 'x', { flag: 'r+' });
-  expectFailure(colpress(['pages', 'verify', at('store')]), 1, /page 0.*\n.*1 of 130/);
-  expectFailure(colpress(['pages', 'pack', at('odd', new Uint8Array(9000)), at('other')]), 1, /multiple of 8192/);
-  expectFailure(colpress(['pages', 'shrink', at('absent')]), 1, /no page store/);
+  expectFailure(await command(['pages', 'verify', at('store')]), 1, /page 0.*\n.*1 of 130/);
+  expectFailure(await command(['pages', 'pack', at('odd', new Uint8Array(9000)), at('other')]), 1, /multiple of 8192/);
+  expectFailure(await command(['pages', 'shrink', at('absent')]), 1, /no page store/);
   expect(readdirSync(at()).sort()).toEqual(['heap', 'odd', 'store']);
 });

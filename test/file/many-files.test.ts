@@ -6,6 +6,7 @@ import { compress, compressStream, decompress, inspect, open } from 'colpress';
 import { openFile } from 'colpress/node';
 import { describe, expect, test } from 'vitest';
 import { tableOfEveryType } from '../support/columns.js';
+import { command } from '../support/command.js';
 import { codedData, fixedData, range, structAround, tableOf, unionData } from '../support/data.js';
 import { CLI, collect, colpress, expectBytes, fixture, longTest, scratch } from '../support/helpers.js';
 import { relatedTable } from '../support/related.js';
@@ -50,7 +51,7 @@ test('a column of any type can be missing, in reading and in merging', async () 
   const at = scratch();
   const table = tableOfEveryType(30);
   const paths = [at('a.colp', compress(table)), at('b.colp', compress(new Table({ Int32: ids(5, 6) })))];
-  expect(colpress(['merge', ...paths, '--out', at('all')]).status).toBe(0);
+  expect((await command(['merge', ...paths, '--out', at('all')])).status).toBe(0);
   for (const joined of [await scanned(await openFile(paths)), decompress(readFileSync(at('all')))]) {
     expect(
       joined
@@ -82,7 +83,7 @@ test('conflicting types and damage name the files', async () => {
     column: 'x',
     message: expect.stringContaining('b.colp'),
   });
-  expect(colpress(['merge', at('*.colp'), '--out', at('out')])).toMatchObject({
+  expect(await command(['merge', at('*.colp'), '--out', at('out')])).toMatchObject({
     status: 1,
     err: expect.stringContaining('b.colp'),
   });
@@ -106,13 +107,13 @@ longTest('2,000 files are read and merged with few descriptors', () => {
   expect(inspect(readFileSync(at('all'))).rowGroupCount).toBe(1);
 });
 
-test('merge copies large row groups, with their relations and dictionaries', () => {
+test('merge copies large row groups, with their relations and dictionaries', async () => {
   const at = scratch();
   const table = relatedTable('sum', 40_000).assign(
     tableFromArrays({ kind: range(40_000).map((row) => `kind ${row % 7}`) }),
   );
   const files = [compress(table, { level: 'smallest' }), compress(table.select(['kind', 'tip', 'total', 'fare']))];
-  expect(colpress(['merge', at('a.colp', files[0]), at('b.colp', files[1]), '--out', at('all')]).status).toBe(0);
+  expect((await command(['merge', at('a.colp', files[0]), at('b.colp', files[1]), '--out', at('all')])).status).toBe(0);
   const merged = readFileSync(at('all'));
   expect(decompress(merged).slice(40_000).toString()).toBe(table.toString());
   const stored = (bytes, group) => {
@@ -122,13 +123,13 @@ test('merge copies large row groups, with their relations and dictionaries', () 
     return bytes.subarray(offset, offset + compressedBytes);
   };
   expectBytes(stored(merged, 0), stored(files[0], 0));
-  expect(colpress(['merge', at('a.colp'), '--out', at('a.colp'), '--force']).err).toMatch('also the input');
+  expect((await command(['merge', at('a.colp'), '--out', at('a.colp'), '--force'])).err).toMatch('also the input');
 });
 
-test('files of version 1 merge unchanged', () => {
+test('files of version 1 merge unchanged', async () => {
   const at = scratch();
   const old = fixture('frozen/v1/types-high.colp');
-  colpress(['merge', at('old.colp', old), '--out', at('new.colp')]);
+  await command(['merge', at('old.colp', old), '--out', at('new.colp')]);
   assertSameValues(decompress(readFileSync(at('new.colp'))), decompress(old));
 });
 
@@ -173,10 +174,10 @@ describe('columns that only look alike', () => {
   test.each([
     ['arrow.json', undefined],
     [undefined, 'arrow.json'],
-  ])('%s and %s join without the extension type, and a note says so', (...extensions) => {
+  ])('%s and %s join without the extension type, and a note says so', async (...extensions) => {
     const at = scratch();
     const paths = extensions.map((extension, index) => at(`${index}.colp`, marked(extension)));
-    expect(colpress(['merge', ...paths, '--out', at('all')]).err).toMatch('not marked as arrow.json');
+    expect((await command(['merge', ...paths, '--out', at('all')])).err).toMatch('not marked as arrow.json');
     const { schema, numRows } = decompress(readFileSync(at('all')));
     expect([numRows, schema.fields[0].metadata.size]).toEqual([2, 0]);
   });
@@ -187,10 +188,10 @@ describe('columns that only look alike', () => {
     );
   });
 
-  test('a dictionary is ordered only where it is in every file', () => {
+  test('a dictionary is ordered only where it is in every file', async () => {
     const at = scratch();
     const paths = [true, false].map((isOrdered) => at(`${isOrdered}.colp`, compress(tableOf(words(isOrdered)))));
-    expect(colpress(['merge', ...paths, '--out', at('all')]).err).toMatch('not marked as ordered');
+    expect((await command(['merge', ...paths, '--out', at('all')])).err).toMatch('not marked as ordered');
     expect(decompress(readFileSync(at('all'))).schema.fields[0].type.isOrdered).toBe(false);
   });
 });
@@ -229,7 +230,7 @@ test.each([
   at('a.colp', compress(tableFromArrays({ id: Int32Array.from(range(rows)) }), { level: 'fast' }));
   const blob = vectorFromArray([new Uint8Array(width).fill(7)], new arrow.FixedSizeBinary(width));
   at('b.colp', compress(new Table({ id: ids(-1), blob })));
-  expect(colpress(['merge', at('*.colp'), '--out', at('all')]).status).toBe(0);
+  expect((await command(['merge', at('*.colp'), '--out', at('all')])).status).toBe(0);
   const taken = await (await openFile(at('all'))).take([rows - 1, rows]);
   expect(rowsOf(taken)).toEqual([
     [rows - 1, null],

@@ -10,9 +10,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { seeded } from '../../datasets/generated.js';
 import { tableOfEveryType } from '../support/columns.js';
+import { command } from '../support/command.js';
 import { convert, throughColp } from '../support/convert.js';
 import { fixedData, range, tableOf } from '../support/data.js';
-import { colpress, fixture, scratch, utf8 } from '../support/helpers.js';
+import { fixture, scratch, utf8 } from '../support/helpers.js';
 import { assertSameValues } from '../support/same.js';
 
 async function inDuckDb(sql) {
@@ -232,13 +233,15 @@ describe('Parquet', () => {
   });
 });
 
-test('the command prints the notes of both directions', () => {
+test('the command prints the notes of both directions', async () => {
   const at = scratch();
-  expect(colpress(['compress', 'test/fixtures/real-files/binary-metadata.feather', at('b.colp'), '-q']).err).toMatch(
-    /UTF-8/,
+  expect(
+    (await command(['compress', 'test/fixtures/real-files/binary-metadata.feather', at('b.colp'), '-q'])).err,
+  ).toMatch(/UTF-8/);
+  await command(['compress', 'test/fixtures/real-files/timestamp-seconds.feather', at('a.colp')]);
+  expect((await command(['decompress', at('a.colp'), at('a.parquet')])).err).toMatch(
+    /written as Timestamp<MILLISECOND/,
   );
-  colpress(['compress', 'test/fixtures/real-files/timestamp-seconds.feather', at('a.colp')]);
-  expect(colpress(['decompress', at('a.colp'), at('a.parquet')]).err).toMatch(/written as Timestamp<MILLISECOND/);
-  colpress(['decompress', at('a.colp'), at('a.feather')]);
+  await command(['decompress', at('a.colp'), at('a.feather')]);
   expect(tableFromIPC(readFileSync(at('a.feather'))).numRows).toBeGreaterThan(0);
 });

@@ -5,7 +5,8 @@ import { compress, decompress } from 'colpress';
 import { describe, expect, test } from 'vitest';
 import { parseWhere } from '../../src/formats/where/parser.js';
 import { tableOfEveryType } from '../support/columns.js';
-import { colpress, errorOf, scratch } from '../support/helpers.js';
+import { command } from '../support/command.js';
+import { errorOf, scratch } from '../support/helpers.js';
 import { oracleParquet } from '../support/oracle-parquet.js';
 
 const table = tableOfEveryType(200).select([
@@ -68,15 +69,16 @@ test.each([
   });
 });
 
-test('cat and decompress take --where', () => {
+test('cat and decompress take --where', async () => {
   const at = scratch();
   const csv = at('t.csv', 'city,price\nOslo,5\nLima,12\nRome,3\nLima,8\n');
   const flags = ['--where', "price < 9 and city in ('Oslo', 'Lima')", '--columns', 'city'];
-  colpress(['compress', csv, at('t.colp')]);
-  for (const input of [csv, at('t.colp')]) expect(colpress(['cat', input, ...flags]).out).toBe('city\nOslo\nLima\n');
-  colpress(['decompress', at('t.colp'), at('out.csv'), ...flags]);
+  await command(['compress', csv, at('t.colp')]);
+  for (const input of [csv, at('t.colp')])
+    expect((await command(['cat', input, ...flags])).out).toBe('city\nOslo\nLima\n');
+  await command(['decompress', at('t.colp'), at('out.csv'), ...flags]);
   expect(readFileSync(at('out.csv'), 'utf8')).toBe('city\nOslo\nLima\n');
-  expect(colpress(['cat', csv, '--where', 'price <'])).toMatchObject({ status: 2, out: '' });
+  expect(await command(['cat', csv, '--where', 'price <'])).toMatchObject({ status: 2, out: '' });
 });
 
 describe('values and names that are easy to misread', () => {

@@ -1,5 +1,6 @@
 // A seeded mutation fuzzer. A case may be refused with a ColpressError, or decode to anything that is its own.
 
+import { getHeapStatistics } from 'node:v8';
 import { seeded } from '../../datasets/generated.js';
 import { ColpressError } from '../../src/common/errors.js';
 import { RETAINED_MEMORY_BYTES } from '../../src/kernels/embedded.js';
@@ -52,6 +53,9 @@ async function outcomeOf(seed, bytes, poison) {
   }
 }
 
+/** The memory outside V8's heap, where typed arrays lie. `process.memoryUsage` takes longer than most cases do. */
+const arrayBytes = () => getHeapStatistics().external_memory;
+
 /** Gives a function that runs one case, says whether it decoded, and throws on any fault. */
 function judge() {
   // Passing what the kernels retain gives them fresh memory, whatever earlier tests have left.
@@ -59,12 +63,11 @@ function judge() {
   const memoryBytes = () => scoped(() => kernels().memory.buffer.byteLength);
   const [instance, before] = [scoped(kernels), memoryBytes()];
   return async (seed, bytes) => {
-    const [start, arraysBefore] = [performance.now(), process.memoryUsage().arrayBuffers];
+    const [start, arraysBefore] = [performance.now(), arrayBytes()];
     const outcome = await outcomeOf(seed, bytes, 0xaa);
     if (performance.now() - start > MAX_CASE_MILLISECONDS) throw new Error('it took too long');
     const hasGrown = scoped(kernels) !== instance || memoryBytes() > before + MAX_GROWTH_BYTES;
-    if (hasGrown || process.memoryUsage().arrayBuffers > arraysBefore + MAX_ARRAY_BYTES)
-      throw new Error('it took too much memory');
+    if (hasGrown || arrayBytes() > arraysBefore + MAX_ARRAY_BYTES) throw new Error('it took too much memory');
     if (outcome !== 'refused' && outcome !== (await outcomeOf(seed, bytes, 0x55)))
       throw new Error('the output depends on stale memory');
     return outcome !== 'refused';

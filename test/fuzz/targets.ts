@@ -34,7 +34,7 @@ import { columnsOfEveryKind, tableOfEveryType } from '../support/columns.js';
 import { LEVELS, range } from '../support/data.js';
 import { slottedPage, versionedPage } from '../support/pages.mjs';
 import { RELATION_NAMES, relatedTable } from '../support/related.js';
-import { fileForEachEncoding } from '../support/samples.js';
+import { ENCODING_NAMES, frozenFileFor } from '../support/samples.js';
 
 type Decoded = (ArrayBufferView | undefined)[];
 
@@ -268,8 +268,8 @@ export const TARGETS: Record<string, () => Seed[]> = {
     ),
   // Some encodings are chosen for long columns alone.
   'each encoding': () =>
-    [...fileForEachEncoding()].flatMap(([name, { bytes }]) =>
-      unitSeeds(bytes)
+    ENCODING_NAMES.flatMap((name) =>
+      unitSeeds(frozenFileFor(name))
         .filter((seed) => seed.methods.includes(name))
         .slice(0, 1),
     ),

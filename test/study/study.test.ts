@@ -9,8 +9,9 @@ import { generateTable } from '../../datasets/generated.js';
 import { realPath } from '../../datasets/real.js';
 import { placeLabels } from '../../src/study/labels.js';
 import { tableOfEveryType } from '../support/columns.js';
+import { command } from '../support/command.js';
 import { LEVELS } from '../support/data.js';
-import { CLI, colpress, roundTrip, scratch } from '../support/helpers.js';
+import { CLI, roundTrip, scratch } from '../support/helpers.js';
 import { relatedTable } from '../support/related.js';
 
 const table = generateTable(5000, 1, 0, ['day', 'price', 'count', 'city']);
@@ -87,14 +88,14 @@ test('takes every type, and no rows', async () => {
   expect((await study(table.slice(0, 0))).totals).toEqual([]);
 });
 
-test('the command fits 80 columns, and its reports keep names as text', () => {
+test('the command fits 80 columns, and its reports keep names as text', async () => {
   const at = scratch();
   const names = ['<img src=x onerror=alert(1)></svg><script>', '=cmd|calc', '\u001b[2Jbell\u0007', '名前'.repeat(40)];
   const input = at(
     'in.arrow',
     tableToIPC(new Table(Object.fromEntries(names.map((name, index) => [name, table.getChildAt(index)])))),
   );
-  const { out, err, status } = colpress([
+  const { out, err, status } = await command([
     'study',
     input,
     realPath('sp500-2000.csv'),
@@ -112,11 +113,11 @@ test('the command fits 80 columns, and its reports keep names as text', () => {
   ]).toEqual([0, 4]);
   expect(document.querySelector('summary b').textContent).toBe(names[0]);
 
-  const rows = Papa.parse(colpress(['study', input, '--csv', '--save-options', at('o.json')]).out.trim(), {
+  const rows = Papa.parse((await command(['study', input, '--csv', '--save-options', at('o.json')])).out.trim(), {
     header: true,
   }).data;
   expect([rows.length, rows[13].column]).toEqual([52, "'=cmd|calc"]);
-  const { bytes } = colpress(['compress', input, '-', '--level', 'none', '--options', at('o.json')]);
+  const { bytes } = await command(['compress', input, '-', '--level', 'none', '--options', at('o.json')]);
   expect(inspect(bytes).columns[1].units[0].level).toBe(
     rows.slice(13).find((row) => row.recommended === 'true').setting,
   );
@@ -128,9 +129,9 @@ test.skipIf(spawnSync('script', ['--version']).status !== 0)('progress shows on 
   expect(spawnSync('script', ['-qc', command, '/dev/null'], { env, encoding: 'utf8' }).stdout).toMatch('studying');
 });
 
-test('a report opens with the answer, and names relations in words', () => {
+test('a report opens with the answer, and names relations in words', async () => {
   const related = relatedTable('sum', 5000);
-  const { out } = colpress(['study', scratch()('in.arrow', tableToIPC(related))]);
+  const { out } = await command(['study', scratch()('in.arrow', tableToIPC(related))]);
   const bytes = compress(related).length.toLocaleString('en-US');
   expect(out.slice(0, out.indexOf('ratio by column'))).toMatch(
     new RegExp(

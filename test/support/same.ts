@@ -1,7 +1,19 @@
 // Bit-for-bit comparison of Arrow data, row by row. It shares no code with the library, so it can judge it.
-import { type Data, type DataType, type Field, type Table, Type, UnionMode, type Vector } from 'apache-arrow';
+import {
+  Type as ArrowType,
+  type Data,
+  type DataType,
+  type Field,
+  type Table,
+  UnionMode,
+  type Vector,
+} from 'apache-arrow';
 
 const LONG_VALUE_BYTES = 1000;
+// Each use of an imported name is a call under Vitest, which adds up over millions of rows.
+const Type = ArrowType;
+/** The types whose values are not one stretch of bytes. */
+const ROW_BY_ROW = [Type.Null, Type.Bool, Type.Struct, Type.Union, Type.Dictionary, Type.Utf8View, Type.BinaryView];
 const bit = (bitmap, index) => (bitmap[index >> 3] >> (index & 7)) & 1;
 const byteViews = new WeakMap();
 function bytes(array) {
@@ -125,14 +137,37 @@ function assertSameJson(actual, expected, subject) {
   if (got !== wanted) throw new Error(`${subject} differs:\n  ${got}\n  ${wanted}`);
 }
 
+/** A quick way to see that rows are the same: where flat data has no nulls, its bytes can be compared in one go. */
+function haveSameBytes(left, leftStart, right, rightStart, count) {
+  const isFlat = (data) => data.nullCount === 0 && data.children.length === 0 && !ROW_BY_ROW.includes(data.typeId);
+  if (!isFlat(left) || !isFlat(right)) return false;
+  const [[source, start], [other, otherStart]] = [valueRange(left, leftStart), valueRange(right, rightStart)];
+  const [end, otherEnd] = [valueRange(left, leftStart + count - 1)[2], valueRange(right, rightStart + count - 1)[2]];
+  if (left.valueOffsets) {
+    for (let row = 0; row < count; row++)
+      if (
+        Number(left.valueOffsets[leftStart + row]) - start !==
+        Number(right.valueOffsets[rightStart + row]) - otherStart
+      )
+        return false;
+  }
+  return Buffer.compare(source.subarray(start, end), other.subarray(otherStart, otherEnd)) === 0;
+}
+
 export function assertSameChunks(actual: readonly Data[], expected: readonly Data[], subject: string) {
   const total = (chunks) => chunks.reduce((rows, chunk) => rows + chunk.length, 0);
   assertSameJson(total(actual), total(expected), `the length of ${subject}`);
   let [chunk, row, seen] = [0, 0, 0];
   for (const wanted of expected) {
-    for (let index = 0; index < wanted.length; index++, row++, seen++) {
+    for (let index = 0; index < wanted.length; ) {
       for (; row === actual[chunk].length; row = 0) chunk++;
-      if (!sameRow(actual[chunk], row, wanted, index)) throw new Error(`${subject} differs at row ${seen}`);
+      const count = Math.min(wanted.length - index, actual[chunk].length - row);
+      if (!haveSameBytes(actual[chunk], row, wanted, index, count)) {
+        for (let step = 0; step < count; step++)
+          if (!sameRow(actual[chunk], row + step, wanted, index + step))
+            throw new Error(`${subject} differs at row ${seen + step}`);
+      }
+      [index, row, seen] = [index + count, row + count, seen + count];
     }
   }
 }

@@ -7,7 +7,7 @@ import { TARGETS } from '../fuzz/targets.js';
 import { tableOfEveryType } from '../support/columns.js';
 import { LEVELS } from '../support/data.js';
 import { errorOf } from '../support/helpers.js';
-import { ENCODING_NAMES, fileForEachEncoding } from '../support/samples.js';
+import { ENCODING_NAMES, frozenFileFor } from '../support/samples.js';
 
 /** A checksum that notices one bit of a byte notices all eight, so each byte has one flipped, in rotation. */
 function expectEveryDamageRefused(bytes, stride = 1) {
@@ -28,8 +28,7 @@ test.each(LEVELS)('at %s every truncation and every changed byte is an error', (
 });
 
 test('and so, at strides, for the smallest file that uses each encoding', () => {
-  for (const bytes of new Set([...fileForEachEncoding().values()].map((file) => file.bytes)))
-    expectEveryDamageRefused(bytes, Math.ceil(bytes.length / 100));
+  for (const bytes of ENCODING_NAMES.map(frozenFileFor)) expectEveryDamageRefused(bytes, Math.ceil(bytes.length / 100));
 });
 
 test("the fuzzer's inputs use every encoding and relation", () => {
