@@ -118,9 +118,11 @@ export class Input {
 
   private async *read(path: string): Bytes {
     try {
-      const stream = path === STANDARD_STREAM ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-      this.streams.add(stream);
       const size = path === STANDARD_STREAM ? 0 : (statSync(path, { throwIfNoEntry: false })?.size ?? 0);
+      // Each read allocates a whole chunk, and collecting those would take most of the time for a small file.
+      const highWaterMark = size > 0 && size < HEAD_BYTES ? HEAD_BYTES : CHUNK_BYTES;
+      const stream = path === STANDARD_STREAM ? process.stdin : createReadStream(path, { highWaterMark });
+      this.streams.add(stream);
       let done = 0;
       for await (const chunk of stream) {
         done += chunk.length;

@@ -187,12 +187,18 @@ test('a long file gives the same cells with and without quotes', async () => {
     async (width, cells, delimiter, lineEnd, hasBlankRow) => {
       const names = range(width).map((index) => `c${index}`);
       const rows = range(30_000).map((row) => names.map((_, index) => cells[(row + index) % cells.length]));
+      const columns = names.map((name, index) => [
+        name,
+        vectorFromArray(
+          rows.map((row) => row[index]),
+          new arrow.Utf8(),
+        ),
+      ]);
       for (const quote of ['', '"']) {
-        const lines = [names, ...rows].map((row) => row.map((text) => quote + text + quote).join(delimiter));
+        const lines = [names, ...rows].map((row) => quote + row.join(quote + delimiter + quote) + quote);
         if (hasBlankRow) lines.splice(20_000, 0, '');
         const { table } = await read(lines.join(lineEnd), { delimiter, keepEmptyRows: false });
-        for (const [index, name] of names.entries())
-          expect([...table.getChild(name)].join('\n')).toBe(rows.map((row) => row[index]).join('\n'));
+        assertSameValues(table, new Table(Object.fromEntries(columns)));
       }
     },
   );
