@@ -1,7 +1,7 @@
 // Steps that several encodings share.
 import { VARIABLE_WIDTH } from '../common/leaf.js';
 import { allocate, kernels, readU32, type Span, scoped } from '../kernels/heap.js';
-import { allocateValues, fixedValues, rangeOf, type Values } from '../kernels/values.js';
+import { allocateValues, fixedValues, type Values } from '../kernels/values.js';
 
 export function repeated(value: Span, count: number): Values {
   const output = allocateValues(count, value.byteLength);
@@ -13,9 +13,7 @@ export function repeated(value: Span, count: number): Values {
 export function sortOrder(values: Values): Values {
   const { pointer, count, width } = values;
   const order = allocateValues(count, 4);
-  scoped(() =>
-    kernels().sortOrder(pointer, count, width, rangeOf(values).minimum, allocate(24 * count), order.pointer),
-  );
+  scoped(() => kernels().sortOrder(pointer, count, width, allocate(16 * count), order.pointer));
   return order;
 }
 

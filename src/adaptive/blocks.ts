@@ -16,8 +16,7 @@ export function encodeBlocks({ pointer, byteLength }: Span, blockBytes: number, 
   return [sizes.finish(), ...blocks];
 }
 
-/** `reader` stands at the sizes, in the node's body. */
-export function readBlocks(reader: ByteReader, node: Node, blockBytes: number): Span[] {
+function readBlocks(reader: ByteReader, node: Node, blockBytes: number): Span[] {
   const sizes: number[] = [];
   while (sizes.length * blockBytes < node.count) sizes.push(reader.varint());
   const blocks = sizes.map((size) => span(node.body.pointer + reader.skip(size), size));
@@ -25,14 +24,16 @@ export function readBlocks(reader: ByteReader, node: Node, blockBytes: number): 
   return blocks;
 }
 
-/** `decode` returns the size that it wrote, or a negative number. */
+/** `reader` stands at the sizes, in the node's body. `decode` returns the size that it wrote, or a negative number. */
 export function decodeBlocks(
-  { count }: Node,
-  blocks: readonly Span[],
+  node: Node,
+  reader: ByteReader,
   blockBytes: number,
   [start, end]: readonly [number, number],
   decode: (block: Span, output: number, capacity: number) => number,
 ): Values {
+  const { count } = node;
+  const blocks = readBlocks(reader, node, blockBytes);
   const first = Math.floor(start / blockBytes);
   const stop = Math.ceil(end / blockBytes);
   const output = allocate(Math.min(stop * blockBytes, count) - first * blockBytes);

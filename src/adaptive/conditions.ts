@@ -1,6 +1,6 @@
 // Quick tests of an array, by which a policy spares itself trying encodings that cannot help.
 import { buildDictionary } from '../kernels/dictionaries.js';
-import { kernels } from '../kernels/heap.js';
+import { allocate, kernels } from '../kernels/heap.js';
 import { bestTrial } from './decimals.js';
 import type { Input } from './input.js';
 import { extrapolatedEntries, majorityOf, sampleOf } from './sampling.js';
@@ -60,6 +60,14 @@ export function hasPhrases(share: number): Condition {
   return ({ values }) => {
     const { pointer, count } = sampleOf(values, [1, 8192]);
     return kernels().repetitiveness(pointer, count) >= share;
+  };
+}
+
+/** Holds for strings where this share of their bytes repeats the start of the string before. */
+export function prefixesShare(share: number): Condition {
+  return ({ values }) => {
+    const { offsets, pointer, count, byteLength } = sampleOf(values, [32, 32]);
+    return kernels().measurePrefixes(offsets, pointer, count, count, allocate(4 * count)) > share * byteLength;
   };
 }
 

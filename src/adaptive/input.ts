@@ -7,6 +7,9 @@ import { estimateRepeats } from './sampling.js';
 
 const DIFFERENCE_PROBES = 512;
 
+/** What encoders have learnt from a unit, by name. If the unit is then cut shorter, they need not learn it again. */
+export type Lessons = Map<string, Uint8Array>;
+
 export class Input {
   /** The cost, in bytes, that a draft has to stay under. */
   budget: number = Number.POSITIVE_INFINITY;
@@ -23,6 +26,7 @@ export class Input {
     readonly values: Values,
     /** How many values each of these stands for, which is more than 1 in a sample. */
     readonly scale: number = 1,
+    readonly lessons: Lessons = new Map(),
   ) {}
 
   /** The least and the greatest of values of 4 or 8 bytes, read as signed integers. */

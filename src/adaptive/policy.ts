@@ -28,10 +28,22 @@ const frame = candidate(use.frameEncoder, { quotients: SAME }, DECISIVE);
 const halves = (high: Kind): Candidate => candidate(use.halvesEncoder, { low: 'counts', high });
 const bitpack = candidate(use.bitpackEncoder({ zigzag: false }), {}, BASELINE);
 const zigzag = candidate(use.bitpackEncoder({ zigzag: true }), {}, when(is.hasBothSigns));
+const sparseFrom = (share: number): Candidate =>
+  candidate(use.sparseEncoder, { values: SAME, gaps: 'counts' }, when(is.oneValueFills(share)));
+const runsFrom = (length: number): Candidate =>
+  candidate(
+    use.runsEncoder,
+    { values: SAME, lengths: 'counts' },
+    { ...when(is.meanRun(length)), settles: is.meanRun(8) },
+  );
+const deltaWith =
+  (settings: { canSeek: boolean }) =>
+  (differences: Kind): Candidate =>
+    candidate(use.deltaEncoder(settings), { starts: 'counts', differences }, when(is.neighboursCloserBy(0.25)));
 const digits = candidate(use.digitsEncoder, { numbers: 'integers', lengths: 'counts' });
 // Strings as long as a UUID that fit `hex` are as good as random, so no codec would do better.
 const hex = candidate(use.hexEncoder, { lengths: 'counts', field: 'integers' }, { settles: is.meanLength(32) });
-const prefix = candidate(use.prefixEncoder, { prefixes: 'series', rests: 'pieces' });
+const prefix = candidate(use.prefixEncoder, { prefixes: 'series', rests: 'pieces' }, when(is.prefixesShare(0.17)));
 // Small codes for common values suit bit packing. Codes in long runs are as cheap in any order.
 const byFrequency = (entries: Kind | typeof SAME): Candidate =>
   candidate(
@@ -41,9 +53,7 @@ const byFrequency = (entries: Kind | typeof SAME): Candidate =>
   );
 // Floats that began as short decimals are best left to `alp`. Otherwise their bits are all that there is to work on.
 // Digits are still worth a try where they take two bits more than the mantissa, since they need no exponent.
-// A 4-byte float saves 29 bits of a double's mantissa, so it is tried unless digits save clearly more.
 const floatForms = [
-  candidate(use.widenedEncoder, { singles: SAME }, { ...when(is.not(is.digitsSave(33))), settles: is.always }),
   candidate(use.alpEncoder, { digits: 'dense', corrections: 'integers' }, when(is.digitsSave(-2))),
   candidate(use.floatBitsEncoder, { bits: 'dense' }, when(is.not(is.digitsSave(6)))),
   candidate(use.alpRdEncoder, { high: 'integers', low: 'counts' }, when(is.not(is.digitsSave(6)), is.stillCosts(16))),
@@ -51,18 +61,9 @@ const floatForms = [
 
 /** `fast` uses only encodings that can decode a few rows without the others, and pays much for time. */
 function fastPolicy(): Policy {
-  const sparse = candidate(use.sparseEncoder, { values: SAME, gaps: 'counts' }, when(is.oneValueFills(0.85)));
-  const runs = candidate(
-    use.runsEncoder,
-    { values: SAME, lengths: 'counts' },
-    { ...when(is.meanRun(3)), settles: is.meanRun(8) },
-  );
-  const delta = (differences: Kind): Candidate =>
-    candidate(
-      use.deltaEncoder({ canSeek: true }),
-      { starts: 'counts', differences },
-      when(is.neighboursCloserBy(0.25)),
-    );
+  const sparse = sparseFrom(0.85);
+  const runs = runsFrom(3);
+  const delta = deltaWith({ canSeek: true });
   // Phrases and rare repeats lie too far apart for a sample to show them.
   const phrases = candidate(
     use.bytesEncoder,
@@ -121,18 +122,9 @@ function fastPolicy(): Policy {
 /** `small` and `smallest` add entropy coding, prediction and relations, and search on whole arrays. */
 function compactPolicy(level: 'small' | 'smallest'): Policy {
   const only = (at: typeof level, ...candidates: Candidate[]): Candidate[] => (level === at ? candidates : []);
-  const sparse = candidate(use.sparseEncoder, { values: SAME, gaps: 'counts' }, when(is.oneValueFills(0.7)));
-  const runs = candidate(
-    use.runsEncoder,
-    { values: SAME, lengths: 'counts' },
-    { ...when(is.meanRun(1.8)), settles: is.meanRun(8) },
-  );
-  const delta = (differences: Kind): Candidate =>
-    candidate(
-      use.deltaEncoder({ canSeek: false }),
-      { starts: 'counts', differences },
-      when(is.neighboursCloserBy(0.25)),
-    );
+  const sparse = sparseFrom(0.7);
+  const runs = runsFrom(1.8);
+  const delta = deltaWith({ canSeek: false });
   const lag = (differences: Kind): Candidate =>
     candidate(use.lagEncoder, { differences, head: 'series' }, when(is.hasValues(2048), is.stillCosts(0.3)));
   const linear = only(
@@ -186,9 +178,22 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
   const coders = [bitpack, zigzag, candidate(use.binsEncoder, {}, BASELINE)];
   const counts = [sparse, runs, frame, halves('counts'), ...coders];
   const dense = [frame, halves('series'), ...coders, delta('differences'), lag('secondDifferences'), phrases, regimes];
-  const uniformFloats = [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')];
+  // A 4-byte float saves 29 bits of a double's mantissa, so it is tried unless digits save clearly more.
+  const widened = candidate(
+    use.widenedEncoder,
+    { singles: SAME },
+    { ...when(is.not(is.digitsSave(33))), settles: is.always },
+  );
+  const uniformFloats = [
+    sparse,
+    runs,
+    widened,
+    ...floatForms,
+    ...numberDictionaries('ascending floats', 'distinctFloats'),
+  ];
   return {
-    prices: { decoding: level === 'small' ? 4 : 0.04, encoding: 0, searching: 2 },
+    prices:
+      level === 'small' ? { decoding: 4, encoding: 0, searching: 2 } : { decoding: 0.04, encoding: 0, searching: 0.5 },
     toleratedMiss: 1.08,
     first: [plain, constant, sequence, digits, radix],
     kinds: {
@@ -216,7 +221,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
       counts,
       floats: [...uniformFloats, partition],
       uniformFloats,
-      distinctFloats: [...floatForms, partition],
+      distinctFloats: [widened, ...floatForms, partition],
       strings: [...text, strings, hex, prefix, lineTemplate, nameTemplate, ...words],
       ...(words.length > 0 && {
         words: [

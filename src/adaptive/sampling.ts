@@ -1,7 +1,7 @@
 // Small parts of an array that stand for the whole, and what can be told from them.
 import { VARIABLE_WIDTH } from '../common/leaf.js';
 import { buildDictionary, type Dictionary, gather } from '../kernels/dictionaries.js';
-import { kernels, type Span, scoped } from '../kernels/heap.js';
+import { copyOut, kernels, type Span, scoped } from '../kernels/heap.js';
 import { allocateValues, fixedValues, rangeOf, type Values, valueAt } from '../kernels/values.js';
 import { type Body, type EstimatedBody, sizeOfBody } from './encoder.js';
 
@@ -26,12 +26,23 @@ export function sampleOf(values: Values, shape: SampleShape): Values {
   return sample;
 }
 
-/** The body that `encode` makes of the values. For a long array, its size is estimated from a sample. */
-export function bodyBySample(values: Values, shape: SampleShape, encode: (part: Values) => Body): Body | EstimatedBody {
+/** The body that `encode` makes of the values, after a header. For a long array, its size is estimated from a sample. */
+export function bodyBySample(
+  values: Values,
+  shape: SampleShape,
+  encode: (part: Values) => Body,
+  ...header: Body
+): Body | EstimatedBody {
   const sample = sampleOf(values, shape);
   const body = encode(sample);
-  if (sample === values) return body;
-  return { estimate: (sizeOfBody(body) * values.count) / sample.count, write: () => encode(values) };
+  if (sample === values) return [...header, ...body];
+  const estimate = sizeOfBody(header) + (sizeOfBody(body) * values.count) / sample.count;
+  return { estimate, write: () => [...header, ...encode(values)] };
+}
+
+/** A sample of 4-byte integers, in ascending order. */
+export function sortedSample(values: Values): Int32Array {
+  return new Int32Array(copyOut(sampleOf(values, SCATTERED)).buffer).sort();
 }
 
 /** The value of 4 or 8 bytes that fills most of a sample, if one does, and the share that it fills. */

@@ -7,7 +7,7 @@ import type { Values } from '../kernels/values.js';
 import { type Candidate, type ChildKinds, type Kind, type Policy, type Prices, SAME } from './candidate.js';
 import { type Draft, sizeOfBody, written } from './encoder.js';
 import { isWord, type Layout } from './encoding.js';
-import { Input } from './input.js';
+import { Input, type Lessons } from './input.js';
 import { chargeFor, pricesForUnit, searchChargeFor, sizeOfNode } from './pricing.js';
 import { sampleOf } from './sampling.js';
 import { MAX_DEPTH, type Plan } from './tree.js';
@@ -49,6 +49,7 @@ class Selector {
   constructor(
     private readonly policy: Policy,
     private readonly prices: Prices,
+    private readonly lessons: Lessons,
     /** Where this is false, every draft is made of the whole array, and written out. */
     private readonly trustsSamples: boolean,
   ) {}
@@ -89,7 +90,7 @@ class Selector {
 
   /** The cheapest of the candidates, if any comes under the budget. */
   private chooseAmong(candidates: readonly Candidate[], task: Task, budget: number): Choice | undefined {
-    const whole = new Input(task.values, task.scale);
+    const whole = new Input(task.values, task.scale, this.lessons);
     const chargeBefore = this.searchCharge;
     let sample: Input | undefined;
     let best: Choice | undefined;
@@ -117,7 +118,7 @@ class Selector {
     const { values, scale } = whole;
     const { sample: shape } = this.policy;
     const sample = shape && this.trustsSamples && isWord(values.width) ? sampleOf(values, shape) : values;
-    return sample === values ? whole : new Input(sample, (scale * values.count) / sample.count);
+    return sample === values ? whole : new Input(sample, (scale * values.count) / sample.count, this.lessons);
   }
 
   /** `spent` is what the search of this array has been worth so far. */
@@ -162,7 +163,7 @@ class Selector {
     // A sample has seams, so it may hide that the whole array is one constant or one sequence.
     const evident = this.chooseAmong(first, task, NO_BUDGET);
     if (evident?.candidate.settles) return evident;
-    const input = new Input(task.values);
+    const input = new Input(task.values, 1, this.lessons);
     const draft = candidate.encoder.encoding.fits(task.values.width) && candidate.encoder.draft(input);
     if (draft) return this.complete(candidate, draft, input, task, guide) as Choice;
     return this.search(without(candidate, task), NO_BUDGET) as Choice;
@@ -180,14 +181,14 @@ function sizeOf({ draft, scale, children }: Choice): number {
   return sizeOfNode(draft, scale) + sum(children, sizeOf);
 }
 
-function propose(task: Task, policy: Policy, prices: Prices, budget: number): Proposal | undefined {
-  const quick = new Selector(policy, prices, true);
+function propose(task: Task, policy: Policy, prices: Prices, budget: number, lessons: Lessons): Proposal | undefined {
+  const quick = new Selector(policy, prices, lessons, true);
   const choice = quick.search(task, budget);
   if (!choice) return undefined;
   const finish = (): Plan => {
     const plan = quick.finish(choice);
     if (plan.cost <= BROKEN_PROMISE.factor * choice.cost + BROKEN_PROMISE.bytes) return plan;
-    const careful = new Selector(policy, prices, false);
+    const careful = new Selector(policy, prices, new Map(), false);
     const better = careful.search(task, plan.cost);
     return better ? careful.finish(better) : plan;
   };
@@ -195,10 +196,10 @@ function propose(task: Task, policy: Policy, prices: Prices, budget: number): Pr
 }
 
 /** The same values and policy always give the same plan. */
-export function proposePlan(values: Values, kind: Kind, policy: Policy): Proposal {
+export function proposePlan(values: Values, kind: Kind, policy: Policy, lessons: Lessons = new Map()): Proposal {
   const task = { values, scale: 1, candidates: policy.kinds[kind] ?? [], depth: 1 };
   // With no budget to miss, some candidate always succeeds.
-  return propose(task, policy, pricesForUnit(policy.prices, values), NO_BUDGET) as Proposal;
+  return propose(task, policy, pricesForUnit(policy.prices, values), NO_BUDGET, lessons) as Proposal;
 }
 
 /** A relation's draft for a column, with the kinds of its children. */
@@ -222,6 +223,7 @@ export function completePlan(root: Root, values: Values, kind: Kind, policy: Pol
       policy,
       prices,
       budget - cost,
+      new Map(),
     )?.finish();
     if (!plan) return undefined;
     children.push(plan);

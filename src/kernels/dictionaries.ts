@@ -21,7 +21,7 @@ export interface Dictionary {
 }
 
 /** The size of a hash table that `maxEntries` fill by half at most, as a power of two. */
-export function slotBitsFor(maxEntries: number): number {
+function slotBitsFor(maxEntries: number): number {
   return 33 - Math.clz32(maxEntries);
 }
 

@@ -3,6 +3,7 @@ import { asBytes } from '../adaptive/arrays.js';
 import type { Kind } from '../adaptive/candidate.js';
 import type { Body } from '../adaptive/encoder.js';
 import { isWord } from '../adaptive/encoding.js';
+import type { Lessons } from '../adaptive/input.js';
 import type { AdaptiveLevel } from '../adaptive/levels.js';
 import { POLICIES } from '../adaptive/policy.js';
 import type { Suggestion } from '../adaptive/relation.js';
@@ -40,8 +41,8 @@ function proposeBitmap(bitmap: Span, level: AdaptiveLevel): Proposal {
 }
 
 /** Booleans, like the validity, are coded as the bytes of their bitmap. */
-function proposeValues(values: Values, type: LeafType, level: AdaptiveLevel): Proposal {
-  if (type.kind !== 'bool') return proposePlan(values, kindOf(type), POLICIES[level]);
+function proposeValues(values: Values, type: LeafType, level: AdaptiveLevel, lessons: Lessons): Proposal {
+  if (type.kind !== 'bool') return proposePlan(values, kindOf(type), POLICIES[level], lessons);
   const bitmap = allocateValues(bitmapBytes(values.count), 1);
   kernels().bytesToBits(values.pointer, values.count, bitmap.pointer);
   return proposeBitmap(bitmap, level);
@@ -61,9 +62,10 @@ export function proposeAdaptiveUnit(
   { validity, values }: Staged,
   type: LeafType,
   level: AdaptiveLevel,
+  lessons: Lessons,
 ): AdaptiveProposal {
   const nulls = validity && proposeBitmap(validity, level);
-  const proposal = proposeValues(values, type, level);
+  const proposal = proposeValues(values, type, level, lessons);
   return {
     size: proposal.size + (nulls?.size ?? 0),
     write: () => frameOf(nulls ? writeTree(nulls.finish()) : [], proposal.finish(), values),

@@ -1,4 +1,5 @@
 import { toOffsets } from '../adaptive/decode.js';
+import type { Lessons } from '../adaptive/input.js';
 import type { AdaptiveLevel } from '../adaptive/levels.js';
 import { type Leaf, VARIABLE_WIDTH } from '../common/leaf.js';
 import { copyOut, readU32, scoped } from '../kernels/heap.js';
@@ -52,13 +53,15 @@ export interface UnitJob {
   readonly settings: Settings;
   /** It learns from each unit. */
   readonly sampling: Sampling;
+  readonly lessons: Lessons;
   /** An adaptive unit that promises to be larger than this is not written. */
   readonly maxEstimate: number;
   readonly observe?: StageObserver;
 }
 
 /** Encodes a leaf of at least one row as one unit. Where that would be too large, gives its likely size instead. */
-export function encodeUnit(leaf: Leaf, { settings, sampling, maxEstimate, observe }: UnitJob): EncodedUnit | number {
+export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
+  const { settings, sampling, lessons, maxEstimate, observe } = job;
   return scoped(() => {
     const { type } = leaf;
     const { level } = settings;
@@ -72,7 +75,7 @@ export function encodeUnit(leaf: Leaf, { settings, sampling, maxEstimate, observ
       const storage = value ? 'same-value' : 'all-null';
       return { descriptor: { ...described, bounds, storage, byteLength: 0, checksum: 0 }, bytes: new Uint8Array(0) };
     }
-    const proposal = isAdaptive(level) ? proposeAdaptiveUnit(staged, type, level) : undefined;
+    const proposal = isAdaptive(level) ? proposeAdaptiveUnit(staged, type, level, lessons) : undefined;
     if (proposal && proposal.size > maxEstimate) return proposal.size;
     const adaptive = proposal?.write();
     if (adaptive && !hasGrown(adaptive, staged)) {
@@ -86,8 +89,8 @@ export function encodeUnit(leaf: Leaf, { settings, sampling, maxEstimate, observ
       });
     }
     const bounds = boundsOf(values, type);
-    const job = isAdaptive(level) ? { level: 'none' as const } : { level, observe };
-    const frame = encodeOpenGaussUnit(staged, type, { ...settings, ...job, sampling });
+    const route = isAdaptive(level) ? { level: 'none' as const } : { level, observe };
+    const frame = encodeOpenGaussUnit(staged, type, { ...settings, ...route, sampling });
     learnFromUnit(sampling, frame.modes);
     return stored(frame, {
       ...described,

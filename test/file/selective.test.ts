@@ -1,6 +1,6 @@
 import * as arrow from 'apache-arrow';
 import { Field, makeData, makeVector, Table, tableFromIPC, tableToIPC, vectorFromArray } from 'apache-arrow';
-import { compress, decompress, open } from 'colpress';
+import { compress, decompress, inspect, open } from 'colpress';
 import { describe, expect, test } from 'vitest';
 import { generateTable, randomBytes, seeded } from '../../datasets/generated.js';
 import { codedData, LEVELS, range, structAround, tableOf, unionData } from '../support/data.js';
@@ -62,6 +62,18 @@ describe('take of one row fetches under 512 KiB', () => {
       expect(plain(taken.getChildAt(0))).toBe(plain([table.getChildAt(0).get(row)]));
       expect(fetched).toBeLessThan(512 * 2 ** 10);
     }
+  });
+
+  test('since the elements of a list lie in one unit, and fill it', () => {
+    const inner = lists(floats(600_000), 200_000);
+    const outer = lists(inner, 700);
+    const units = inspect(compress(tableOf(outer), { level: 'fast' })).columns[0].units.filter(
+      ({ leaf }) => leaf === 'x.item.item',
+    );
+    const ends = units.map((_, last) => units.slice(0, last + 1).reduce((end, unit) => end + unit.rowCount, 0));
+    const starts = [...outer.valueOffsets].map((offset) => inner.valueOffsets[offset]);
+    expect(starts.map((start) => start - starts[0])).toEqual(expect.arrayContaining(ends));
+    expect(Math.max(...units.map((unit) => unit.compressedBytes))).toBeGreaterThan(200 * 2 ** 10);
   });
 
   test('and 16 KiB for each further leaf, and 256 KiB for each entry of a dictionary that it uses', async () => {

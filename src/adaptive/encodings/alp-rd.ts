@@ -1,12 +1,9 @@
-// ALP-RD: full-precision floats cut in two. Sign, exponent and first digits take few values; the rest is noise.
-
-import { sum } from '../../common/bytes.js';
-import { copyOut, kernels, scoped } from '../../kernels/heap.js';
+import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
 import { decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
-import { SCATTERED, sampleOf } from '../sampling.js';
+import { SCATTERED, sampleOf, sortedSample } from '../sampling.js';
 
 const MAX_HIGH_BITS = 16;
 /** Codes of up to 3 bits name the commonest high parts; a rarer one costs about this much more. */
@@ -19,20 +16,28 @@ function cut({ pointer, count, width }: Values, highBits: number): Values[] {
   return parts;
 }
 
+/** How often each high part comes among the sorted tops, from the rarest up. */
+function talliesOf(tops: Int32Array, highBits: number): Uint16Array {
+  const shift = MAX_HIGH_BITS - highBits;
+  const tallies = new Uint16Array(tops.length);
+  let partCount = 0;
+  for (let index = 0; index < tops.length; index++) {
+    if (index === 0 || tops[index] >> shift !== tops[index - 1] >> shift) partCount++;
+    tallies[partCount - 1]++;
+  }
+  return tallies.subarray(0, partCount).sort();
+}
+
 function bestCut(values: Values): number {
-  const tops = new Uint32Array(copyOut(cut(sampleOf(values, SCATTERED), MAX_HIGH_BITS)[0]).buffer).sort();
+  const tops = sortedSample(cut(sampleOf(values, SCATTERED), MAX_HIGH_BITS)[0]);
   let best = MAX_HIGH_BITS;
   let mostSaved = 0;
   for (let highBits = 9; highBits <= MAX_HIGH_BITS; highBits++) {
-    const tallies: number[] = [];
-    for (let index = 0, shift = MAX_HIGH_BITS - highBits; index < tops.length; index++) {
-      if (index > 0 && tops[index] >> shift === tops[index - 1] >> shift) tallies[tallies.length - 1]++;
-      else tallies.push(1);
-    }
-    tallies.sort((one, other) => other - one);
-    for (let codeBits = 0; codeBits <= MAX_CODE_BITS; codeBits++) {
-      const saved =
-        highBits - codeBits - (PATCH_BITS * sum(tallies.slice(2 ** codeBits), (tally) => tally)) / tops.length;
+    const tallies = talliesOf(tops, highBits);
+    let patchCount = tops.length;
+    for (let entryCount = 1; entryCount <= Math.min(tallies.length, 2 ** MAX_CODE_BITS); entryCount++) {
+      patchCount -= tallies[tallies.length - entryCount];
+      const saved = highBits - (32 - Math.clz32(entryCount - 1)) - (PATCH_BITS * patchCount) / tops.length;
       if (saved > mostSaved) {
         best = highBits;
         mostSaved = saved;

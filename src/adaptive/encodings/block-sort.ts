@@ -15,7 +15,7 @@ import {
   span,
   view,
 } from '../../kernels/heap.js';
-import { decodeBlocks, encodeBlocks, readBlocks } from '../blocks.js';
+import { decodeBlocks, encodeBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
@@ -65,12 +65,8 @@ export const blockSort: Encoding = {
   isSequential: true,
 
   decode: (node, start, end) =>
-    decodeBlocks(
-      node,
-      readBlocks(bodyReader(node), node, BLOCK_BYTES),
-      BLOCK_BYTES,
-      [start, end],
-      (block, output, count) => scoped(() => decodeBlock(block, output, count)),
+    decodeBlocks(node, bodyReader(node), BLOCK_BYTES, [start, end], (block, output, count) =>
+      scoped(() => decodeBlock(block, output, count)),
     ),
 };
 

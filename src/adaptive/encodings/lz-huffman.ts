@@ -1,7 +1,7 @@
 // Bytes as literals and matches in Huffman codes. It is about as small as zstd's first level, and decodes twice as fast.
 
 import { allocate, kernels, type Span, span } from '../../kernels/heap.js';
-import { decodeBlocks, encodeBlocks, readBlocks } from '../blocks.js';
+import { decodeBlocks, encodeBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
@@ -15,12 +15,8 @@ export const lzHuffman: Encoding = {
   fits: (width) => width === 1,
 
   decode: (node, start, end) =>
-    decodeBlocks(
-      node,
-      readBlocks(bodyReader(node), node, BLOCK_BYTES),
-      BLOCK_BYTES,
-      [start, end],
-      (block, output, size) => kernels().lzHuffmanDecode(block.pointer, block.byteLength, output, size),
+    decodeBlocks(node, bodyReader(node), BLOCK_BYTES, [start, end], (block, output, size) =>
+      kernels().lzHuffmanDecode(block.pointer, block.byteLength, output, size),
     ),
 };
 

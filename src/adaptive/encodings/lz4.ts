@@ -2,7 +2,7 @@
 
 import { lz4Codec } from '../../codecs/lz4.js';
 import { kernels, type Span } from '../../kernels/heap.js';
-import { decodeBlocks, encodeBlocks, readBlocks } from '../blocks.js';
+import { decodeBlocks, encodeBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
 import type { Body, Encoder } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
@@ -20,12 +20,8 @@ export const lz4: Encoding = {
   fits: (width) => width === 1,
 
   decode: (node, start, end) =>
-    decodeBlocks(
-      node,
-      readBlocks(bodyReader(node), node, BLOCK_BYTES),
-      BLOCK_BYTES,
-      [start, end],
-      (block, output, capacity) => kernels().lz4Decode(block.pointer, block.byteLength, output, capacity, 0),
+    decodeBlocks(node, bodyReader(node), BLOCK_BYTES, [start, end], (block, output, capacity) =>
+      kernels().lz4Decode(block.pointer, block.byteLength, output, capacity, 0),
     ),
 };
 

@@ -1,13 +1,13 @@
 // Integers coded bit by bit, with probabilities that are learnt as they go from the values before.
 
 import { ByteWriter } from '../../common/bytes.js';
-import { after, allocate, allocateZeroed, checked, copyOut, kernels, scoped, span } from '../../kernels/heap.js';
+import { after, allocate, allocateZeroed, checked, kernels, scoped, span } from '../../kernels/heap.js';
 import { allocateValues, sliceValues, type Values } from '../../kernels/values.js';
 import { bodyReader } from '../decode.js';
 import { type Body, type Encoder, type EstimatedBody, sizeOfBody } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
 import type { Input } from '../input.js';
-import { type SampleShape, SCATTERED, sampleOf } from '../sampling.js';
+import { type SampleShape, sampleOf, sortedSample } from '../sampling.js';
 
 /** The first model judges a value by the size of those before it, and the second by what exactly they were. */
 const Model = { MAGNITUDES: 0, SYMBOLS: 1 } as const;
@@ -38,7 +38,7 @@ function lineBitsFor(count: number): number {
 function formFor({ values, range }: Input, model: number): Form | undefined {
   const minimum = Number(range.minimum);
   const spread = Number(range.maximum) - minimum;
-  const sorted = new Int32Array(copyOut(sampleOf(values, SCATTERED)).buffer).sort();
+  const sorted = sortedSample(values);
   const median = sorted[sorted.length >> 1];
   // Values that gather at their minimum need no sign.
   const folds = Number(median - minimum > sorted[(3 * sorted.length) >> 2] - median);

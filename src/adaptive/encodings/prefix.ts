@@ -7,9 +7,6 @@ import { decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, roundDown, SEEK_ROWS, stringShape } from '../encoding.js';
 
-/** The share of all bytes that prefixes must make up. */
-const LEAST_SHARE = 0.2;
-
 export const prefix: Encoding = {
   name: 'prefix',
   fits: isVariable,
@@ -44,7 +41,6 @@ export const prefixEncoder: Encoder<'prefixes' | 'rests'> = {
   draft({ values: { pointer, byteLength, count, offsets } }) {
     const prefixes = allocateValues(count, 4);
     const sharedBytes = kernels().measurePrefixes(offsets, pointer, count, SEEK_ROWS, prefixes.pointer);
-    if (sharedBytes <= LEAST_SHARE * byteLength) return undefined;
     const restBytes = byteLength - sharedBytes;
     const rests = stringValues(allocate(restBytes), restBytes, count, allocateOffsets(count));
     kernels().dropPrefixes(offsets, pointer, count, prefixes.pointer, rests.offsets, rests.pointer);

@@ -2,21 +2,17 @@
 
 import { bytesOf, sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
-import { checked, copyIn, copyOut, kernels, view } from '../../kernels/heap.js';
+import { checked, copyIn, kernels, view } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, type Values } from '../../kernels/values.js';
 import { decodeAll } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape } from '../encoding.js';
-import { SCATTERED, sampleOf } from '../sampling.js';
+import { sortedSample } from '../sampling.js';
 
 const BLOCK_VALUES = 32;
 const REGIME_COUNT = 4;
 /** Scores are sixteenths of a bit. The calmest and the liveliest regime must lie this far apart. */
 const LEAST_SPREAD = 20;
-
-function sortedSample(values: Values): Int32Array {
-  return new Int32Array(copyOut(sampleOf(values, SCATTERED)).buffer).sort();
-}
 
 /** Rounds of k-means in one dimension. Gives nothing where the scores are much alike. */
 function thresholdsFor(scores: Int32Array): number[] | undefined {

@@ -1,20 +1,40 @@
 // Bytes as codes for a table of up to 4,096 tokens, which is learnt by joining tokens that often stand side by side.
 // On prose it is about a fifth smaller than LZ4, and quicker to decode.
-import { ByteWriter } from '../../common/bytes.js';
-import { allocate, checked, kernels, type Span, scoped, span } from '../../kernels/heap.js';
-import { decodeBlocks, encodeBlocks, readBlocks } from '../blocks.js';
+import { ByteReader, ByteWriter } from '../../common/bytes.js';
+import {
+  allocate,
+  checked,
+  checksum,
+  copyIn,
+  copyOut,
+  join,
+  kernels,
+  type Span,
+  scoped,
+  span,
+} from '../../kernels/heap.js';
+import { decodeBlocks, encodeBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
-import { type Body, type Encoder, sizeOfBody } from '../encoder.js';
+import type { Body, Encoder } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
-import { sampleOf } from '../sampling.js';
+import { bodyBySample, type SampleShape } from '../sampling.js';
 
 const BLOCK_BYTES = 2 ** 15;
 const BYTE_TOKENS = 256;
 const MAX_WIDTH = 12;
+const SAMPLE: SampleShape = [16, 512];
 
 function sizeOfPairs(pairCount: number): number {
   const width = 32 - Math.clz32(BYTE_TOKENS + pairCount - 1);
   return Math.ceil((2 * pairCount * width) / 8);
+}
+
+/** Gives the kernels the table that `reader` stands at, whose bytes are those of `source`. Returns its number of pairs. */
+function loadTable(reader: ByteReader, source: Span): number {
+  const pairCount = reader.varint(2 ** MAX_WIDTH - BYTE_TOKENS);
+  const pairs = source.pointer + reader.skip(sizeOfPairs(pairCount));
+  checked(kernels().loadTokens(pairs, pairCount), 'the table of tokens');
+  return pairCount;
 }
 
 export const tokens: Encoding = {
@@ -23,10 +43,8 @@ export const tokens: Encoding = {
 
   decode(node, start, end) {
     const reader = bodyReader(node);
-    const pairCount = reader.varint(2 ** MAX_WIDTH - BYTE_TOKENS);
-    const pairs = node.body.pointer + reader.skip(sizeOfPairs(pairCount));
-    checked(kernels().loadTokens(pairs, pairCount), 'the table of tokens');
-    return decodeBlocks(node, readBlocks(reader, node, BLOCK_BYTES), BLOCK_BYTES, [start, end], (block, output, size) =>
+    const pairCount = loadTable(reader, node.body);
+    return decodeBlocks(node, reader, BLOCK_BYTES, [start, end], (block, output, size) =>
       kernels().decodeTokens(block.pointer, block.byteLength, pairCount, output, size),
     );
   },
@@ -34,8 +52,26 @@ export const tokens: Encoding = {
 
 /** A token takes about this many bytes of text to be learnt from, and to repay its place in the table. */
 const BYTES_PER_TOKEN = 48;
+/** A longer array will be cut into several units, and a table that is learnt from its start then suits the first. */
+const MAX_LEARNT_BYTES = 2 ** 20;
 
-function encodeWithTable(bytes: Span, pairCount: number): Body {
+/** The table as it is stored: the number of pairs, and the pairs. */
+function learnTable({ pointer, byteLength }: Span, width: number): Uint8Array {
+  const pairs = allocate(3 * 2 ** width);
+  const pairCount = kernels().learnTokens(
+    pointer,
+    Math.min(byteLength, MAX_LEARNT_BYTES),
+    BYTES_PER_TOKEN << width,
+    2 ** width - BYTE_TOKENS,
+    pairs,
+  );
+  return copyOut(join([new ByteWriter().varint(pairCount).finish(), span(pairs, sizeOfPairs(pairCount))]));
+}
+
+/** The kernels hold one table at a time, and another draft may have replaced this one. */
+function encodeWithTable(bytes: Span, table: Uint8Array): Body {
+  const pairCount = loadTable(new ByteReader(table, 'the table of tokens'), copyIn(table));
+  kernels().indexTokens(pairCount);
   return encodeBlocks(bytes, BLOCK_BYTES, ({ pointer, byteLength }) => {
     const output = allocate(2 * byteLength);
     const size = scoped(() => kernels().encodeTokens(pointer, byteLength, pairCount, allocate(4 * byteLength), output));
@@ -45,28 +81,13 @@ function encodeWithTable(bytes: Span, pairCount: number): Body {
 
 export const tokensEncoder: Encoder = {
   encoding: tokens,
-  draft({ values }) {
-    const { pointer, byteLength } = values;
-    const width = Math.min(MAX_WIDTH, 31 - Math.clz32(byteLength / BYTES_PER_TOKEN));
+  draft({ values, lessons }) {
+    const width = Math.min(MAX_WIDTH, 31 - Math.clz32(values.byteLength / BYTES_PER_TOKEN));
     if (2 ** width <= BYTE_TOKENS) return undefined;
-    const pairs = allocate(3 * 2 ** width);
-    const pairCount = kernels().learnTokens(
-      pointer,
-      byteLength,
-      BYTES_PER_TOKEN << width,
-      2 ** width - BYTE_TOKENS,
-      pairs,
-    );
-    const table = [new ByteWriter().varint(pairCount).finish(), span(pairs, sizeOfPairs(pairCount))];
-    const sample = sampleOf(values, [16, 512]);
-    const estimate =
-      sizeOfBody(table) + (sizeOfBody(encodeWithTable(sample, pairCount)) * byteLength) / sample.byteLength;
-    const write = (): Body => {
-      // Another draft may have replaced the kernels' table since.
-      kernels().loadTokens(pairs, pairCount);
-      kernels().indexTokens(pairCount);
-      return [...table, ...encodeWithTable(values, pairCount)];
-    };
-    return { body: { estimate, write } };
+    // Learning takes as long as coding half a megabyte, so a shorter cut of the same text keeps its table.
+    const lesson = `tokens of ${width} bits for ${checksum(span(values.pointer, BYTES_PER_TOKEN * BYTE_TOKENS))}`;
+    const table = lessons.get(lesson) ?? learnTable(values, width);
+    lessons.set(lesson, table);
+    return { body: bodyBySample(values, SAMPLE, (bytes) => encodeWithTable(bytes, table), table) };
   },
 };

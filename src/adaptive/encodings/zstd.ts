@@ -2,8 +2,9 @@
 
 import { decompressExactly } from '../../codecs/codec.js';
 import { zstdCodec } from '../../codecs/zstd.js';
+import type { Values } from '../../kernels/values.js';
 import { asBytes } from '../arrays.js';
-import { type Encoder, sizeOfBody } from '../encoder.js';
+import { type Body, type Encoder, sizeOfBody, written } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
 import { bodyBySample, type SampleShape } from '../sampling.js';
 
@@ -17,6 +18,14 @@ export const zstd: Encoding = {
 
 const SAMPLE: SampleShape = [1, 2 ** 17];
 const TRIAL_LEVEL = 3;
+/** Bytes that shrink this much cost mostly what is new in them, which a sample misjudges. They are quick to try whole. */
+const REPETITIVE_RATIO = 16;
+
+function trialSizeOf(values: Values): number {
+  const trial = (bytes: Values): Body => [zstdCodec.compress(bytes, TRIAL_LEVEL)];
+  const body = bodyBySample(values, SAMPLE, trial);
+  return sizeOfBody(REPETITIVE_RATIO * sizeOfBody(body) < values.byteLength ? written(body) : body);
+}
 
 /** About how much smaller a high level's frame is than the trial's. It gains most on long arrays with many matches. */
 function finalShareOf(trialBytes: number, byteLength: number): number {
@@ -28,7 +37,7 @@ export function zstdEncoder({ level }: { level: number }): Encoder {
   return {
     encoding: zstd,
     draft({ values }) {
-      const trialBytes = sizeOfBody(bodyBySample(values, SAMPLE, (bytes) => [zstdCodec.compress(bytes, TRIAL_LEVEL)]));
+      const trialBytes = trialSizeOf(values);
       const estimate = trialBytes * finalShareOf(trialBytes, values.byteLength);
       return { body: { estimate, write: () => [zstdCodec.compress(values, level)] } };
     },

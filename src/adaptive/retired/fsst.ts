@@ -1,7 +1,7 @@
 // Bytes as FSST codes for a table of up to 255 symbols. `tokens` has taken its place, being smaller and quicker.
 
 import { allocateZeroed, kernels, span, view } from '../../kernels/heap.js';
-import { decodeBlocks, readBlocks } from '../blocks.js';
+import { decodeBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
 import type { Encoding } from '../encoding.js';
 
@@ -25,12 +25,8 @@ export const fsst: Encoding = {
       symbols[LENGTHS_AT + code] = length;
       for (let index = 0; index < length; index++) symbols[code * SYMBOL_BYTES + index] = reader.u8();
     }
-    return decodeBlocks(
-      node,
-      readBlocks(reader, node, BLOCK_BYTES),
-      BLOCK_BYTES,
-      [start, end],
-      (block, output, capacity) => kernels().fsstDecode(block.pointer, block.byteLength, table, output, capacity),
+    return decodeBlocks(node, reader, BLOCK_BYTES, [start, end], (block, output, capacity) =>
+      kernels().fsstDecode(block.pointer, block.byteLength, table, output, capacity),
     );
   },
 };

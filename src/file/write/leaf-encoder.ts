@@ -1,6 +1,8 @@
 // Cuts a leaf into units, and encodes them. It needs nothing but plain data, so it can run on any thread.
 
+import type { Lessons } from '../../adaptive/input.js';
 import type { Suggestion } from '../../adaptive/relation.js';
+import type { RowStarts } from '../../arrow/row-starts.js';
 import { includeZstdEncoder } from '../../codecs/zstd-module.js';
 import { bitAt } from '../../common/bitmap.js';
 import { sum } from '../../common/bytes.js';
@@ -13,22 +15,17 @@ import type { Bounds } from '../../unit/descriptor.js';
 import { type EncodedUnit, encodeRelated, encodeUnit } from '../../unit/encode.js';
 import { referredColumnOf } from '../../unit/references.js';
 import { maxUnitRows, type Settings } from '../../unit/settings.js';
+import type { UnitBudget } from './unit-budgets.js';
 
-/** At `fast` and `small`, one row of a column can be had by reading no more than this. */
-const ROW_READ_BYTES = 500 * 2 ** 10;
-/** Smaller units would cost too much in headers and tables. */
-const LEAST_UNIT_BYTES = 8 * 2 ** 10;
 /** Units are aimed this far below their limit, since a miss means encoding one again. */
 const AIM = 0.98;
 
-export interface LeafJob {
+export interface LeafJob extends UnitBudget {
   readonly path: string;
   readonly leaf: Leaf;
   readonly settings: Settings;
   /** Shared by all the jobs of one leaf of the schema. */
   readonly sampling: Sampling;
-  /** How large a unit of several rows may be, once encoded. */
-  readonly maxUnitBytes: number;
   readonly entryBounds?: Bounds;
   /** A relation to try, with the leaves that it refers to. */
   readonly relation?: { readonly suggestion: Suggestion; readonly leaves: readonly Leaf[] };
@@ -43,23 +40,6 @@ export interface EncodedLeaf {
   readonly units: readonly EncodedUnit[];
   /** The same rows as one related unit, where that is smaller. */
   readonly related?: EncodedUnit;
-}
-
-function rawBytesOf({ values, offsets }: Leaf): number {
-  return values.length + (offsets?.byteLength ?? 0);
-}
-
-/** The `maxUnitBytes` of each of a column's leaves. They share the budget by size, and a list may straddle two units. */
-export function unitBudgets(leaves: readonly Leaf[], { level }: Settings, share: number): number[] {
-  if (level !== 'fast' && level !== 'small') return leaves.map(() => Number.POSITIVE_INFINITY);
-  if (leaves.length === 1) return [share * ROW_READ_BYTES];
-  const total = sum(leaves, rawBytesOf);
-  return leaves.map((leaf) =>
-    Math.max(
-      LEAST_UNIT_BYTES,
-      (share * ROW_READ_BYTES * rawBytesOf(leaf)) / total / (leaf.rowCount === leaves[0].rowCount ? 1 : 2) || 0,
-    ),
-  );
 }
 
 /** The largest count from 1 to `most` that fits, or 1 if none does. Larger counts must never fit better. */
@@ -84,29 +64,45 @@ function checkValueSizes({ type, offsets, values, validity, rowCount }: Leaf, ma
   }
 }
 
+/** Moves a unit's end back to the start of the row that it falls in, unless that row began with the unit or before. */
+function endAtRow(rowStarts: RowStarts, start: number, end: number): number {
+  if (!rowStarts) return end;
+  const rowStart = rowStarts[largestFitting(rowStarts.length, (count) => rowStarts[count - 1] <= end) - 1];
+  return rowStart > start ? rowStart : end;
+}
+
 function cutAndEncode(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedUnit[] {
   const { leaf, settings, sampling, maxUnitBytes } = job;
   checkValueSizes(leaf, limits.maxValueBytes);
   const { offsets, type } = leaf;
   const unitRows = Math.min(limits.rowsPerUnit, maxUnitRows(settings.level));
   const units: EncodedUnit[] = [];
+  const lessons: Lessons = new Map();
   let rawLimit = Number.POSITIVE_INFINITY;
   for (let start = 0; start < leaf.rowCount; ) {
     const sizeOf = (count: number): number => (offsets ? offsets[start + count] - offsets[start] : count * type.width);
     const most = Math.min(unitRows, leaf.rowCount - start);
     // Equal parts leave no small unit at the end.
     const share = sizeOf(most) <= rawLimit ? rawLimit : sizeOf(most) / Math.ceil(sizeOf(most) / rawLimit);
-    const count = largestFitting(most, (rows) => sizeOf(rows) <= Math.min(UNIT_TARGET_BYTES, 1.02 * share));
+    const fitting = largestFitting(most, (rows) => sizeOf(rows) <= Math.min(UNIT_TARGET_BYTES, 1.02 * share));
+    const count = endAtRow(job.rowStarts, start, start + fitting) - start;
     const canShrink = count > 1 && sizeOf(count) > 0;
     const maxBytes = canShrink ? maxUnitBytes : Number.POSITIVE_INFINITY;
     // An estimate spares writing a unit that is far too large, but the real size of the one before is a better guide.
     const maxEstimate = rawLimit === Number.POSITIVE_INFINITY ? maxBytes : Number.POSITIVE_INFINITY;
-    const unit = encodeUnit(sliceLeaf(leaf, start, start + count), { settings, sampling, maxEstimate, observe });
+    const unit = encodeUnit(sliceLeaf(leaf, start, start + count), {
+      settings,
+      sampling,
+      lessons,
+      maxEstimate,
+      observe,
+    });
     // The next unit is sized by how this one shrank, or promised to.
     rawLimit =
       (AIM * maxUnitBytes * Math.max(1, sizeOf(count))) / (typeof unit === 'number' ? unit : unit.bytes.length);
     if (typeof unit === 'number' || unit.bytes.length > maxBytes) continue;
     units.push(unit);
+    lessons.clear();
     start += count;
   }
   return units;

@@ -14,10 +14,11 @@ import { defaultUnitRows, type Settings } from '../../unit/settings.js';
 import { type ChunkOf, MAX_LEAF_SIZE, type SectionHeader } from '../format/footer.js';
 import { type GroupDictionary, sharedChunks } from './dictionary-merge.js';
 import { entryBoundsOf } from './entry-bounds.js';
-import { type LeafJob, largestFitting, unitBudgets } from './leaf-encoder.js';
+import { type LeafJob, largestFitting } from './leaf-encoder.js';
 import type { WriteOptions } from './options.js';
 import type { PlannedSection } from './section-encoder.js';
 import { type Dictionaries, flattenColumn, TableDictionaries } from './table-dictionaries.js';
+import { unitBudgets } from './unit-budgets.js';
 
 /** A section ends at this size, which bounds memory. A wide table gets more, or its units would be tiny. */
 const SECTION_BYTES = 32 * 2 ** 20;
@@ -192,7 +193,12 @@ export class Planner {
   ): ChunkOf<LeafJob> {
     const { layout, settings, samplings } = track;
     // A row of a dictionary column takes a unit of codes and one of entries.
-    const budgets = unitBudgets(leaves, settings, !track.isEntries && layout.dictionaries.length === 0 ? 1 : 0.5);
+    const budgets = unitBudgets(
+      track.type,
+      leaves,
+      settings,
+      !track.isEntries && layout.dictionaries.length === 0 ? 1 : 0.5,
+    );
     return {
       dictionaries: layout.dictionaries.map((type, index) =>
         this.planDictionary(track, type, dictionaries[index], sections),
@@ -202,7 +208,7 @@ export class Planner {
         leaf,
         settings,
         sampling: samplings[index],
-        maxUnitBytes: budgets[index],
+        ...budgets[index],
         entryBounds: index === 0 ? entryBoundsOf(track.type, leaf, dictionaries[0]) : undefined,
       })),
     };

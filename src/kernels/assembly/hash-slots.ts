@@ -1,6 +1,7 @@
 // The slots of a dictionary's hash table: u32s, with 0 for an empty one, searched from a hash's top bits onwards.
 // A table starts small, which keeps it in the cache and spares clearing much, and grows with its entries.
-import { element, setElement } from './memory';
+import { element, HASH_MULTIPLIER, setElement } from './memory';
+import { countSetBits } from './validity';
 
 /** A dictionary is given up after this many probes a value, so crafted collisions cost linear time. */
 export const PROBE_BUDGET: usize = 16;
@@ -35,4 +36,28 @@ export function occupy(slots: usize, slotBits: u32, hash: u32, occupant: usize):
   let slot = firstSlot(hash, slotBits);
   while (element<u32>(slots, slot) !== 0) slot = nextSlot(slot, slotBits);
   setElement<u32>(slots, slot, occupant);
+}
+
+/**
+ * Filling a large table is slow, and wasted if the entries turn out too many. So where a table outgrows the cache
+ * while most values are still new, the distinct ones are first counted roughly, with a bit for each hash.
+ */
+// @inline
+export function shouldCountFirst(slotBits: u32, entryCount: usize, index: usize): bool {
+  return slotBits === FIRST_SLOT_BITS + 4 && entryCount > index >> 1;
+}
+
+/** Uses the start of the table as a bitmap of 2^slotBits bits. */
+// @inline
+export function markHash(slots: usize, slotBits: u32, hash: u32): void {
+  // The count rests on chance collisions, and evenly spaced numbers have too few until their hashes are mixed again.
+  const bit = firstSlot((hash ^ (hash >> 15)) * u32(HASH_MULTIPLIER >> 32), slotBits);
+  store<u8>(slots + (bit >> 3), u32(load<u8>(slots + (bit >> 3))) | (1 << (u32(bit) & 7)));
+}
+
+/** Whether the marks show clearly more than `maxEntries` values. This is linear counting, whose error is about 1%. */
+export function areMarksOver(slots: usize, slotBits: u32, maxEntries: usize): bool {
+  const bitCount = usize(1) << slotBits;
+  const markedShare = f64(countSetBits(slots, bitCount)) / f64(bitCount);
+  return -Math.log(1 - markedShare) * f64(bitCount) > 1.08 * f64(maxEntries);
 }

@@ -1,7 +1,18 @@
 // Dictionaries of strings, which are `count + 1` u32 offsets and their joined bytes. Codes are u32 indexes of entries.
 // Numbering returns FAILED when there are too many entries.
 
-import { clearSlots, FIRST_SLOT_BITS, firstSlot, isCrowded, nextSlot, occupy, PROBE_BUDGET } from './hash-slots';
+import {
+  areMarksOver,
+  clearSlots,
+  FIRST_SLOT_BITS,
+  firstSlot,
+  isCrowded,
+  markHash,
+  nextSlot,
+  occupy,
+  PROBE_BUDGET,
+  shouldCountFirst,
+} from './hash-slots';
 import { element, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from './memory';
 
 const HEAD_BYTES: usize = 16;
@@ -20,9 +31,14 @@ function headOf(text: usize, length: usize): v128 {
 function hashString(text: usize, length: usize, head: v128): u32 {
   let hash = (u64(i64x2.extract_lane(head, 0)) + u64(length)) * HASH_MULTIPLIER + u64(i64x2.extract_lane(head, 1));
   if (length > HEAD_BYTES) {
-    for (let at = HEAD_BYTES; at + 8 < length; at += 8)
-      hash = (rotl(hash, 29) ^ load<u64>(text + at)) * HASH_MULTIPLIER;
+    // Two chains of multiplications take half as long as one.
+    let other = load<u64>(text + length - 16) * HASH_MULTIPLIER;
     hash = (rotl(hash, 29) ^ load<u64>(text + length - 8)) * HASH_MULTIPLIER;
+    for (let at = HEAD_BYTES; at + 16 < length; at += 16) {
+      hash = (rotl(hash, 29) ^ load<u64>(text + at)) * HASH_MULTIPLIER;
+      other = (rotl(other, 29) ^ load<u64>(text + at, 8)) * HASH_MULTIPLIER;
+    }
+    hash += rotl(other, 29);
   }
   return u32(((hash ^ (hash >> 32)) * HASH_MULTIPLIER) >> 32);
 }
@@ -42,6 +58,24 @@ function haveSameTail(left: usize, right: usize, length: usize): bool {
 function isEntryOf(entry: usize, text: usize, length: usize, head: v128): bool {
   if (v128.any_true(v128.xor(v128.load(entry), head)) || load<u32>(entry, 16) !== length) return false;
   return length <= HEAD_BYTES || haveSameTail(text, load<u32>(entry, 20), length);
+}
+
+function hasTooManyStrings(
+  offsets: usize,
+  bytes: usize,
+  count: usize,
+  maxEntries: usize,
+  slots: usize,
+  slotBits: u32,
+): bool {
+  if (maxEntries >= count) return false;
+  memory.fill(slots, 0, usize(1) << (slotBits - 3));
+  for (let index: usize = 0; index < count; index++) {
+    const text = bytes + offsetAt(offsets, index);
+    const length = offsetAt(offsets, index + 1) - offsetAt(offsets, index);
+    markHash(slots, slotBits, hashString(text, length, headOf(text, length)));
+  }
+  return areMarksOver(slots, slotBits, maxEntries);
 }
 
 /**
@@ -87,6 +121,11 @@ export function numberStrings(
         setElement<u32>(firstIndexes, entryCount++, index);
         setElement<u32>(slots, slot, entry);
         if (slotBits < maxSlotBits && isCrowded(entryCount, slotBits)) {
+          if (
+            shouldCountFirst(slotBits, entryCount, index) &&
+            hasTooManyStrings(offsets, bytes, count, maxEntries, slots, maxSlotBits)
+          )
+            return FAILED;
           slotBits = clearSlots(slots, slotBits + 2, maxSlotBits);
           for (let known = entries; known <= entry; known += ENTRY_BYTES)
             occupy(slots, slotBits, load<u32>(known, 28), known);

@@ -2,12 +2,30 @@
 // Entries and values are packed arrays, and a code is an index into the entries.
 // Numbering returns FAILED when there are too many entries.
 
-import { clearSlots, FIRST_SLOT_BITS, firstSlot, isCrowded, nextSlot, occupy, PROBE_BUDGET } from '../hash-slots';
+import {
+  areMarksOver,
+  clearSlots,
+  FIRST_SLOT_BITS,
+  firstSlot,
+  isCrowded,
+  markHash,
+  nextSlot,
+  occupy,
+  PROBE_BUDGET,
+  shouldCountFirst,
+} from '../hash-slots';
 import { element, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from '../memory';
 
 // @inline
 function hashOf(value: u64): u32 {
   return u32(((value ^ (value >> 32)) * HASH_MULTIPLIER) >> 32);
+}
+
+function hasTooManyValues<T>(values: usize, count: usize, maxEntries: usize, slots: usize, slotBits: u32): bool {
+  if (maxEntries >= count) return false;
+  memory.fill(slots, 0, usize(1) << (slotBits - 3));
+  for (let index: usize = 0; index < count; index++) markHash(slots, slotBits, hashOf(element<T>(values, index)));
+  return areMarksOver(slots, slotBits, maxEntries);
 }
 
 /** The slots hold codes plus 1. */
@@ -38,6 +56,11 @@ function numberValuesOf<T>(
       occupant = ++entryCount;
       setElement<u32>(slots, slot, occupant);
       if (slotBits < maxSlotBits && isCrowded(entryCount, slotBits)) {
+        if (
+          shouldCountFirst(slotBits, entryCount, index) &&
+          hasTooManyValues<T>(values, count, maxEntries, slots, maxSlotBits)
+        )
+          return FAILED;
         slotBits = clearSlots(slots, slotBits + 2, maxSlotBits);
         for (let code: usize = 0; code < entryCount; code++)
           occupy(slots, slotBits, hashOf(element<T>(entries, code)), code + 1);

@@ -1,20 +1,25 @@
 // Fields of up to eight hexadecimal digits within strings. `letterA` is the code of 'a' or of 'A'.
 // Strings are u32 offsets and joined bytes, and a field is a packed array of u32s, one for each string.
 // Parsing and filling return false where a string does not fit the pattern.
-import { element, offsetAt, setElement } from '../memory';
+import { element, offsetAt } from '../memory';
 
 const ZERO: u32 = 0x30;
-const NOT_A_DIGIT: u32 = 0x10;
-const DIGIT_VALUES = memory.data(256, 16);
+const EIGHT_ZEROS: u64 = 0x3030303030303030;
 const CHARACTERS = memory.data(16, 16);
 
 function useAlphabet(letterA: u32): void {
-  memory.fill(DIGIT_VALUES, u8(NOT_A_DIGIT), 256);
-  for (let digit: u32 = 0; digit < 16; digit++) {
-    const character = digit < 10 ? ZERO + digit : letterA + digit - 10;
-    store<u8>(DIGIT_VALUES + character, digit);
-    store<u8>(CHARACTERS + digit, character);
-  }
+  for (let digit: u32 = 0; digit < 16; digit++)
+    store<u8>(CHARACTERS + digit, digit < 10 ? ZERO + digit : letterA + digit - 10);
+}
+
+/** The characters of a string's field, with zeros in front of them to make eight. */
+// @inline
+function fieldAt(offsets: usize, bytes: usize, index: usize, position: usize, length: usize): u64 {
+  const start = offsetAt(offsets, index) + position;
+  const end = min(start + length, offsetAt(offsets, index + 1));
+  if (end <= start) return EIGHT_ZEROS;
+  const paddingBits = u64(8 - (end - start)) << 3;
+  return ((load<u64>(bytes + start) ^ EIGHT_ZEROS) << paddingBits) ^ EIGHT_ZEROS;
 }
 
 /** Reads up to `length` digits from `position` of each string. Returns whether they all are digits. */
@@ -27,17 +32,21 @@ export function parseHexField(
   letterA: u32,
   output: usize,
 ): bool {
-  useAlphabet(letterA);
-  for (let index: usize = 0; index < count; index++) {
-    const start = offsetAt(offsets, index) + position;
-    const end = min(start + length, offsetAt(offsets, index + 1));
-    let value: u32 = 0;
-    for (let at = start; at < end; at++) {
-      const digit = u32(load<u8>(DIGIT_VALUES + load<u8>(bytes + at)));
-      if (digit === NOT_A_DIGIT) return false;
-      value = (value << 4) | digit;
-    }
-    setElement<u32>(output, index, value);
+  for (let index: usize = 0; index < count; index += 2) {
+    const early = fieldAt(offsets, bytes, index, position, length);
+    const late = fieldAt(offsets, bytes, min(index + 1, count - 1), position, length);
+    const text = i64x2(early, late);
+    const asDigits = i8x16.sub(text, i8x16.splat(i8(ZERO)));
+    const asLetters = i8x16.sub(text, i8x16.splat(i8(letterA)));
+    const isDigit = i8x16.lt_u(asDigits, i8x16.splat(10));
+    if (!i8x16.all_true(v128.or(isDigit, i8x16.lt_u(asLetters, i8x16.splat(6))))) return false;
+    const nibbles = v128.bitselect(asDigits, i8x16.add(asLetters, i8x16.splat(10)), isDigit);
+    const pairs = v128.or(i16x8.shl(nibbles, 4), i16x8.shr_u(nibbles, 8));
+    v128.store64_lane(
+      output + (index << 2),
+      i8x16.shuffle(pairs, pairs, 6, 4, 2, 0, 14, 12, 10, 8, 0, 0, 0, 0, 0, 0, 0, 0),
+      0,
+    );
   }
   return true;
 }

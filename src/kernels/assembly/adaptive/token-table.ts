@@ -10,7 +10,7 @@ export const BYTE_TOKENS: usize = 256;
 export const MAX_TOKEN_BYTES: usize = 16;
 /** Each token has a vector, and the last has spare room for joining. Only its first bytes count. */
 export const TOKENS = memory.data(16 * (4096 + 2), 16);
-export const TOKEN_LENGTHS = memory.data(4096, 16);
+const TOKEN_LENGTHS = memory.data(4096, 16);
 for (let byte: usize = 0; byte < BYTE_TOKENS; byte++) {
   store<u8>(TOKENS + 16 * byte, byte);
   store<u8>(TOKEN_LENGTHS + byte, 1);

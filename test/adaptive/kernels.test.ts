@@ -1,0 +1,64 @@
+// Steps that the encoders share, against plain JavaScript, on inputs that the planner would seldom give them.
+import { Utf8, vectorFromArray } from 'apache-arrow';
+import { compressColumn, decompressColumn, inspect } from 'colpress';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { seeded } from '../../datasets/generated.js';
+import { sortOrder } from '../../src/adaptive/arrays.js';
+import { bytesOf } from '../../src/common/bytes.js';
+import { buildDictionary } from '../../src/kernels/dictionaries.js';
+import { copyOut, scoped } from '../../src/kernels/heap.js';
+import { copyInValues } from '../../src/kernels/values.js';
+import { range } from '../support/data.js';
+import { expectBytes } from '../support/helpers.js';
+import { assertSameVector } from '../support/same.js';
+
+test.each([Int32Array, BigInt64Array])('the order of a $name is that of a stable sort', (Integers) => {
+  const bits = 8 * Integers.BYTES_PER_ELEMENT;
+  const check = (count, shifts, seed) => {
+    const random = seeded(seed);
+    // A few bits at each of several places give ties at every depth of the sort.
+    const keyOf = () => shifts.reduce((key, shift) => key ^ (BigInt(Math.floor(64 * random())) << BigInt(shift)), 0n);
+    const keys = range(count).map(() => BigInt.asIntN(bits, keyOf()));
+    const expected = range(count).sort((one, other) => Number(keys[one] - keys[other]));
+    const values = Integers.from(keys, bits === 32 ? Number : BigInt);
+    expectBytes(
+      scoped(() => copyOut(sortOrder(copyInValues(values)))),
+      bytesOf(Uint32Array.from(expected)),
+    );
+  };
+  const shifts = fc.array(fc.nat(bits - 1), { maxLength: 5 });
+  fc.assert(fc.property(fc.integer({ min: 1, max: 3000 }), shifts, fc.nat(), check), { seed: 1, numRuns: 60 });
+  check(70_000, [0, 12, bits - 20, bits - 6], 1);
+});
+
+test.each([4, 8, 12, 40])('a dictionary of %i-byte values is built up to its limit, and no further', (width) => {
+  for (const entryCount of [4500, 9000, 30_000]) {
+    // All entries come before any repeats, which looks at first as if there were too many.
+    const words = Int32Array.from(range((2 * entryCount * width) / 4), (word) => word % ((entryCount * width) / 4));
+    const entriesUnder = (limit) => scoped(() => buildDictionary(copyInValues(words, width), limit)?.entries.count);
+    expect([entryCount, entryCount - 1, entryCount >> 1].map(entriesUnder)).toEqual([entryCount, undefined, undefined]);
+  }
+});
+
+test('a character that is next to the hexadecimal digits is not taken for one, in any row or place', () => {
+  const random = seeded(1);
+  const ids = range(301).map(() =>
+    range(43)
+      .map(() => Math.floor(16 * random()).toString(16))
+      .join(''),
+  );
+  const methodsFor = (texts) => {
+    const vector = vectorFromArray(texts, new Utf8());
+    const bytes = compressColumn(vector, { level: 'fast' });
+    assertSameVector(decompressColumn(bytes), vector);
+    return inspect(bytes).columns[0].methods;
+  };
+  expect(methodsFor(ids.map((id, row) => (row % 9 === 5 ? id.slice(0, row % 43) : id)))).toContain('hex');
+  for (const [index, stranger] of [...'/:`gA\0'].entries()) {
+    for (const row of [99, 300]) {
+      const spoilt = ids[row].slice(0, 8 * index) + stranger + ids[row].slice(8 * index + 1);
+      expect(methodsFor(ids.with(row, spoilt))).not.toContain('hex');
+    }
+  }
+});
