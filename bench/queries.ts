@@ -1,16 +1,21 @@
 // Queries through `aggregate` and through `read_colpress`, against DuckDB on zstd Parquet. Opening is included.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DataType, type Field, Table } from 'apache-arrow';
 import { type AggregateOptions, compress } from 'colpress';
 import { registerColpress } from 'colpress/duckdb';
 import { decompressFile, openFile } from 'colpress/node';
+import { assertSameTable } from '../test/support/same.js';
 import { oneThreadDuckDb, sqlText } from './support/duckdb.js';
 import { figure, geometricMean, inScratchFolder, printTable, race } from './support/measure.js';
 import { type TableFlags, tablesIn } from './support/tables.js';
 
+const CLI = 'dist/cli.js';
 const ROW_COUNT = 2_000_000;
+/** Threads are timed on a file with this many times the rows. */
+const THREADED_COPIES = 10;
 const MOST_KEYS = 400;
 
 const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
@@ -51,7 +56,9 @@ export function benchmark(flags: TableFlags): Promise<void> {
   return inScratchFolder(async (scratch) => {
     const connection = await oneThreadDuckDb();
     registerColpress(connection);
-    const [colp, plain, parquet] = ['t.colp', 'plain.parquet', 't.parquet'].map((name) => join(scratch, name));
+    const [colp, large, plain, parquet] = ['t.colp', 'large.colp', 'plain.parquet', 't.parquet'].map((name) =>
+      join(scratch, name),
+    );
     const rows: (string | number)[][] = [];
     const shares: number[][] = [];
     const sqlWorks = (sql: string) =>
@@ -62,6 +69,7 @@ export function benchmark(flags: TableFlags): Promise<void> {
     for await (const { name, table } of tablesIn(flags)) {
       const copies = Array(Math.ceil(ROW_COUNT / table.numRows)).fill(table.batches);
       writeFileSync(colp, compress(new Table(table.schema, copies.flat()), { level: 'fast' }));
+      execFileSync(process.execPath, [CLI, 'merge', ...Array(THREADED_COPIES).fill(colp), '--out', large, '--force']);
       await decompressFile(colp, plain, { force: true });
       await connection.run(`COPY (FROM ${sqlText(plain)}) TO ${sqlText(parquet)} (FORMAT parquet, COMPRESSION zstd)`);
       for (const [shape, query] of Object.entries(queriesFor(table))) {
@@ -71,8 +79,12 @@ export function benchmark(flags: TableFlags): Promise<void> {
         assert.deepEqual(linesOf(await works[1]()), expected);
         assert.deepEqual(linesOf([...(await aggregate())].map((row) => row.toArray())), expected);
         const [peer, sql, own] = await race([...works, aggregate]);
-        shares.push([peer / own, peer / sql]);
-        rows.push([`${name}: ${shape}`, 1000 * peer, `${figure(peer / own)}x`, `${figure(peer / sql)}x`]);
+        const onThreads = (threads: number) => async (): Promise<Table> =>
+          (await openFile(large)).aggregate({ ...query, threads });
+        assertSameTable(await onThreads(2)(), await onThreads(1)());
+        const [one, two] = await race([1, 2].map(onThreads));
+        shares.push([peer / own, peer / sql, one / two]);
+        rows.push([`${name}: ${shape}`, 1000 * peer, ...shares[shares.length - 1].map((share) => `${figure(share)}x`)]);
       }
       for (const [shape, sql] of [
         ['`count(*)`', 'SELECT count(*) FROM #'],
@@ -81,12 +93,12 @@ export function benchmark(flags: TableFlags): Promise<void> {
         const works = sqlWorks(sql);
         assert.deepEqual(linesOf(await works[1]()), linesOf(await works[0]()));
         const [peer, own] = await race(works, 3);
-        rows.push([`${name}: ${shape}`, 1000 * peer, '', `${figure(peer / own)}x`]);
+        rows.push([`${name}: ${shape}`, 1000 * peer, '', `${figure(peer / own)}x`, '']);
       }
     }
-    const means = [0, 1].map((index) => `${figure(geometricMean(shares.map((share) => share[index])))}x`);
+    const means = [0, 1, 2].map((index) => `${figure(geometricMean(shares.map((share) => share[index])))}x`);
     printTable(
-      ['Query', 'DuckDB on Parquet, ms', '`aggregate`', '`read_colpress`'],
+      ['Query', 'DuckDB on Parquet, ms', '`aggregate`', '`read_colpress`', 'Ten times the rows: 2 threads against 1'],
       [...rows, ['Mean of those with both', '', ...means]],
     );
   });

@@ -1,8 +1,9 @@
 // Size and speed from Table to bytes to Table, on one thread, beside Parquet and compressed Arrow IPC.
 
+import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { tableToIPC } from 'apache-arrow';
-import { compress, decompress, type Level } from 'colpress';
+import { compress, decompress, type Level, open } from 'colpress';
 import { oneThreadDuckDb } from './support/duckdb.js';
 import { buildOf } from './support/earlier.js';
 import { figure, geometricMean, inScratchFolder, printTable, race } from './support/measure.js';
@@ -32,10 +33,12 @@ const BASELINES: Readonly<Record<string, readonly string[]>> = {
 };
 const COPY = 'fresh copy';
 const AS_DICTIONARIES = 'fast, dictionary: true';
+const REUSING = 'fast, `scan` with `reuse` and `dictionary`';
 const RIVALS: readonly (readonly [own: string, work: 'encode' | 'decode', peer: string])[] = [
   ['fast', 'decode', 'Polars snappy'],
   ['fast', 'decode', COPY],
   [AS_DICTIONARIES, 'decode', 'Polars snappy'],
+  [REUSING, 'decode', 'Polars snappy'],
   ['fast', 'encode', 'Polars snappy'],
   ['small', 'decode', 'Polars zstd'],
   ['small', 'encode', 'parquet-wasm zstd'],
@@ -44,6 +47,12 @@ const RIVALS: readonly (readonly [own: string, work: 'encode' | 'decode', peer: 
   ['low', 'decode', 'parquet-wasm snappy'],
   ['high', 'decode', 'parquet-wasm zstd'],
 ];
+
+async function scanWithReuse(stored: Uint8Array, rowCount: number): Promise<void> {
+  let scanned = 0;
+  for await (const batch of (await open(stored)).scan({ reuse: true, dictionary: true })) scanned += batch.numRows;
+  assert.equal(scanned, rowCount);
+}
 
 async function measure(flags: TableFlags, levels: readonly Level[], scratch: string): Promise<Measured[]> {
   const { against = [], brief = false } = flags;
@@ -66,6 +75,7 @@ async function measure(flags: TableFlags, levels: readonly Level[], scratch: str
     const fast = entries.find((entry) => entry.name === 'fast');
     const stored = fast?.encode() as Uint8Array;
     if (fast) entries.push({ ...fast, name: AS_DICTIONARIES, decode: () => decompress(stored, { dictionary: true }) });
+    if (fast) entries.push({ ...fast, name: REUSING, decode: () => scanWithReuse(stored, table.numRows) });
     // Entries that share a work share its time.
     const works = [...new Set(entries.flatMap(({ encode, decode }) => [encode, decode]))];
     const seconds = await race(works);
@@ -175,6 +185,6 @@ export async function benchmark(flags: TableFlags): Promise<void> {
     ['Ratio; encode and decode MB/s', ...shown],
     tables.map(({ name, results }) => [name, ...shown.map((contender) => cellOf(results[contender]))]),
   );
-  const charted = names.filter((name) => name !== COPY && name !== AS_DICTIONARIES);
+  const charted = names.filter((name) => ![COPY, AS_DICTIONARIES, REUSING].includes(name));
   if (flags.chart) await drawChart(flags.chart, tables, charted);
 }

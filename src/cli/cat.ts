@@ -34,7 +34,14 @@ export function addCat(program: Command): void {
       const limit = checkInteger('--limit', flags.limit ?? Number.MAX_SAFE_INTEGER, 0, Number.MAX_SAFE_INTEGER);
       return withTables(
         inputs,
-        { ...textOptions(flags), columns: flags.columns, where: flags.where, limits: flags.limits, threads: 1 },
+        {
+          ...textOptions(flags),
+          columns: flags.columns,
+          where: flags.where,
+          limits: flags.limits,
+          threads: 1,
+          reuse: true,
+        },
         async (table) => {
           await printRows(writeTable(firstRows(table, limit), flags.format, flags.spreadsheetSafe));
           sayNotes(table.notes);

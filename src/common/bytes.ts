@@ -9,6 +9,11 @@ export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** The bytes must begin at a multiple of 4. */
+export function int32sOf({ buffer, byteOffset, length }: Uint8Array): Int32Array {
+  return new Int32Array(buffer, byteOffset, length / 4);
+}
+
 export function dataViewOf(array: ArrayBufferView): DataView {
   return new DataView(array.buffer, array.byteOffset, array.byteLength);
 }
@@ -215,9 +220,12 @@ export function withRoom<Kind extends NumberArray>(array: Kind, length: number):
 const allocateUncleared = (globalThis as { Buffer?: { allocUnsafeSlow?(size: number): PlainBytes } }).Buffer
   ?.allocUnsafeSlow;
 
+/** Below this size, clearing takes less time than Node's way around it. */
+const LEAST_UNCLEARED_BYTES = 2 ** 12;
+
 /** New bytes that may hold anything, so the caller must write every one of them. */
 export function unclearedBytes(byteLength: number): PlainBytes {
-  return allocateUncleared
+  return allocateUncleared && byteLength >= LEAST_UNCLEARED_BYTES
     ? new Uint8Array(allocateUncleared(byteLength).buffer, 0, byteLength)
     : new Uint8Array(byteLength);
 }

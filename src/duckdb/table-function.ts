@@ -88,6 +88,7 @@ function* fills(
     maxOutputBytes: DEFAULT_MAX_OUTPUT_BYTES,
     filter,
     asDictionaries,
+    reuse: true,
   });
   const columns = projection.schema.fields.map(columnFor);
   for (const group of footer.groups) {
@@ -103,6 +104,7 @@ function* fills(
       };
     }
   }
+  projection.end();
 }
 
 function reporting<Info extends { setError(message: string): void }, Rest extends unknown[]>(

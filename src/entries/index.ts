@@ -1,7 +1,8 @@
 export type { CodecName } from '../codecs/registry.js';
 export { ColpressError, type ErrorCode } from '../common/errors.js';
 export type { Limits } from '../common/limits.js';
-export type { Aggregate, AggregateOptions } from '../file/aggregate/aggregate.js';
+export type { AggregateOptions } from '../file/aggregate/aggregate.js';
+export type { Aggregate } from '../file/aggregate/aggregation.js';
 export type { Filter, FilterOperator } from '../file/filter/filter.js';
 export { type DecompressOptions, decompress, decompressColumn, type ReadOptions } from '../file/read/decompress.js';
 export { type ColumnInfo, type FileInfo, inspect, type RelationInfo, type UnitInfo } from '../file/read/inspect.js';

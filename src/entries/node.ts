@@ -5,4 +5,4 @@ export {
   decompressFile,
   type FileResult,
 } from '../formats/convert.js';
-export { openFile } from '../node/open-file.js';
+export { type FileAggregateOptions, type FileReader, openFile } from '../node/open-file.js';

@@ -4,6 +4,7 @@ import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Job } from '../batch/job.js';
 import { memoryOf } from '../common/leaf.js';
 import { toOutcome } from '../node/pool.js';
+import { type AggregateTask, aggregateTask } from '../node/threaded-aggregate.js';
 import { type DecodeTask, decodeTask } from '../node/threaded-decoder.js';
 import { type EncodeTask, encodeTask } from '../node/threaded-encoder.js';
 import { findRelations, type LeafSample } from '../unit/find-relations.js';
@@ -23,6 +24,10 @@ export async function decode(task: DecodeTask): Promise<unknown> {
     [transferableSymbol]: 'result' in outcome ? [...new Set(outcome.result.flat().flatMap(memoryOf))] : [],
     [valueSymbol]: outcome,
   } as never);
+}
+
+export function aggregate(task: AggregateTask): Promise<unknown> {
+  return toOutcome(() => aggregateTask(task));
 }
 
 export function job(task: Job): Promise<unknown> {

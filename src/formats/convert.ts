@@ -158,14 +158,17 @@ export async function decompressFile(
   ]);
   checkPaths(input, output, options);
   const format = checkChoice("the output's format", options.format ?? formatForOutput(output), OUTPUT_FORMATS);
-  return withTable(input, { ...options, format: 'colp' }, (table) =>
+  const isGzipped = /\.gz$/i.test(output);
+  // Parquet gathers batches into row groups, and gzip takes the next chunk before it has finished with the last.
+  const reuse = format !== 'parquet' && !isGzipped;
+  return withTable(input, { ...options, format: 'colp', reuse }, (table) =>
     transfer(table, output, options, (counted) => {
       if (format === 'csv' || format === 'tsv') table.notes.push(...lossesInText(table.schema, 'csv'));
       if (format === 'json' || format === 'jsonl') table.notes.push(...lossesInText(table.schema, 'json'));
       if (options.format === undefined && /\.json(\.gz)?$/i.test(output))
         table.notes.push('The output is JSON Lines, a record on each line. For one array, use --format json.');
       const chunks = writeTable(counted, format, options.spreadsheetSafe);
-      return /\.gz$/i.test(output) ? gzipped(chunks) : chunks;
+      return isGzipped ? gzipped(chunks) : chunks;
     }),
   );
 }

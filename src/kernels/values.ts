@@ -2,7 +2,7 @@
 import { bytesOf } from '../common/bytes.js';
 import { invalid } from '../common/errors.js';
 import { VARIABLE_WIDTH } from '../common/leaf.js';
-import { allocate, copyIn, kernels, readI64, readU32, type Span, span, viewOfInt32s } from './heap.js';
+import { allocate, copyIn, kernels, readI64, readU32, type Span, span } from './heap.js';
 
 export interface Values extends Span {
   readonly count: number;
@@ -44,10 +44,6 @@ export function copyInStrings(bytes: Uint8Array, offsets: Int32Array): Values {
     throw invalid('its offsets fall, or point outside its data');
   }
   return stringValues(copyIn(bytes).pointer, bytes.length, count, staged);
-}
-
-export function copyOutOffsets({ offsets, count }: Values): Int32Array {
-  return new Int32Array(viewOfInt32s(offsets, count + 1));
 }
 
 /** The bytes of one value. */

@@ -17,20 +17,26 @@ function endLingering(): void {
 }
 
 export class KnownFile {
-  readonly name: string;
   readonly realPath: string;
   private readonly status: Stats;
   private descriptor: number = 0;
   private userCount: number = 0;
 
-  constructor(private readonly path: string | URL) {
-    this.name = String(path);
+  constructor(
+    private readonly path: string | URL,
+    readonly name: string = String(path),
+  ) {
     this.realPath = this.tryRead(() => realpathSync(path));
     this.status = this.tryRead(() => statSync(path));
   }
 
   get byteLength(): number {
     return this.status.size;
+  }
+
+  /** Tells it from what another thread may find at its path later. */
+  get version(): string {
+    return [this.status.ino, this.status.size, this.status.mtimeMs].join();
   }
 
   /** Whether its path still leads to the same file, untouched. */

@@ -12,10 +12,16 @@ export interface LocalTable extends LocalFile {
 }
 
 export function openLocalTable(paths: readonly string[], limits: Limits = DEFAULT_LIMITS): LocalTable {
-  const files = paths.map((path) => new KnownFile(path));
+  return openKnownFiles(
+    paths.map((path) => new KnownFile(path)),
+    limits,
+  );
+}
+
+export function openKnownFiles(files: readonly KnownFile[], limits: Limits): LocalTable {
   const footers = files.map(({ name, realPath }) => {
     const { footer, close } =
-      paths.length > 1 ? within(name, () => openLocalFile(realPath, limits)) : openLocalFile(realPath, limits);
+      files.length > 1 ? within(name, () => openLocalFile(realPath, limits)) : openLocalFile(realPath, limits);
     close();
     return { name, footer };
   });

@@ -65,7 +65,7 @@ async function replaceFile(path: string, chunks: Chunks, signal?: AbortSignal): 
   }
 }
 
-/** Call `checkOutput` first. Returns the number of bytes written. */
+/** Call `checkOutput` first. Each chunk is written before the next is asked for. Returns the number of bytes written. */
 export async function writeOutput(path: string, chunks: Chunks, { signal }: OutputOptions = {}): Promise<number> {
   let byteLength = 0;
   async function* counted(): AsyncGenerator<Uint8Array | string> {
@@ -76,7 +76,8 @@ export async function writeOutput(path: string, chunks: Chunks, { signal }: Outp
   }
   try {
     if (isRetractable(path)) await replaceFile(path, counted(), signal);
-    else if (path !== STANDARD_STREAM) await pipeline(counted(), createWriteStream(path), { signal });
+    else if (path !== STANDARD_STREAM)
+      await pipeline(counted(), createWriteStream(path, { highWaterMark: 0 }), { signal });
     else for await (const chunk of counted()) await writeToStandardOutput(chunk, signal);
     return byteLength;
   } catch (error) {

@@ -25,7 +25,7 @@ export async function toOutcome<Result>(work: () => Result | Promise<Result>): P
   }
 }
 
-function resolveThreads(given: number | undefined): number {
+export function resolveThreads(given: number | undefined): number {
   return checkInteger('threads', given ?? Math.min(availableParallelism(), MAX_DEFAULT_THREADS), 1, MAX_THREADS);
 }
 
@@ -36,6 +36,10 @@ function workerFile(): string | undefined {
   return path && existsSync(path) ? path : undefined;
 }
 
+export function canUseThreads(wanted: number): boolean {
+  return wanted > 1 && workerFile() !== undefined;
+}
+
 export class Pool {
   readonly threads: number;
   /** Says so where it has fewer threads than were wanted. */
@@ -43,7 +47,7 @@ export class Pool {
   private workers?: Piscina;
 
   constructor(wanted: number) {
-    this.threads = wanted > 1 && workerFile() ? wanted : 1;
+    this.threads = canUseThreads(wanted) ? wanted : 1;
     this.notes = this.threads < wanted ? [`One thread was used: ${NO_WORKER}.`] : [];
   }
 
@@ -81,4 +85,33 @@ export async function withPool<Result>(
   } finally {
     await pool.close();
   }
+}
+
+/** A query takes less time than starting threads does, so theirs wait this long for the next. They keep no process alive. */
+const LINGERING_MILLISECONDS = 30_000;
+
+interface SharedPool {
+  readonly pool: Pool;
+  userCount: number;
+  closing?: NodeJS.Timeout;
+}
+
+const sharedPools = new Map<number, SharedPool>();
+
+/** A pool that all callers who want this many threads share. Each must give it back once. */
+export function borrowPool(threads: number): { pool: Pool; giveBack(): void } {
+  const shared = sharedPools.get(threads) ?? { pool: new Pool(threads), userCount: 0 };
+  sharedPools.set(threads, shared);
+  shared.userCount++;
+  clearTimeout(shared.closing);
+  const close = (): void => {
+    sharedPools.delete(threads);
+    void shared.pool.close();
+  };
+  return {
+    pool: shared.pool,
+    giveBack() {
+      if (--shared.userCount === 0) shared.closing = setTimeout(close, LINGERING_MILLISECONDS).unref();
+    },
+  };
 }

@@ -82,6 +82,7 @@ export async function* threadedBatches(
       if (batch) yield batch;
       await pauseIfDue(signal);
     }
+    projection.end();
     return;
   }
   const decode = async (group: RowGroup): Promise<[RowGroup, Leaf[][]]> => {

@@ -1,7 +1,8 @@
 // A unit's rows, all or some of them, as a leaf.
 
 import { bitmapBytes, copyBits, filledBitmap } from '../common/bitmap.js';
-import { bytesOf, concatBytes, sum, unclearedBytes } from '../common/bytes.js';
+import type { Allocator } from '../common/buffers.js';
+import { bytesOf, concatBytes, int32sOf, sum } from '../common/bytes.js';
 import { concatLeaves, type Leaf, type LeafType, sliceLeaf, VARIABLE_WIDTH } from '../common/leaf.js';
 import { checkCodes, gather, numberValues } from '../kernels/dictionaries.js';
 import { allocateZeroed, copyIn, copyOut, kernels, readU32, scoped, span, view } from '../kernels/heap.js';
@@ -20,14 +21,14 @@ function stagedOf(stored: StoredUnit): Staged {
   return { rowCount, validity: unit.validity, values: unit.values(0, rowCount - nullCount) };
 }
 
-export function decodeUnit(stored: StoredUnit): Leaf {
+export function decodeUnit(stored: StoredUnit, allocator?: Allocator): Leaf {
   const {
     descriptor: { storage, rowCount },
     type,
   } = stored;
   // New buffers are zeros already, and their pages cost nothing until they are touched.
   if (storage === 'all-null') return { ...emptyLeaf(type, rowCount), validity: new Uint8Array(bitmapBytes(rowCount)) };
-  return scoped(() => unstage(stagedOf(stored), type));
+  return scoped(() => unstage(stagedOf(stored), type, allocator));
 }
 
 function emptyLeaf(type: LeafType, rowCount: number): Leaf {
@@ -44,16 +45,21 @@ function emptyLeaf(type: LeafType, rowCount: number): Leaf {
 export type WithUnit = <Result>(index: number, work: (stored: StoredUnit) => Result) => Result;
 
 /** The units of one leaf, each copied straight to its place. */
-export function decodeLeaf(type: LeafType, descriptors: readonly UnitDescriptor[], withUnit: WithUnit): Leaf {
+export function decodeLeaf(
+  type: LeafType,
+  descriptors: readonly UnitDescriptor[],
+  withUnit: WithUnit,
+  allocator: Allocator,
+): Leaf {
   if (descriptors.length <= 1 || type.kind === 'bool')
     return concatLeaves(
       type,
-      descriptors.map((_, index) => withUnit(index, decodeUnit)),
+      descriptors.map((_, index) => withUnit(index, (stored) => decodeUnit(stored, allocator))),
     );
   const rowCount = sum(descriptors, (unit) => unit.rowCount);
   // Each unit is checked to give exactly the bytes that its descriptor states, so all of these are written.
-  const values = unclearedBytes(sum(descriptors, (unit) => unit.valueBytes) + rowCount * type.width);
-  const offsets = type.width === VARIABLE_WIDTH ? new Int32Array(unclearedBytes(4 * (rowCount + 1)).buffer) : undefined;
+  const values = allocator(sum(descriptors, (unit) => unit.valueBytes) + rowCount * type.width);
+  const offsets = type.width === VARIABLE_WIDTH ? int32sOf(allocator(4 * (rowCount + 1))) : undefined;
   const validity = descriptors.some((unit) => unit.nullCount > 0) ? new Uint8Array(bitmapBytes(rowCount)) : undefined;
   let firstRow = 0;
   let firstByte = 0;
@@ -73,7 +79,7 @@ export function decodeLeaf(type: LeafType, descriptors: readonly UnitDescriptor[
   return { type, rowCount, validity, values, offsets };
 }
 
-function decodeUnitCodes(stored: StoredUnit): CodedLeaf {
+function decodeUnitCodes(stored: StoredUnit, allocator: Allocator): CodedLeaf {
   const {
     type,
     descriptor: { rowCount, nullCount, relation },
@@ -87,14 +93,21 @@ function decodeUnitCodes(stored: StoredUnit): CodedLeaf {
   let codes = found?.codes ?? distinct.codes;
   if (found && distinct.entries.count < found.entries.count) codes = gather(distinct.codes, found.codes);
   return {
-    codes: unstage({ rowCount, validity: unit.validity, values: codes }, CODES),
-    entries: unstage({ rowCount: distinct.entries.count, values: distinct.entries }, type),
+    codes: unstage({ rowCount, validity: unit.validity, values: codes }, CODES, allocator),
+    entries: unstage({ rowCount: distinct.entries.count, values: distinct.entries }, type, allocator),
   };
 }
 
 /** The units of one leaf as codes and distinct values. Stored dictionaries are not expanded. */
-export function decodeLeafCodes(type: LeafType, descriptors: readonly UnitDescriptor[], withUnit: WithUnit): CodedLeaf {
-  const parts = descriptors.map((_, index) => withUnit(index, (stored) => scoped(() => decodeUnitCodes(stored))));
+export function decodeLeafCodes(
+  type: LeafType,
+  descriptors: readonly UnitDescriptor[],
+  withUnit: WithUnit,
+  allocator: Allocator,
+): CodedLeaf {
+  const parts = descriptors.map((_, index) =>
+    withUnit(index, (stored) => scoped(() => decodeUnitCodes(stored, allocator))),
+  );
   if (parts.length === 1) return parts[0];
   const merged = codedLeafOf(
     concatLeaves(

@@ -1,12 +1,13 @@
 // A unit's one way into kernel memory, and its one way out.
 import { bitmapBytes } from '../common/bitmap.js';
+import type { Allocator } from '../common/buffers.js';
+import { int32sOf, unclearedBytes } from '../common/bytes.js';
 import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
-import { allocate, copyIn, copyOut, kernels, type Span, span, view } from '../kernels/heap.js';
+import { allocate, copyIn, kernels, type Span, span, view } from '../kernels/heap.js';
 import {
   allocateOffsets,
   allocateValues,
   copyInStrings,
-  copyOutOffsets,
   fixedValues,
   stringValues,
   type Values,
@@ -70,16 +71,22 @@ export function withNullSlots({ rowCount, validity, values }: Staged): Values {
   return slots;
 }
 
-export function unstage(staged: Staged, type: LeafType): Leaf {
+function copyTo(allocator: Allocator, source: Span): Uint8Array {
+  const bytes = allocator(source.byteLength);
+  bytes.set(view(source));
+  return bytes;
+}
+
+export function unstage(staged: Staged, type: LeafType, allocator: Allocator = unclearedBytes): Leaf {
   const { rowCount } = staged;
-  const validity = staged.validity && copyOut(staged.validity);
+  const validity = staged.validity && copyTo(allocator, staged.validity);
   const slots = withNullSlots(staged);
   if (slots.width === VARIABLE_WIDTH) {
-    const offsets = copyOutOffsets(slots);
-    return { type, rowCount, validity, values: copyOut(slots), offsets };
+    const offsets = int32sOf(copyTo(allocator, span(slots.offsets, 4 * (rowCount + 1))));
+    return { type, rowCount, validity, values: copyTo(allocator, slots), offsets };
   }
-  if (type.kind !== 'bool') return { type, rowCount, validity, values: copyOut(slots) };
+  if (type.kind !== 'bool') return { type, rowCount, validity, values: copyTo(allocator, slots) };
   const bitmap = span(allocate(bitmapBytes(rowCount)), bitmapBytes(rowCount));
   kernels().bytesToBits(slots.pointer, rowCount, bitmap.pointer);
-  return { type, rowCount, validity, values: copyOut(bitmap) };
+  return { type, rowCount, validity, values: copyTo(allocator, bitmap) };
 }

@@ -1,13 +1,18 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as arrow from 'apache-arrow';
 import { makeVector, Table, Vector, vectorFromArray } from 'apache-arrow';
-import { compress, open } from 'colpress';
+import { compress, inspect, open } from 'colpress';
+import { openFile } from 'colpress/node';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
-import { seeded } from '../../datasets/generated.js';
+import { describe, expect, test } from 'vitest';
+import { generateTable, seeded } from '../../datasets/generated.js';
 import { codedData, fixedData, LEVELS, range, tableOf } from '../support/data.js';
 import { counting, longTest, scratch } from '../support/helpers.js';
 import { oracleParquet } from '../support/oracle-parquet.js';
+import { assertSameTable } from '../support/same.js';
+import { watchWorkers } from '../support/workers.js';
 
 function sampleTable(rows) {
   const random = seeded(2);
@@ -87,6 +92,54 @@ test.each(LEVELS)("at %s, results equal DuckDB's on the same rows as Parquet", a
     expect(lines([...ours].map((row) => row.toArray()))).toEqual(lines(theirs.getRows()));
   });
   await fc.assert(property, { seed: LEVELS.indexOf(level), numRuns: 60 });
+});
+
+describe('on threads', () => {
+  /** Three stripes of unlike rows. A million rows that hold nothing but an id end each of the first two. */
+  function stripedFiles() {
+    const at = scratch();
+    const sample = sampleTable(3000).setChild('price', generateTable(3000).getChild('noise'));
+    const filler = at('filler', compress(new Table({ id: makeVector(new Int32Array(2 ** 20)) }), { level: 'fast' }));
+    const [first, second, third] = [2000, 0, 900].map((start) =>
+      at(`${start}`, compress(sample.slice(start, start + 1000), { rowsPerUnit: 400 })),
+    );
+    return [first, filler, second, filler, third];
+  }
+
+  test('the result has the bits and the order of one thread', async () => {
+    const reader = await openFile(stripedFiles());
+    const taskCount = watchWorkers('aggregate');
+    const property = fc.asyncProperty(queries, async ({ keys, conditions, results }) => {
+      const select = Object.fromEntries([...results, ['sum', 'price']].map((result, index) => [`r${index}`, result]));
+      const query = { groupBy: keys, filter: conditions.map(([condition]) => condition), select };
+      assertSameTable(await reader.aggregate({ ...query, threads: 2 }), await reader.aggregate(query));
+    });
+    await fc.assert(property, { seed: 1, numRuns: 25 });
+    expect(taskCount()).toBeGreaterThanOrEqual(3 * 25);
+  });
+
+  test('errors keep their place, and a file that has been replaced is not mixed in', async () => {
+    const paths = stripedFiles();
+    const query = { select: { sum: ['sum', 'price'] }, threads: 2 };
+    const [stale, bytes] = [await openFile(paths), readFileSync(paths[2])];
+    bytes[inspect(bytes).columns[6].units[1].offset + 20] ^= 1;
+    writeFileSync(paths[2], bytes);
+    await expect(stale.aggregate(query)).rejects.toThrow(`${paths[2]} has changed`);
+    const reader = await openFile(paths);
+    const message = expect.stringContaining(paths[2]);
+    await expect(reader.aggregate(query)).rejects.toMatchObject({ code: 'CORRUPT', column: 'price', unit: 1, message });
+    await expect(reader.aggregate({ ...query, threads: 0 })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+    await reader.close();
+    await expect(reader.aggregate(query)).rejects.toThrow('closed');
+  });
+
+  test('the threads keep no program from ending', () => {
+    const program = `require('colpress/node').openFile(process.argv.slice(1))
+      .then((reader) => reader.aggregate({ select: { rows: ['count'] }, threads: 2 }))
+      .then((table) => console.log(String(table.get(0).rows)))`;
+    const output = execFileSync(process.execPath, ['-e', program, ...stripedFiles()], { timeout: 20_000 });
+    expect(String(output)).toBe(`${2 ** 21 + 3000}\n`);
+  });
 });
 
 test('counts and extremes come from the footer alone', async () => {

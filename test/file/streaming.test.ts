@@ -3,23 +3,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { makeVector, Table, tableFromIPC, tableToIPC } from 'apache-arrow';
 import { compress, compressStream, decompress, inspect } from 'colpress';
 import { compressFile, decompressFile } from 'colpress/node';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
-import { Pool } from '../../src/node/pool.js';
 import { LEVELS, range } from '../support/data.js';
 import { collect, expectBytes, scratch } from '../support/helpers.js';
 import { relatedTable } from '../support/related.js';
 import { assertSameTable, assertSameValues } from '../support/same.js';
+import { watchWorkers } from '../support/workers.js';
 
 const table = generateTable(3000);
-
-/** Gives a function that counts the tasks of this name which workers have finished since. */
-function watchWorkers(name) {
-  const run = vi.spyOn(Pool.prototype, 'run');
-  onTestFinished(() => run.mockRestore());
-  return () =>
-    run.mock.calls.filter(([own], call) => own === name && run.mock.settledResults[call].type === 'fulfilled').length;
-}
 
 describe('compressStream', () => {
   function endless(state) {

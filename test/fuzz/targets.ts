@@ -125,7 +125,11 @@ function querySeed(file): Seed {
 function aggregateSeeds(file, options): Seed[] {
   const dataEnd = file.length - sealedFooterSize(file, file.length);
   const results = async (footer, bytes) => {
-    const table = await aggregate(footer, options, 2 ** 20, async (steps) => runNow(steps, bytesInFile(bytes)));
+    const table = await aggregate(options, {
+      footer,
+      maxOutputBytes: 2 ** 20,
+      run: async (steps) => runNow(steps, bytesInFile(bytes)),
+    });
     return table.batches.flatMap((batch) => batch.data.children.flatMap((child) => [child.values, child.nullBitmap]));
   };
   const inFooter = (bytes) => {

@@ -1,7 +1,7 @@
 // Bytes as one zstd frame.
 
-import { decompressExactly } from '../../codecs/codec.js';
 import { zstdCodec } from '../../codecs/zstd.js';
+import { decodeCheckedFrame } from '../../codecs/zstd-native.js';
 import type { Values } from '../../kernels/values.js';
 import { asBytes } from '../arrays.js';
 import { type Body, type Encoder, sizeOfBody, written } from '../encoder.js';
@@ -13,7 +13,7 @@ export const zstd: Encoding = {
   fits: (width) => width === 1,
   isSequential: true,
 
-  decode: ({ body, count }) => asBytes(decompressExactly(zstdCodec, body, count)),
+  decode: ({ body, count }) => asBytes(decodeCheckedFrame(body, count)),
 };
 
 const SAMPLE: SampleShape = [1, 2 ** 17];

@@ -23,8 +23,8 @@ export interface Portion extends Places {
   readonly values: Values;
 }
 
-/** `counts` always has the number of non-null values in each group. */
-export interface Accumulator {
+/** `counts` always has the number of non-null values in each group. `State` is plain data. */
+export interface Accumulator<State = unknown> {
   /** Makes room for this many groups. */
   reserve(groupCount: number): void;
   /** Whether `addDescribed` can take in the whole unit from its descriptor alone. */
@@ -35,7 +35,17 @@ export interface Accumulator {
   add(portion: Portion): void;
   /** Takes in u32 codes into `entries`. It is for values that may be too long to be repeated for every row. */
   addCodes?(portion: Portion, entries: Values): void;
+  /** For a function whose result depends on the order in which its parts are combined. */
+  endStripe?(): void;
+  /** What it holds after a single stripe. */
+  state(): State;
+  /** Takes in the state and the counts of a later stripe. `groups` has the number here of each group there. */
+  merge(state: State, groups: Uint32Array, counts: Float64Array): void;
   finish(counts: Float64Array): Data;
+}
+
+export function addByGroup(totals: Float64Array, groups: Uint32Array, amounts: Float64Array): void {
+  for (let index = 0; index < groups.length; index++) totals[groups[index]] += amounts[index];
 }
 
 export function oneGroup(group: number): Places {

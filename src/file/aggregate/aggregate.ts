@@ -1,200 +1,67 @@
 // Counts, sums, extremes and means of a table, computed from its compressed units.
+// The row groups are taken in stripes, which other threads can work on. Floats are added within each stripe and then
+// across them, on one thread too, so that the result does not depend on the number of threads.
 
-import { type Data, type DataType, Field, Int64, Schema, Table, Type } from 'apache-arrow';
-import { assembleFlat } from '../../arrow/assemble.js';
-import { isDictionary, ownLeafType } from '../../arrow/layout.js';
-import { makeBatch } from '../../arrow/make-batch.js';
-import { checkChoice, checkKeys } from '../../common/arguments.js';
-import { bytesOf, sum, withRoom } from '../../common/bytes.js';
-import { invalid, located, unsupported, within } from '../../common/errors.js';
-import { enforceLimit } from '../../common/limits.js';
+import type { Table } from 'apache-arrow';
+import { checkKeys } from '../../common/arguments.js';
 import { pauseIfDue } from '../../common/signals.js';
-import { scoped } from '../../kernels/heap.js';
-import { compileFilter, type Filter, isComparable } from '../filter/filter.js';
-import { Matcher, matchingRows } from '../filter/matching-rows.js';
-import { chunkOf, type Selected, selectField } from '../format/fields.js';
-import { type Chunk, type Footer, type RowGroup, unitsOf } from '../format/footer.js';
+import type { Footer } from '../format/footer.js';
 import type { Steps } from '../read/steps.js';
-import { plainSizeOf, type UnitReader } from '../read/unit-reader.js';
-import type { Accumulator } from './accumulator.js';
-import { oneGroup } from './accumulator.js';
-import { ColumnCoder, valueTypeOf } from './coded-column.js';
-import { extremeOf } from './extremes.js';
-import { countRows, Grouping, type Members } from './grouping.js';
-import { isIndirect, Measure } from './measure.js';
-import { FloatSum, IntegerSum } from './sums.js';
+import { Aggregation, type PartialResult, type Query } from './aggregation.js';
 
-const FUNCTIONS = ['count', 'sum', 'min', 'max', 'mean'] as const;
-const SUMMABLE: readonly Type[] = [Type.Int, Type.Float, Type.Decimal, Type.Bool, Type.Duration];
+/** A stripe is long enough to repay handing it to a thread, and merging its groups. */
+const STRIPE_ROWS = 2 ** 20;
 
-/** `['count']` counts rows, and `['count', column]` the column's non-null values. */
-export type Aggregate = readonly ['count'] | readonly [name: (typeof FUNCTIONS)[number], column: string];
-
-export interface AggregateOptions {
-  /** The results, by the names that they are to have. */
-  select: Readonly<Record<string, Aggregate>>;
-  filter?: Filter;
-  /** Columns with a row of results for each combination of their values. Without them there is one row. */
-  groupBy?: readonly string[];
+export interface AggregateOptions extends Query {
   signal?: AbortSignal;
 }
 
-function accumulatorFor(name: Exclude<Aggregate[0], 'count'>, type: DataType): Accumulator {
-  const isExtreme = name === 'min' || name === 'max';
-  if (isDictionary(type) || !isComparable(type) || !(isExtreme || SUMMABLE.includes(type.typeId)))
-    throw invalid(`${type} has no ${name}`);
-  if (isExtreme) return extremeOf(type, name === 'max' ? 1 : -1);
-  const leafType = ownLeafType(type);
-  return leafType.kind === 'float' ? new FloatSum(name === 'mean') : new IntegerSum(leafType, name === 'mean');
+export const AGGREGATE_OPTION_KEYS: readonly string[] = ['select', 'filter', 'groupBy', 'signal'];
+
+/** The row groups from the `start`-th up to the `end`-th. */
+export type Stripe = readonly [start: number, end: number];
+
+/** Has other threads work on the stripes, and gives their results in order. */
+export type Spread = (query: Query, stripes: readonly Stripe[]) => AsyncIterable<PartialResult>;
+
+export interface AggregateContext {
+  readonly footer: Footer;
+  readonly maxOutputBytes: number;
+  run(steps: Steps<void>): Promise<void>;
+  readonly spread?: Spread;
 }
 
-function countsAsData(counts: Float64Array): Data {
-  const type = new Int64();
-  const values = bytesOf(BigInt64Array.from(counts, BigInt));
-  return assembleFlat(type, { type: ownLeafType(type), rowCount: counts.length, values });
-}
-
-/** Whether the footer shows that all the chunk's rows have one value. */
-function isConstant({ leaves: [units], type, parents }: Chunk): boolean {
-  return units.length === 1 && units[0].storage !== 'stored' && !isDictionary(type) && !parents;
-}
-
-class Aggregation {
-  private readonly matchers: readonly Matcher[];
-  private readonly keys: readonly Selected[];
-  private readonly grouping: Grouping;
-  private readonly coder: ColumnCoder = new ColumnCoder();
-  private readonly measures: Map<string, Measure> = new Map();
-  private readonly results: readonly (readonly [name: string, finish: (groupCount: number) => Data])[];
-  private rowCounts?: Float64Array;
-
-  constructor(
-    private readonly schema: Schema,
-    { select, filter, groupBy = [] }: AggregateOptions,
-    private readonly maxOutputBytes: number,
-  ) {
-    if (!Array.isArray(groupBy)) throw invalid('groupBy must be an array of column names');
-    if (typeof select !== 'object' || !select || Array.isArray(select))
-      throw invalid("select must be an object such as { trips: ['count'] }");
-    this.matchers = compileFilter(filter, schema).map((condition) => new Matcher(condition));
-    this.keys = [...new Set<string>(groupBy)].map((name) => this.keyFor(name));
-    this.grouping = new Grouping(this.keys.map(({ field }) => ownLeafType(valueTypeOf(field.type))));
-    this.results = Object.entries(select).map(([name, given]) =>
-      within(`select ${JSON.stringify(name)}`, () => {
-        if (groupBy.includes(name)) throw invalid('a key has this name too');
-        return [name, this.resultFor(given)];
-      }),
-    );
-    if (this.keys.length + this.results.length === 0) throw invalid('select is empty, and there is no groupBy');
-    // Without keys there is one row of results, even of no rows.
-    if (this.keys.length === 0) this.grouping.groupOf([]);
+function stripesOf({ groups }: Footer): Stripe[] {
+  const stripes: Stripe[] = [];
+  let start = 0;
+  for (const [index, { firstRow, rowCount }] of groups.entries()) {
+    if (firstRow + rowCount - groups[start].firstRow < STRIPE_ROWS && index + 1 < groups.length) continue;
+    stripes.push([start, index + 1]);
+    start = index + 1;
   }
+  return stripes;
+}
 
-  private keyFor(name: string): Selected {
-    const selected = selectField(this.schema, name);
-    const type = valueTypeOf(selected.field.type);
-    return located({ column: name }, () => {
-      if (isDictionary(type) || !(isComparable(type) || type.typeId === Type.Null))
-        throw unsupported(`${type} cannot be a key`);
-      return selected;
-    });
-  }
-
-  private resultFor(given: Aggregate): (groupCount: number) => Data {
-    if (!Array.isArray(given) || given.length > 2) throw invalid('it must be [function] or [function, column]');
-    const name = checkChoice('the function', given[0], FUNCTIONS);
-    const column = given[1];
-    if (column === undefined) {
-      if (name !== 'count') throw invalid(`${name} needs a column`);
-      this.rowCounts = new Float64Array(0);
-      return (groupCount) => countsAsData((this.rowCounts as Float64Array).subarray(0, groupCount));
+export async function aggregate(options: AggregateOptions, context: AggregateContext): Promise<Table> {
+  checkKeys('options', options, AGGREGATE_OPTION_KEYS);
+  const { signal, ...query } = options;
+  const { footer, maxOutputBytes, run, spread } = context;
+  const aggregation = new Aggregation(footer.schema, query, maxOutputBytes);
+  signal?.throwIfAborted();
+  const stripes = stripesOf(footer);
+  if (spread && stripes.length > 1) {
+    for await (const partial of spread(query, stripes)) {
+      signal?.throwIfAborted();
+      aggregation.merge(partial);
     }
-    const measure = this.measures.get(column) ?? new Measure(selectField(this.schema, column), this.coder);
-    this.measures.set(column, measure);
-    if (name === 'count') return (groupCount) => countsAsData(measure.counts.subarray(0, groupCount));
-    const { type } = measure.selected.field;
-    // A column of the type Null has no values, and DuckDB takes it for integers.
-    const accumulator = located({ column }, () =>
-      accumulatorFor(name, type.typeId === Type.Null ? new Int64() : valueTypeOf(type)),
-    );
-    measure.accumulators.push(accumulator);
-    return (groupCount) => located({ column }, () => accumulator.finish(measure.counts.subarray(0, groupCount)));
+    return aggregation.finish();
   }
-
-  private reserve(): void {
-    const { count } = this.grouping.keys;
-    this.rowCounts &&= withRoom(this.rowCounts, count);
-    for (const measure of this.measures.values()) measure.reserve(count);
-  }
-
-  private membersOf(
-    keys: readonly Chunk[],
-    rows: Uint32Array | undefined,
-    rowCount: number,
-    reader: UnitReader,
-  ): Members {
-    if (!keys.every(isConstant))
-      return this.grouping.membersOf(
-        keys.map((chunk) => this.coder.keys(chunk, reader)),
-        rows,
-      );
-    const group = this.grouping.groupOf(keys.map(({ leaves }) => leaves[0][0].bounds?.minimum));
-    return { ...oneGroup(group), rows, rowCount: rows?.length ?? rowCount };
-  }
-
-  *add(group: RowGroup): Steps<void> {
-    if (this.matchers.some((matcher) => matcher.judge(group) === 'none')) return;
-    const measures = [...this.measures.values()];
-    const keys = this.keys.map((selected) => chunkOf(group, selected));
-    const chunks = measures.map(({ selected }) => chunkOf(group, selected));
-    enforceLimit(
-      'the decoded size',
-      sum(unitsOf([...keys, ...chunks]), plainSizeOf),
-      'maxOutputBytes',
-      this.maxOutputBytes,
-    );
-    const rows = yield* matchingRows(group, this.matchers);
-    if (rows?.length === 0 || group.rowCount === 0) return;
-    const reader = yield [
-      ...new Set([
-        ...this.coder.decoder.unitsFor([...keys, ...chunks.filter(isIndirect)]),
-        ...measures.flatMap((measure, index) => measure.unitsFor(chunks[index], rows, keys.every(isConstant))),
-      ]),
-    ];
-    scoped(() => {
-      const members = this.membersOf(keys, rows, group.rowCount, reader);
-      this.reserve();
-      if (this.rowCounts) countRows(this.rowCounts, members);
-      for (const [index, measure] of measures.entries()) measure.add(chunks[index], members, reader);
-    });
-  }
-
-  finish(): Table {
-    this.reserve();
-    const { keys } = this.grouping;
-    const types = this.keys.map(({ field }) => valueTypeOf(field.type));
-    const children = [
-      ...keys.leaves(types.map(ownLeafType)).map((leaf, index) => assembleFlat(types[index], leaf)),
-      ...this.results.map(([, finish]) => finish(keys.count)),
-    ];
-    const names = [...this.keys.map(({ field }) => field.name), ...this.results.map(([name]) => name)];
-    const schema = new Schema(children.map((data, index) => new Field(names[index], data.type, true)));
-    return new Table(schema, [makeBatch(schema, keys.count, children)]);
-  }
-}
-
-export async function aggregate(
-  footer: Footer,
-  options: AggregateOptions,
-  maxOutputBytes: number,
-  run: (steps: Steps<void>) => Promise<void>,
-): Promise<Table> {
-  checkKeys('options', options, ['select', 'filter', 'groupBy', 'signal']);
-  const aggregation = new Aggregation(footer.schema, options, maxOutputBytes);
-  options.signal?.throwIfAborted();
-  for (const group of footer.groups) {
-    await run(aggregation.add(group));
-    await pauseIfDue(options.signal);
+  for (const [start, end] of stripes) {
+    for (const group of footer.groups.slice(start, end)) {
+      await run(aggregation.add(group));
+      await pauseIfDue(signal);
+    }
+    aggregation.endStripe();
   }
   return aggregation.finish();
 }

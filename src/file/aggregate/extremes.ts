@@ -5,7 +5,7 @@ import { assembleFlat } from '../../arrow/assemble.js';
 import { ownLeafType } from '../../arrow/layout.js';
 import { withRoom } from '../../common/bytes.js';
 import { type LeafType, leafOfValues, VARIABLE_WIDTH } from '../../common/leaf.js';
-import { copyOut, kernels, scoped, view } from '../../kernels/heap.js';
+import { kernels, scoped, view } from '../../kernels/heap.js';
 import { copyInStrings, copyInValues, type Values, valueAt } from '../../kernels/values.js';
 import { MAX_BOUND_BYTES } from '../../unit/descriptor.js';
 import { compareStored } from '../filter/literal.js';
@@ -23,7 +23,7 @@ function isBytes({ kind }: LeafType): boolean {
   return kind === 'text' || kind === 'binary' || kind === 'opaque';
 }
 
-abstract class Extreme implements Accumulator {
+abstract class Extreme<State> implements Accumulator<State> {
   protected readonly leafType: LeafType;
 
   constructor(
@@ -35,6 +35,8 @@ abstract class Extreme implements Accumulator {
 
   abstract reserve(groupCount: number): void;
   abstract add(portion: Portion): void;
+  abstract state(): State;
+  abstract merge(state: State, groups: Uint32Array, counts: Float64Array): void;
   /** The value, as it is stored, of a group that has one. */
   protected abstract bestOf(group: number): Uint8Array;
 
@@ -68,8 +70,13 @@ abstract class Extreme implements Accumulator {
   }
 }
 
+interface BestNumbers {
+  readonly keys: Uint32Array;
+  readonly best: Uint8Array;
+}
+
 /** For numbers of up to 8 bytes. The kernel gives each a key of two u32s, which is higher the better the number is. */
-class NumberExtreme extends Extreme {
+class NumberExtreme extends Extreme<BestNumbers> {
   private keys: Uint32Array = new Uint32Array(0);
   private best: Uint8Array = new Uint8Array(0);
 
@@ -86,17 +93,32 @@ class NumberExtreme extends Extreme {
     const found = resultsBy(portion, BEST_BYTES, (places, results) =>
       kernels().findExtremes(pointer, count, width, isFloat, signed, flip, places, results),
     );
-    const { keys, best } = this;
     const bytes = view(portion.values);
     for (const [place, group] of portion.groups) {
       const index = found.getUint32(BEST_BYTES * place + INDEX_AT, true) - 1;
       const low = found.getUint32(BEST_BYTES * place, true);
       const high = found.getUint32(BEST_BYTES * place + 4, true);
-      if (index < 0 || (high - keys[2 * group + 1] || low - keys[2 * group]) < 0) continue;
-      keys[2 * group] = low;
-      keys[2 * group + 1] = high;
-      for (let byte = 0; byte < width; byte++) best[group * width + byte] = bytes[index * width + byte];
+      if (index >= 0) this.offer(group, low, high, bytes, index);
     }
+  }
+
+  /** Makes value `index` of `bytes` the group's best, unless that has a higher key. */
+  private offer(group: number, low: number, high: number, bytes: Uint8Array, index: number): void {
+    const { keys, best } = this;
+    const { width } = this.leafType;
+    if ((high - keys[2 * group + 1] || low - keys[2 * group]) < 0) return;
+    keys[2 * group] = low;
+    keys[2 * group + 1] = high;
+    for (let byte = 0; byte < width; byte++) best[group * width + byte] = bytes[index * width + byte];
+  }
+
+  state(): BestNumbers {
+    return { keys: this.keys, best: this.best };
+  }
+
+  merge({ keys, best }: BestNumbers, groups: Uint32Array, counts: Float64Array): void {
+    for (let index = 0; index < groups.length; index++)
+      if (counts[index] > 0) this.offer(groups[index], keys[2 * index], keys[2 * index + 1], best, index);
   }
 
   protected bestOf(group: number): Uint8Array {
@@ -104,9 +126,11 @@ class NumberExtreme extends Extreme {
   }
 }
 
+type BestBytes = (Uint8Array | undefined)[];
+
 /** For strings, and integers of over 8 bytes. */
-class BytesExtreme extends Extreme {
-  private readonly best: (Uint8Array | undefined)[] = [];
+class BytesExtreme extends Extreme<BestBytes> {
+  private readonly best: BestBytes = [];
 
   reserve(groupCount: number): void {
     while (this.best.length < groupCount) this.best.push(undefined);
@@ -130,12 +154,21 @@ class BytesExtreme extends Extreme {
     );
     for (const [place, group] of portion.groups) {
       const index = found.getUint32(BEST_BYTES * place + INDEX_AT, true) - 1;
-      if (index < 0) continue;
-      const value = valueAt(values, index);
-      const known = this.best[group];
-      if (!known || this.direction * compareStored(view(value), known, this.leafType) > 0)
-        this.best[group] = copyOut(value);
+      if (index >= 0) this.offer(group, view(valueAt(values, index)));
     }
+  }
+
+  private offer(group: number, value: Uint8Array): void {
+    const known = this.best[group];
+    if (!known || this.direction * compareStored(value, known, this.leafType) > 0) this.best[group] = value.slice();
+  }
+
+  state(): BestBytes {
+    return this.best;
+  }
+
+  merge(best: BestBytes, groups: Uint32Array): void {
+    for (const [index, value] of best.entries()) if (value) this.offer(groups[index], value);
   }
 
   protected bestOf(group: number): Uint8Array {

@@ -10,6 +10,13 @@ const NULL_LENGTH = -1;
 const FNV_PRIME = 0x01000193;
 const GOLDEN_RATIO = 0x9e3779b1;
 
+/** All keys of a table, as it holds them. */
+export interface PackedKeys {
+  readonly bytes: Uint8Array;
+  readonly starts: Int32Array;
+  readonly hashes: Int32Array;
+}
+
 /** A key is built from parts, one for each column, and then `finishKey` gives its number. */
 export class KeyTable {
   count: number = 0;
@@ -38,12 +45,15 @@ export class KeyTable {
     this.end = at;
   }
 
+  private reserve(byteLength: number): void {
+    const needed = this.end + byteLength;
+    if (needed <= this.bytes.length) return;
+    enforceLimit("the size of the groups' keys", needed, 'bytes of keys', MAX_KEY_BYTES);
+    this.bytes = withRoom(this.bytes, needed);
+  }
+
   private addLength(length: number): void {
-    const needed = this.end + LENGTH_BYTES + Math.max(0, length);
-    if (needed > this.bytes.length) {
-      enforceLimit("the size of the groups' keys", needed, 'bytes of keys', MAX_KEY_BYTES);
-      this.bytes = withRoom(this.bytes, needed);
-    }
+    this.reserve(LENGTH_BYTES + Math.max(0, length));
     for (let byte = 0; byte < LENGTH_BYTES; byte++) this.bytes[this.end++] = length >> (8 * byte);
     this.hash = Math.imul(this.hash ^ length, FNV_PRIME);
   }
@@ -66,6 +76,23 @@ export class KeyTable {
     this.starts[this.count] = this.end;
     if (2 * this.count > this.slots.length) this.rehash();
     return this.count - 1;
+  }
+
+  packed(): PackedKeys {
+    const { bytes, starts, hashes, end, count } = this;
+    return { bytes: bytes.slice(0, end), starts: starts.slice(0, count + 1), hashes: hashes.slice(0, count) };
+  }
+
+  /** Gives each of another table's keys its number in this one. */
+  numberAll({ bytes, starts, hashes }: PackedKeys): Uint32Array {
+    const numbers = new Uint32Array(hashes.length);
+    for (let key = 0; key < hashes.length; key++) {
+      this.reserve(starts[key + 1] - starts[key]);
+      for (let at = starts[key]; at < starts[key + 1]; at++) this.bytes[this.end++] = bytes[at];
+      this.hash = hashes[key];
+      numbers[key] = this.finishKey();
+    }
+    return numbers;
   }
 
   private firstSlot(hash: number): number {

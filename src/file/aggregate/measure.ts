@@ -12,7 +12,7 @@ import type { Selected } from '../format/fields.js';
 import type { Chunk, Unit } from '../format/footer.js';
 import { splitRows } from '../read/pick-rows.js';
 import type { UnitReader } from '../read/unit-reader.js';
-import type { Accumulator } from './accumulator.js';
+import { type Accumulator, addByGroup } from './accumulator.js';
 import type { ColumnCoder } from './coded-column.js';
 import { countRows, type Members } from './grouping.js';
 
@@ -25,6 +25,11 @@ function unitsWith({ leaves: [units] }: Chunk, rows: Uint32Array | undefined): [
 /** Whether the values or the nulls of a chunk depend on more than its first leaf. */
 export function isIndirect({ type, parents }: Chunk): boolean {
   return isDictionary(type) || type.typeId === Type.Union || parents !== undefined;
+}
+
+export interface PartialMeasure {
+  readonly counts: Float64Array;
+  readonly states: readonly unknown[];
 }
 
 export class Measure {
@@ -40,6 +45,15 @@ export class Measure {
   reserve(groupCount: number): void {
     this.counts = withRoom(this.counts, groupCount);
     for (const accumulator of this.accumulators) accumulator.reserve(groupCount);
+  }
+
+  partial(): PartialMeasure {
+    return { counts: this.counts, states: this.accumulators.map((accumulator) => accumulator.state()) };
+  }
+
+  merge({ counts, states }: PartialMeasure, groups: Uint32Array): void {
+    addByGroup(this.counts, groups, counts);
+    for (const [index, accumulator] of this.accumulators.entries()) accumulator.merge(states[index], groups, counts);
   }
 
   /** `isWhole` says that all the unit's rows count, and are in one group. */

@@ -8,7 +8,7 @@ import type { LeafType } from '../../common/leaf.js';
 import { MAX_UNIT_ROWS } from '../../common/limits.js';
 import { kernels, readU32, view } from '../../kernels/heap.js';
 import type { Values } from '../../kernels/values.js';
-import { type Accumulator, isSigned, type Portion, resultsBy, validityOf } from './accumulator.js';
+import { type Accumulator, addByGroup, isSigned, type Portion, resultsBy, validityOf } from './accumulator.js';
 
 const WORD = 2 ** 32;
 /** A double holds the sum of 2^21 words exactly. Carrying after this many rows leaves room for one more unit. */
@@ -18,13 +18,16 @@ function resultOf(type: DataType, values: Uint8Array, counts: Float64Array): Dat
   return assembleFlat(type, { type: ownLeafType(type), rowCount: counts.length, values, validity: validityOf(counts) });
 }
 
-export class FloatSum implements Accumulator {
+export class FloatSum implements Accumulator<Float64Array> {
+  /** The sums of this stripe, and the totals of those before it. */
   private sums: Float64Array = new Float64Array(0);
+  private totals: Float64Array = new Float64Array(0);
 
   constructor(private readonly isMean: boolean) {}
 
   reserve(groupCount: number): void {
     this.sums = withRoom(this.sums, groupCount);
+    this.totals = withRoom(this.totals, groupCount);
   }
 
   addRuns(values: Values, lengths: Values, group: number): void {
@@ -43,14 +46,27 @@ export class FloatSum implements Accumulator {
     for (const [place, group] of portion.groups) this.sums[group] += sums.getFloat64(8 * place, true);
   }
 
+  endStripe(): void {
+    for (let group = 0; group < this.sums.length; group++) this.totals[group] += this.sums[group];
+    this.sums.fill(0);
+  }
+
+  state(): Float64Array {
+    return this.sums;
+  }
+
+  merge(sums: Float64Array, groups: Uint32Array): void {
+    addByGroup(this.totals, groups, sums);
+  }
+
   finish(counts: Float64Array): Data {
-    const results = counts.map((count, group) => this.sums[group] / (this.isMean ? Math.max(1, count) : 1));
+    const results = counts.map((count, group) => this.totals[group] / (this.isMean ? Math.max(1, count) : 1));
     return resultOf(new Float64(), bytesOf(results), counts);
   }
 }
 
 /** Each word of the values has its own sum, in a double. One more takes the carries from the highest. */
-export class IntegerSum implements Accumulator {
+export class IntegerSum implements Accumulator<Float64Array[]> {
   private sums: Float64Array[];
   private rowsSinceCarry: number = 0;
 
@@ -92,7 +108,22 @@ export class IntegerSum implements Accumulator {
       for (const [place, group] of portion.groups)
         this.sums[word][group] += sums.getUint32(8 * place, true) + WORD * sums.getInt32(8 * place + 4, true);
     }
-    this.rowsSinceCarry += count;
+    this.carryIfDue(count);
+  }
+
+  state(): Float64Array[] {
+    this.carry(0, this.sums[0].length);
+    return this.sums;
+  }
+
+  merge(sums: Float64Array[], groups: Uint32Array): void {
+    for (const [word, own] of this.sums.entries()) addByGroup(own, groups, sums[word]);
+    // After its carries, a stripe adds no more to a word than one row could.
+    this.carryIfDue(1);
+  }
+
+  private carryIfDue(addedRows: number): void {
+    this.rowsSinceCarry += addedRows;
     if (this.rowsSinceCarry < ROWS_BETWEEN_CARRIES) return;
     this.rowsSinceCarry = 0;
     this.carry(0, this.sums[0].length);

@@ -114,8 +114,10 @@ export class ChunkDecoder {
   dictionary(last: Segment, reader: UnitReader): Vector {
     const known = this.dictionaries.get(last.id);
     if (known?.last === last) return known.vector;
+    // A dictionary outlasts its batch, so its buffers must not be used again.
+    const lasting = reader.withBuffers();
     const chunks = new Map(
-      chainOf(last).map((segment) => [segment, known?.chunks.get(segment) ?? this.decode(segment.chunk, reader)]),
+      chainOf(last).map((segment) => [segment, known?.chunks.get(segment) ?? this.decode(segment.chunk, lasting)]),
     );
     const vector = new Vector([...chunks.values()]).memoize();
     this.dictionaries.set(last.id, { last, chunks, vector });

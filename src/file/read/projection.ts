@@ -4,6 +4,7 @@ import { type Data, type Dictionary, type RecordBatch, Schema } from 'apache-arr
 import { makeBatch } from '../../arrow/make-batch.js';
 import { fieldWith } from '../../arrow/retype.js';
 import { projectedMetadata } from '../../arrow/schema-keys/follow.js';
+import { ReusedBuffers } from '../../common/buffers.js';
 import { sum } from '../../common/bytes.js';
 import { enforceLimit } from '../../common/limits.js';
 import { compileFilter, type Filter } from '../filter/filter.js';
@@ -22,6 +23,8 @@ export interface ProjectionOptions {
   readonly asDictionaries?: readonly (Dictionary | undefined)[];
   /** Set where few rows will be read. */
   readonly isSparse?: boolean;
+  /** Set where each batch of `readGroup` is void once the next is asked for, so that its buffers can be filled again. */
+  readonly reuse?: boolean;
 }
 
 export class Projection {
@@ -32,11 +35,12 @@ export class Projection {
   readonly maxOutputBytes: number;
   private readonly matchers: readonly Matcher[];
   private readonly asDictionaries: readonly (Dictionary | undefined)[];
+  private readonly buffers: ReusedBuffers | undefined;
 
   constructor(
     footer: Footer,
     private readonly fields: readonly Selected[],
-    { maxOutputBytes, filter, asDictionaries = [], isSparse }: ProjectionOptions,
+    { maxOutputBytes, filter, asDictionaries = [], isSparse, reuse }: ProjectionOptions,
   ) {
     const picked = fields.map(({ field }, index) =>
       asDictionaries[index] ? fieldWith(field, { type: asDictionaries[index] }) : field,
@@ -46,6 +50,7 @@ export class Projection {
     this.maxOutputBytes = maxOutputBytes;
     this.matchers = compileFilter(filter, footer.schema).map((condition) => new Matcher(condition));
     this.asDictionaries = asDictionaries;
+    this.buffers = reuse ? ReusedBuffers.obtain() : undefined;
   }
 
   static *byName(
@@ -80,12 +85,18 @@ export class Projection {
     const units = this.admit([group]);
     const rows = yield* matchingRows(group, this.matchers);
     if (rows && rows.length < group.rowCount) return rows.length > 0 ? yield* this.readRows(group, rows) : undefined;
-    const reader = yield units;
+    const reader = (yield units).withBuffers(this.buffers?.allocate);
+    this.buffers?.rewind();
     const children = this.chunksOf(group).map((chunk, index): Data => {
       const type = this.asDictionaries[index];
       return type ? decodeAsDictionary(chunk, type, reader) : this.decoder.decode(chunk, reader);
     });
     return makeBatch(this.schema, group.rowCount, children, group.metadata);
+  }
+
+  /** Says that the last batch is void too, which lets a later scan have its buffers. */
+  end(): void {
+    this.buffers?.release();
   }
 
   /** `rows` are ascending and distinct, and count from the group's start. */

@@ -1,10 +1,10 @@
 // Reads a file lazily: its footer when it is opened, and then only the units that a call needs.
 
 import type { RecordBatch, Schema, Table } from 'apache-arrow';
-import { checkKeys } from '../../common/arguments.js';
+import { checkBoolean, checkKeys } from '../../common/arguments.js';
 import { invalid } from '../../common/errors.js';
 import { resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
-import { type AggregateOptions, aggregate } from '../aggregate/aggregate.js';
+import { type AggregateOptions, aggregate, type Spread } from '../aggregate/aggregate.js';
 import type { Filter } from '../filter/filter.js';
 import type { NearSource } from '../source/byte-source.js';
 import type { Source, SourceOptions } from '../source/source.js';
@@ -12,7 +12,7 @@ import type { DictionaryOption } from './as-dictionary.js';
 import type { ReadOptions } from './decompress.js';
 import { openTable, openTables } from './open-table.js';
 import { Projection } from './projection.js';
-import { runBriefly, runFetching } from './steps.js';
+import { runBriefly, runFetching, type Steps } from './steps.js';
 import { takeRows } from './take.js';
 
 export interface OpenOptions extends ReadOptions, SourceOptions {}
@@ -27,6 +27,8 @@ export interface TakeOptions {
 
 export interface ScanOptions extends TakeOptions {
   filter?: Filter;
+  /** Fills the same buffers for every batch, which is quicker. A batch then holds good only until the next is asked for. */
+  reuse?: boolean;
 }
 
 export interface Reader {
@@ -42,11 +44,21 @@ export interface Reader {
   close(): Promise<void>;
 }
 
+/** A reader whose aggregates can be spread over threads, by a caller that has some. */
+export interface SpreadingReader extends Reader {
+  aggregateWith(spread: Spread | undefined, options: AggregateOptions): Promise<Table>;
+}
+
 /**
  * Opens a file by reading its footer, or a list of files as one table. `maxOutputBytes` applies to each row group
  * that a call touches.
  */
 export async function open(from: Source | readonly Source[], options: OpenOptions = {}): Promise<Reader> {
+  const { aggregateWith: _, ...reader } = await openSpreading(from, options);
+  return reader;
+}
+
+export async function openSpreading(from: Source | readonly Source[], options: OpenOptions): Promise<SpreadingReader> {
   checkKeys('options', options, ['maxOutputBytes', 'limits', 'signal', 'headers', 'fetch']);
   const limits = resolveLimits(options.limits);
   const maxOutputBytes = resolveMaxOutputBytes(options.maxOutputBytes);
@@ -59,19 +71,26 @@ export async function open(from: Source | readonly Source[], options: OpenOption
     if (!source) throw invalid('the reader is closed');
     return source;
   };
+  const aggregateWith: SpreadingReader['aggregateWith'] = async (spread, aggregateOptions) => {
+    if (spread) liveSource();
+    const run = (steps: Steps<void>): Promise<void> => runBriefly(steps, liveSource(), aggregateOptions.signal);
+    return aggregate(aggregateOptions, { footer, maxOutputBytes, run, spread });
+  };
 
   return {
     schema: footer.schema,
     rowCount: footer.rowCount,
 
     async *scan(scanOptions = {}) {
-      checkKeys('options', scanOptions, ['columns', 'filter', 'dictionary', 'signal']);
+      checkKeys('options', scanOptions, ['columns', 'filter', 'dictionary', 'reuse', 'signal']);
+      checkBoolean('reuse', scanOptions.reuse ?? false);
       const planning = Projection.byName(footer, { ...scanOptions, maxOutputBytes });
       const projection = await runFetching(planning, liveSource(), scanOptions.signal);
       for (const group of footer.groups) {
         const batch = await runFetching(projection.readGroup(group), liveSource(), scanOptions.signal);
         if (batch) yield batch;
       }
+      projection.end();
     },
 
     async take(rows, takeOptions = {}) {
@@ -81,11 +100,8 @@ export async function open(from: Source | readonly Source[], options: OpenOption
       return takeRows(footer, projection, rows, (steps) => runBriefly(steps, liveSource(), takeOptions.signal));
     },
 
-    async aggregate(aggregateOptions) {
-      return aggregate(footer, aggregateOptions, maxOutputBytes, (steps) =>
-        runBriefly(steps, liveSource(), aggregateOptions.signal),
-      );
-    },
+    aggregate: (aggregateOptions) => aggregateWith(undefined, aggregateOptions),
+    aggregateWith,
 
     async close() {
       const closing = source;

@@ -1,4 +1,6 @@
 // Decodes units whose bytes are at hand, for one read of one row group. Fetching them is the caller's business.
+import type { Allocator } from '../../common/buffers.js';
+import { unclearedBytes } from '../../common/bytes.js';
 import { located, within } from '../../common/errors.js';
 import { type Leaf, type LeafType, plainSize } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';
@@ -33,7 +35,15 @@ export class UnitReader {
   private readonly leaves: Map<Units, Leaf> = new Map();
   private readonly codedLeaves: Map<Units, CodedLeaf> = new Map();
 
-  constructor(private readonly bytesOf: UnitBytes) {}
+  constructor(
+    private readonly bytesOf: UnitBytes,
+    private readonly allocator: Allocator = unclearedBytes,
+  ) {}
+
+  /** A reader of the same bytes, whose whole leaves get their buffers from `allocator`. By default those are new. */
+  withBuffers(allocator: Allocator = unclearedBytes): UnitReader {
+    return allocator === this.allocator ? this : new UnitReader(this.bytesOf, allocator);
+  }
 
   /** Does `work` on the unit, and names the unit in any error. */
   withUnit<Result>(unit: Unit, work: (stored: StoredUnit) => Result, room?: Uint8Array): Result {
@@ -61,13 +71,13 @@ export class UnitReader {
       enforceLimit('its size in one row group', leafSizeOf(units), "Arrow's 32-bit offsets", MAX_LEAF_SIZE),
     );
     return remembered(this.leaves, units, () =>
-      decodeLeaf(type, units, (index, work) => this.withUnit(units[index], work)),
+      decodeLeaf(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
     );
   }
 
   coded(units: Units, type: LeafType): CodedLeaf {
     return remembered(this.codedLeaves, units, () =>
-      decodeLeafCodes(type, units, (index, work) => this.withUnit(units[index], work)),
+      decodeLeafCodes(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
     );
   }
 

@@ -9,7 +9,7 @@ export function verifyFile(
   path: string,
   options: Pick<ReadTableOptions, 'threads' | 'limits' | 'onProgress'>,
 ): Promise<number> {
-  return withTable(path, { ...options, format: 'colp' }, async ({ batches }) => {
+  return withTable(path, { ...options, format: 'colp', reuse: true }, async ({ batches }) => {
     let rowCount = 0;
     for await (const batch of batches) rowCount += batch.numRows;
     return rowCount;

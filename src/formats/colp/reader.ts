@@ -22,6 +22,8 @@ export interface ColpOptions extends ReadOptions {
   where?: string;
   /** For decoding a `.colp` file. */
   threads?: number;
+  /** Set where the caller is done with each batch, and with all that shares its memory, when it asks for the next. */
+  reuse?: boolean;
   onProgress?: (share: number) => void;
   signal?: AbortSignal;
 }
@@ -75,6 +77,7 @@ export async function withLocalFile<Result>(
   const projection = new Projection(footer, selectFields(footer.schema, options.columns), {
     maxOutputBytes: resolveMaxOutputBytes(options.maxOutputBytes),
     filter: options.where === undefined ? undefined : parseWhere(options.where, footer.schema),
+    reuse: options.reuse,
   });
   if (options.maxOutputBytes !== undefined) projection.admit(footer.groups);
   const chunksByGroup = footer.groups.map((group) => projection.chunksOf(group));
