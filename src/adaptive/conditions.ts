@@ -1,6 +1,8 @@
 // Quick tests of an array, by which a policy spares itself trying encodings that cannot help.
+import { lz4Codec } from '../codecs/lz4.js';
 import { buildDictionary } from '../kernels/dictionaries.js';
 import { allocate, kernels } from '../kernels/heap.js';
+import { asBytes } from './arrays.js';
 import { bestTrial } from './decimals.js';
 import type { Input } from './input.js';
 import { extrapolatedEntries, majorityOf, sampleOf } from './sampling.js';
@@ -11,6 +13,10 @@ export const always: Condition = () => true;
 
 export function not(condition: Condition): Condition {
   return (input) => !condition(input);
+}
+
+export function allOf(...conditions: Condition[]): Condition {
+  return (input) => conditions.every((condition) => condition(input));
 }
 
 export function anyOf(...conditions: Condition[]): Condition {
@@ -70,6 +76,12 @@ export function prefixesShare(share: number): Condition {
     return kernels().measurePrefixes(offsets, pointer, count, count, allocate(4 * count)) > share * byteLength;
   };
 }
+
+/** Holds where LZ4, judged by one stretch of the array's bytes, would take less than the best plan so far costs. */
+export const lz4MayWin: Condition = ({ values, budget }) => {
+  const stretch = sampleOf(asBytes(values), [1, 2 ** 16]);
+  return lz4Codec.compress(stretch, 0).byteLength * values.byteLength < budget * stretch.byteLength;
+};
 
 /** Holds for floats whose decimal digits take at least this many bits fewer than their mantissas. */
 export function digitsSave(bits: number): Condition {

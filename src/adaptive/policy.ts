@@ -41,8 +41,12 @@ const deltaWith =
   (differences: Kind): Candidate =>
     candidate(use.deltaEncoder(settings), { starts: 'counts', differences }, when(is.neighboursCloserBy(0.25)));
 const digits = candidate(use.digitsEncoder, { numbers: 'integers', lengths: 'counts' });
-// Strings as long as a UUID that fit `hex` are as good as random, so no codec would do better.
-const hex = candidate(use.hexEncoder, { lengths: 'counts', field: 'integers' }, { settles: is.meanLength(32) });
+// Where strings as long as a UUID fit `hex`, a codec does better only if they repeat, which a glance by LZ4 shows.
+const hex = candidate(
+  use.hexEncoder,
+  { lengths: 'counts', field: 'integers' },
+  { settles: is.allOf(is.meanLength(32), is.not(is.lz4MayWin)) },
+);
 const prefix = candidate(use.prefixEncoder, { prefixes: 'series', rests: 'pieces' }, when(is.prefixesShare(0.17)));
 // Small codes for common values suit bit packing. Codes in long runs are as cheap in any order.
 const byFrequency = (entries: Kind | typeof SAME): Candidate =>
@@ -53,7 +57,9 @@ const byFrequency = (entries: Kind | typeof SAME): Candidate =>
   );
 // Floats that began as short decimals are best left to `alp`. Otherwise their bits are all that there is to work on.
 // Digits are still worth a try where they take two bits more than the mantissa, since they need no exponent.
+// A 4-byte float saves 29 bits of a double's mantissa, so it is tried unless digits save clearly more.
 const floatForms = [
+  candidate(use.widenedEncoder, { singles: SAME }, { ...when(is.not(is.digitsSave(33))), settles: is.always }),
   candidate(use.alpEncoder, { digits: 'dense', corrections: 'integers' }, when(is.digitsSave(-2))),
   candidate(use.floatBitsEncoder, { bits: 'dense' }, when(is.not(is.digitsSave(6)))),
   candidate(use.alpRdEncoder, { high: 'integers', low: 'counts' }, when(is.not(is.digitsSave(6)), is.stillCosts(16))),
@@ -178,19 +184,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
   const coders = [bitpack, zigzag, candidate(use.binsEncoder, {}, BASELINE)];
   const counts = [sparse, runs, frame, halves('counts'), ...coders];
   const dense = [frame, halves('series'), ...coders, delta('differences'), lag('secondDifferences'), phrases, regimes];
-  // A 4-byte float saves 29 bits of a double's mantissa, so it is tried unless digits save clearly more.
-  const widened = candidate(
-    use.widenedEncoder,
-    { singles: SAME },
-    { ...when(is.not(is.digitsSave(33))), settles: is.always },
-  );
-  const uniformFloats = [
-    sparse,
-    runs,
-    widened,
-    ...floatForms,
-    ...numberDictionaries('ascending floats', 'distinctFloats'),
-  ];
+  const uniformFloats = [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')];
   return {
     prices:
       level === 'small' ? { decoding: 4, encoding: 0, searching: 2 } : { decoding: 0.04, encoding: 0, searching: 0.5 },
@@ -221,7 +215,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
       counts,
       floats: [...uniformFloats, partition],
       uniformFloats,
-      distinctFloats: [widened, ...floatForms, partition],
+      distinctFloats: [...floatForms, partition],
       strings: [...text, strings, hex, prefix, lineTemplate, nameTemplate, ...words],
       ...(words.length > 0 && {
         words: [
@@ -229,7 +223,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
         ],
       }),
       fields: [...text, strings, prefix, nameTemplate],
-      pieces: [...text, strings, hex],
+      pieces: [...text, strings, hex, ...words],
       bytes: [
         candidate(
           use.zstdEncoder({ level: level === 'small' ? 9 : 19 }),

@@ -109,6 +109,7 @@ class Selector {
         best = choice ?? best;
         return choice !== undefined;
       });
+      input.budget = best?.cost ?? budget;
       if (draft && candidate.settles?.(input)) break;
     }
     return best;

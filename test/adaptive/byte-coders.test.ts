@@ -1,8 +1,9 @@
 // The two byte coders of `fast`, on inputs that the planner would seldom give them.
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { randomBytes, seeded } from '../../datasets/generated.js';
+import { generateTable, randomBytes, seeded } from '../../datasets/generated.js';
 import { decodeAll } from '../../src/adaptive/decode.js';
+import { written } from '../../src/adaptive/encoder.js';
 import { fixedShape } from '../../src/adaptive/encoding.js';
 import { lzHuffmanEncoder, tokensEncoder } from '../../src/adaptive/encodings/index.js';
 import { Input } from '../../src/adaptive/input.js';
@@ -53,6 +54,19 @@ function decode(tree, byteLength, filler = 0) {
     );
   });
 }
+
+test('a shorter cut of a text keeps its table of tokens, and another text does not', () => {
+  const lessons = new Map();
+  const tableFor = (seed, byteLength) =>
+    scoped(() => {
+      const text = copyInValues(
+        generateTable(20_000, seed, 0, ['comment']).batches[0].data.children[0].values.subarray(0, byteLength),
+      );
+      return Buffer.from(written(tokensEncoder.draft(new Input(text, 1, lessons)).body)[0]).toString('hex');
+    });
+  const whole = tableFor(1, 500_000);
+  expect([tableFor(1, 250_000) === whole, tableFor(2, 250_000) === whole]).toEqual([true, false]);
+});
 
 describe.each([
   ['lz-huffman', lzHuffmanEncoder, 0],

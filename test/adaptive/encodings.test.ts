@@ -111,7 +111,7 @@ test.each([
   ['rare', 'fast', /^sparse/],
   ['time', 'fast', /^frame\(delta/],
   ['price', 'fast', /^alp\(delta/],
-  ['widened', 'small', /^widened/],
+  ['widenedWave', 'fast', /^widened/],
   ['smooth', 'fast', /^float-bits\(delta/],
   ['magnitudes', 'fast', /^alp-rd/],
   ['status', 'fast', /^dictionary/],

@@ -41,11 +41,11 @@ test.each([4, 8, 12, 40])('a dictionary of %i-byte values is built up to its lim
   }
 });
 
-test('a character that is next to the hexadecimal digits is not taken for one, in any row or place', () => {
+test.each(['0123456789abcdef', '0123456789ABCDEF'])('no character beside %s is taken for one of them', (alphabet) => {
   const random = seeded(1);
-  const ids = range(301).map(() =>
+  const ids = range(101).map(() =>
     range(43)
-      .map(() => Math.floor(16 * random()).toString(16))
+      .map(() => alphabet[Math.floor(16 * random())])
       .join(''),
   );
   const methodsFor = (texts) => {
@@ -55,10 +55,13 @@ test('a character that is next to the hexadecimal digits is not taken for one, i
     return inspect(bytes).columns[0].methods;
   };
   expect(methodsFor(ids.map((id, row) => (row % 9 === 5 ? id.slice(0, row % 43) : id)))).toContain('hex');
-  for (const [index, stranger] of [...'/:`gA\0'].entries()) {
-    for (const row of [99, 300]) {
-      const spoilt = ids[row].slice(0, 8 * index) + stranger + ids[row].slice(8 * index + 1);
-      expect(methodsFor(ids.with(row, spoilt))).not.toContain('hex');
+  for (const stranger of [...'/:@G`gaA\0'].filter((character) => !alphabet.includes(character))) {
+    // The places are those of a whole field and of the short last one, in rows that are parsed first and second.
+    for (const place of range(11).map((step) => 32 + step)) {
+      const row = 99 + (place % 2);
+      expect(methodsFor(ids.with(row, ids[row].slice(0, place) + stranger + ids[row].slice(place + 1)))).not.toContain(
+        'hex',
+      );
     }
   }
 });

@@ -198,3 +198,17 @@ test('at fast, wide numbers that come about three times each get a dictionary', 
   const ids = makeVector(BigInt64Array.from(range(100_000), () => pool[Math.floor(random() * pool.length)]));
   expect(storedSize(compressColumn(ids, { level: 'fast' }))).toBeLessThan(5 * ids.length);
 });
+
+test('at fast, hexadecimal text that repeats is left to a codec', () => {
+  const random = seeded(1);
+  const digits = range(6000)
+    .map(() => Math.floor(16 * random()).toString(16))
+    .join('');
+  const vector = vectorFromArray(
+    range(5000).map((row) => digits.slice(row, row + 64)),
+    new Utf8(),
+  );
+  expect(compressColumn(vector, { level: 'fast' }).length).toBeLessThan(
+    compressColumn(vector, { level: 'low' }).length,
+  );
+});

@@ -34,10 +34,10 @@ test('a bad file stops no other, a rerun skips what is finished, and studies mer
   rmSync(at('in/a.csv.colp'));
   expect((await run('compress')).err).toMatch('1 done, 2 skipped');
   expect((await run('compress', '--level', 'low')).err).toMatch('3 done');
-  expect((await run('verify')).err).toMatch('3 done');
+  expect((await run('verify', '--threads', '2')).err).toMatch('3 done');
   at('in/a.csv.colp', 'damaged');
   expect((await run('verify')).err).toMatch('0 done, 2 skipped, 1 failed');
-  const first = await run('study', '--json', '--no-peers');
+  const first = await run('study', '--threads', '2', '--json', '--no-peers');
   const second = await run('study', '--json', '--no-peers');
   expect(JSON.parse(first.out).inputs.map((input) => input.name)).toEqual(['a.csv', 'bad.csv', 'deep/b.arrow']);
   expect([second.out, second.err]).toEqual([first.out, expect.stringMatching('3 skipped')]);

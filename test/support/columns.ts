@@ -32,6 +32,7 @@ export const COLUMN_MAKERS = {
     texts(rows, (row) => `user ${Math.imul(Math.floor(row / 3) - pick(random, 4), 0x9e3779b1).toString(36)}`),
   mixedPrecision: (rows, random) =>
     makeVector(Float64Array.from(range(rows), () => (random() < 0.6 ? pick(random, 1e5) / 10 : random() * 1e4))),
+  widenedWave: (rows) => makeVector(Float64Array.from(range(rows), (row) => Math.fround(100 * Math.sin(row / 300)))),
   magnitudes: (rows, random) =>
     makeVector(
       Float64Array.from(

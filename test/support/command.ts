@@ -3,7 +3,7 @@
 import { vi } from 'vitest';
 import { run } from '../../src/cli/program.js';
 
-/** Collects what is written to the stream, until the returned function is called. */
+/** Collects what is written to the stream. */
 function capture(stream) {
   const chunks = [];
   const write = vi.spyOn(stream, 'write').mockImplementation((chunk, done) => {
@@ -11,15 +11,14 @@ function capture(stream) {
     done?.();
     return true;
   });
-  return () => {
-    write.mockRestore();
-    return Buffer.concat(chunks);
-  };
+  return { chunks, write };
 }
 
 export async function command(args) {
   const [output, errors] = [capture(process.stdout), capture(process.stderr)];
-  const status = await run(args);
-  const bytes = output();
-  return { status, bytes, out: String(bytes), err: String(errors()) };
+  const status = await run(args).finally(() => {
+    for (const { write } of [output, errors]) write.mockRestore();
+  });
+  const bytes = Buffer.concat(output.chunks);
+  return { status, bytes, out: String(bytes), err: String(Buffer.concat(errors.chunks)) };
 }

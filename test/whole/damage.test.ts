@@ -27,7 +27,7 @@ test.each(LEVELS)('at %s every truncation and every changed byte is an error', (
   );
 });
 
-test('and so, at strides, for the smallest file that uses each encoding', () => {
+test('and so, at strides, for the frozen file of each encoding', () => {
   for (const bytes of ENCODING_NAMES.map(frozenFileFor)) expectEveryDamageRefused(bytes, Math.ceil(bytes.length / 100));
 });
 
