@@ -1,9 +1,10 @@
 // Compiles the AssemblyScript kernels, and embeds them and zstd in src/kernels/generated.
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
+import { rotateLoops } from './rotate-loops.mjs';
 
 const GENERATED = 'src/kernels/generated';
 const NOTICE = '// Written by scripts/build-kernels.mjs.\n';
@@ -15,31 +16,48 @@ flags.push('--disableWarning', '201');
 if (process.argv.includes('--names')) flags.push('--debug');
 const { error, stderr } = await asc.main(['src/kernels/assembly/index.ts', '-o', 'kernels.wasm', ...flags], {
   readFile(name, directory) {
-    try {
-      return readFileSync(resolve(directory, name), 'utf8').replace(/^\/\/ @inline$/gm, '@inline');
-    } catch {
-      return null;
-    }
+    const path = resolve(directory, name);
+    return existsSync(path) ? rotateLoops(readFileSync(path, 'utf8')).replace(/^\/\/ @inline$/gm, '@inline') : null;
   },
   writeFile: (name, contents) => outputs.set(name, contents),
 });
 process.stderr.write(stderr.toString());
 if (error) process.exit(1);
 
+/** A kernel with this many parameters takes them by name, so that the compiler and a reader can check each call. */
+const LEAST_NAMED_PARAMETERS = 7;
+
 // The raw exports take and give booleans as numbers.
-const signatures = [...outputs.get('kernels.d.ts').matchAll(/export function (\w+\(.*\): \w+);/g)]
-  .map(([, signature]) => `  ${signature.replaceAll('boolean', 'number')};\n`)
-  .join('');
+const declarations = outputs.get('kernels.d.ts').replaceAll('boolean', 'number');
+const exported = [...declarations.matchAll(/export function (\w+)\((.*)\): (\w+);/g)].map(([, name, list, result]) => {
+  const names = [...list.matchAll(/(\w+):/g)].map(([, parameter]) => parameter);
+  if (names.length < LEAST_NAMED_PARAMETERS)
+    return { signature: `${name}(${list}): ${result}`, binding: `${name}: wasm.${name}` };
+  return {
+    signature: `${name}(given: { ${list} }): ${result}`,
+    binding: `${name}: ({ ${names} }) => wasm.${name}(${names})`,
+  };
+});
+
+const boundary = `export interface Kernels {
+  memory: WebAssembly.Memory;
+${exported.map(({ signature }) => `  ${signature};`).join('\n')}
+}
+
+export function bindKernels(instance: WebAssembly.Instance): Kernels {
+  const wasm = instance.exports as Record<keyof Kernels, (...numbers: (number | bigint)[]) => never>;
+  return {
+    memory: instance.exports.memory as WebAssembly.Memory,
+${exported.map(({ binding }) => `    ${binding},`).join('\n')}
+  };
+}
+`;
 
 const embed = (name, bytes) => `export const ${name}: string = '${Buffer.from(bytes).toString('base64')}';\n`;
 const zstdPath = createRequire(import.meta.url).resolve('@foxglove/wasm-zstd/dist/wasm-zstd.wasm');
 
 mkdirSync(GENERATED, { recursive: true });
-writeFileSync(
-  `${GENERATED}/kernels.ts`,
-  `${NOTICE}export interface Kernels {\n  memory: WebAssembly.Memory;\n${signatures}}\n` +
-    embed('KERNELS_BASE64', outputs.get('kernels.wasm')),
-);
+writeFileSync(`${GENERATED}/kernels.ts`, NOTICE + boundary + embed('KERNELS_BASE64', outputs.get('kernels.wasm')));
 writeFileSync(`${GENERATED}/zstd.ts`, NOTICE + embed('ZSTD_BASE64', readFileSync(zstdPath)));
 
 // Without the exports for compressing, and its table, five sixths of zstd is unreachable.

@@ -38,16 +38,16 @@ export function splitIntoTemplates(
   const templates = allocate(byteLength);
   // At most every other byte starts a number, and each row may need a spare pair of bounds.
   const bounds = allocate(4 * byteLength + 16 * count);
-  const numberCount = kernels().splitTemplates(
+  const numberCount = kernels().splitTemplates({
     offsets,
-    pointer,
+    bytes: pointer,
     count,
     mark,
-    Number(joinsPoints),
+    joinsPoints: Number(joinsPoints),
     templateOffsets,
     templates,
     bounds,
-  );
+  });
   const found = buildStringDictionary(
     stringValues(templates, readU32(templateOffsets, count), count, templateOffsets),
     maxTemplates,
@@ -133,13 +133,30 @@ export function sortIntoFields(strings: Values, split: Split): { templates: Temp
   const lists = counts.map((count) => allocateValues(count, 4));
   const cursors = copyIn(bytesOf(Uint32Array.from(lists, (list) => list.pointer))).pointer;
   const routesPointer = copyIn(bytesOf(Uint32Array.from(routes))).pointer;
-  kernels().routeNumbers(strings.offsets, codes.pointer, codes.count, routesPointer, bounds, 2 * numberCount, cursors);
+  kernels().routeNumbers({
+    offsets: strings.offsets,
+    codes: codes.pointer,
+    count: codes.count,
+    routes: routesPointer,
+    bounds,
+    spare: 2 * numberCount,
+    cursors,
+  });
   // A pair of bounds looks like the offsets of one string, so the numbers are gathered as entries are.
   const gatherField = (list: Values): Values => {
     const offsets = allocateOffsets(list.count);
     const size = kernels().sizeOfGathered(bounds, list.pointer, list.count);
     const output = allocate(size);
-    kernels().gatherStrings(bounds, strings.pointer, 0, list.pointer, list.count, offsets, output, size);
+    kernels().gatherStrings({
+      offsets: bounds,
+      bytes: strings.pointer,
+      entryCount: 0,
+      codes: list.pointer,
+      count: list.count,
+      outputOffsets: offsets,
+      output,
+      capacity: size,
+    });
     return stringValues(output, size, list.count, offsets);
   };
   return { templates, fields: lists.map(gatherField) };

@@ -60,16 +60,16 @@ export function pglzEncode(
   const goodMatch = clamp(strategy.goodMatch, 17, 273);
   const drop = clamp(strategy.goodMatchDrop, 0, 100);
   const output = allocate(byteLength + OUTPUT_MARGIN_BYTES);
-  const size = kernels().pglzEncode(
-    pointer,
+  const size = kernels().pglzEncode({
+    input: pointer,
     byteLength,
     sizeLimit,
-    Math.max(0, strategy.firstMatchBy),
+    firstMatchBy: Math.max(0, strategy.firstMatchBy),
     goodMatch,
-    drop,
-    Number(isOpenGauss),
+    dropPercent: drop,
+    isOpenGauss: Number(isOpenGauss),
     output,
-  );
+  });
   return size < 0 ? undefined : span(output, size);
 }
 

@@ -46,16 +46,16 @@ function gatherStrings(entries: Values, codes: Values, capacity: number): Values
     const table = count >= LEAST_USES_OF_SHORT_ENTRIES * entries.count ? allocate(16 * entries.count) : 0;
     if (table && kernels().packShortStrings(entries.offsets, entries.pointer, entries.count, table))
       return kernels().gatherShortStrings(table, pointer, count, offsets, output, capacity);
-    return kernels().gatherStrings(
-      entries.offsets,
-      entries.pointer,
-      entries.count,
-      pointer,
+    return kernels().gatherStrings({
+      offsets: entries.offsets,
+      bytes: entries.pointer,
+      entryCount: entries.count,
+      codes: pointer,
       count,
-      offsets,
+      outputOffsets: offsets,
       output,
       capacity,
-    );
+    });
   });
   return stringValues(output, checked(size, 'the list of dictionary codes'), count, offsets);
 }
@@ -86,17 +86,17 @@ export function buildStringDictionary(strings: Values, maxEntries: number): Dict
     const slots = allocate(4 << slotBits);
     const entries = allocate(32 * maxEntries);
     const { offsets, pointer, count } = strings;
-    return kernels().numberStrings(
+    return kernels().numberStrings({
       offsets,
-      pointer,
+      bytes: pointer,
       count,
       maxEntries,
       slots,
-      slotBits,
+      maxSlotBits: slotBits,
       entries,
-      codes.pointer,
+      codes: codes.pointer,
       firstIndexes,
-    );
+    });
   });
   if (entryCount < 0) return undefined;
   return { entries: gather(strings, fixedValues(firstIndexes, entryCount, 4)), codes };
@@ -108,16 +108,16 @@ function buildNumberDictionary({ pointer, count, width }: Values, maxEntries: nu
   const codes = allocateValues(count, 4);
   const slotBits = slotBitsFor(maxEntries);
   const entryCount = scoped(() =>
-    kernels().numberValues(
-      pointer,
+    kernels().numberValues({
+      values: pointer,
       count,
       width,
       maxEntries,
-      allocate(4 << slotBits),
-      slotBits,
+      slots: allocate(4 << slotBits),
+      maxSlotBits: slotBits,
       entries,
-      codes.pointer,
-    ),
+      codes: codes.pointer,
+    }),
   );
   return entryCount < 0 ? undefined : { entries: fixedValues(entries, entryCount, width), codes };
 }

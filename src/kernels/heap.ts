@@ -3,7 +3,7 @@ import type { PlainBytes } from '../common/bytes.js';
 import { sum } from '../common/bytes.js';
 import { ColpressError, corrupt } from '../common/errors.js';
 import { embeddedModule, RETAINED_MEMORY_BYTES, WASM_PAGE_BYTES } from './embedded.js';
-import { KERNELS_BASE64, type Kernels } from './generated/kernels.js';
+import { bindKernels, KERNELS_BASE64, type Kernels } from './generated/kernels.js';
 
 /** Bytes in kernel memory. They last until the enclosing `scoped` returns, and start out arbitrary. */
 export interface Span {
@@ -40,7 +40,7 @@ export function kernels(): Kernels {
 /** Runs `work`, then frees all that it allocated. */
 export function scoped<Result>(work: () => Result): Result {
   if (!instance) {
-    instance = new WebAssembly.Instance(compiledKernels()).exports as unknown as Kernels;
+    instance = bindKernels(new WebAssembly.Instance(compiledKernels()));
     adopt(instance.memory.buffer);
     top = padded(instance.heapBase());
   }
@@ -114,6 +114,10 @@ export function viewOfInt32s(pointer: number, count: number): Int32Array {
 
 export function readU32(pointer: number, index: number = 0): number {
   return numbers.getUint32(pointer + 4 * index, true);
+}
+
+export function writeU32(pointer: number, index: number, value: number): void {
+  numbers.setUint32(pointer + 4 * index, value, true);
 }
 
 export function readI64(pointer: number, index: number = 0): bigint {

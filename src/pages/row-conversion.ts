@@ -49,15 +49,15 @@ function convert(
 ): void {
   const sizes = sizesOf(starts);
   const bounds = copyIn(bytesOf(Uint32Array.from(starts))).pointer;
-  kernels().convertRows(
-    source.pointer,
-    target.pointer,
-    bounds,
-    sizes.length,
-    Math.max(...sizes),
-    withDiff ? Math.min(...sizes) : 0,
-    Number(undo),
-  );
+  kernels().convertRows({
+    source: source.pointer,
+    target: target.pointer,
+    starts: bounds,
+    rowCount: sizes.length,
+    longest: Math.max(...sizes),
+    diffBytes: withDiff ? Math.min(...sizes) : 0,
+    undo: Number(undo),
+  });
 }
 
 /** Gives nothing where the page does not allow it. */

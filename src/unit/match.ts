@@ -30,31 +30,31 @@ function matchValues(values: Values, type: LeafType, { joined, verdicts }: Compa
   const order = orderOf(type);
   const signed = Number(order === 'signed');
   if (order && width >= 1 && width <= 8) {
-    kernels().matchNumbers(
-      pointer,
+    kernels().matchNumbers({
+      values: pointer,
       count,
       width,
-      Number(order === 'float'),
+      isFloat: Number(order === 'float'),
       signed,
-      known.pointer,
-      known.count,
-      table,
-      allocate(8 * known.count),
-      output.pointer,
-    );
+      literals: known.pointer,
+      literalCount: known.count,
+      verdicts: table,
+      keys: allocate(8 * known.count),
+      output: output.pointer,
+    });
   } else {
-    kernels().matchBytes(
-      pointer,
-      values.offsets,
+    kernels().matchBytes({
+      values: pointer,
+      offsets: values.offsets,
       count,
       width,
       signed,
-      known.pointer,
-      known.offsets,
-      known.count,
-      table,
-      output.pointer,
-    );
+      literals: known.pointer,
+      literalOffsets: known.offsets,
+      literalCount: known.count,
+      verdicts: table,
+      output: output.pointer,
+    });
   }
   return output;
 }

@@ -12,7 +12,15 @@ const PATCH_BITS = 12;
 
 function cut({ pointer, count, width }: Values, highBits: number): Values[] {
   const parts = Array.from({ length: width === 8 ? 3 : 2 }, () => allocateValues(count, 4));
-  kernels().splitTop(pointer, count, width, highBits, parts[0].pointer, parts[1].pointer, parts[2]?.pointer ?? 0);
+  kernels().splitTop({
+    values: pointer,
+    count,
+    width,
+    highBits,
+    highs: parts[0].pointer,
+    lows: parts[1].pointer,
+    bottoms: parts[2]?.pointer ?? 0,
+  });
   return parts;
 }
 
@@ -61,7 +69,15 @@ export const alpRd: Encoding = {
   decode({ children, parameters, width }, start, end) {
     const [high, low, bottom = 0] = children.map((child) => decodeRows(child, start, end).pointer);
     const output = allocateValues(end - start, width);
-    kernels().joinTop(high, low, bottom, output.count, width, parameters[0] + 1, output.pointer);
+    kernels().joinTop({
+      highs: high,
+      lows: low,
+      bottoms: bottom,
+      count: output.count,
+      width,
+      highBits: parameters[0] + 1,
+      output: output.pointer,
+    });
     return output;
   },
 };

@@ -3,7 +3,7 @@
 import { ByteWriter, sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
 import { gather } from '../../kernels/dictionaries.js';
-import { after, allocate, checked, copyIn, kernels, readU32, scoped, span } from '../../kernels/heap.js';
+import { after, allocate, checked, kernels, readU32, scoped, span, writeU32 } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
 import { sortOrder } from '../arrays.js';
 import { bodyReader } from '../decode.js';
@@ -40,21 +40,33 @@ function bucketsOfSample(sample: Values, wanted: number): Buckets {
   return { pointer, count: kernels().bucketsOfSorted(sorted.pointer, sorted.count, wanted, pointer) };
 }
 
-function merge(buckets: Buckets, total: number, binBits: number): Buckets & { binOfBucket: number } {
-  const pointer = allocate(4 * FIELDS * buckets.count);
+interface MergedBuckets extends Buckets {
+  readonly binOfBucket: number;
+  /** What the values and the descriptions of their bins take together. */
+  readonly bits: number;
+}
+
+function merge(buckets: Buckets, total: number, binBits: number): MergedBuckets {
+  const bins = allocate(4 * FIELDS * buckets.count);
   const binOfBucket = allocate(2 * buckets.count);
-  return {
-    pointer,
+  const cost = allocate(4);
+  const count = kernels().mergeBuckets({
+    buckets: buckets.pointer,
+    bucketCount: buckets.count,
+    total,
+    binBits,
+    bins,
     binOfBucket,
-    count: kernels().mergeBuckets(buckets.pointer, buckets.count, total, binBits, pointer, binOfBucket),
-  };
+    cost,
+  });
+  return { pointer: bins, count, binOfBucket, bits: readU32(cost) };
 }
 
 function estimateBytes(values: Values): number {
   const sample = sampleOf(values, [1024, 1]);
   const share = sample.count / values.count;
-  merge(bucketsOfSample(sample, 40), sample.count, Math.max(LEAST_SAMPLE_BIN_BITS, BIN_BITS * share));
-  return STATE_BYTES + kernels().lastMergedBits() / share / 8;
+  const { bits } = merge(bucketsOfSample(sample, 40), sample.count, Math.max(LEAST_SAMPLE_BIN_BITS, BIN_BITS * share));
+  return STATE_BYTES + bits / share / 8;
 }
 
 /** Whole weights of at least 1 that total `size`, as near to the counts' shares as that allows. */
@@ -79,10 +91,11 @@ function weightsFor(counts: readonly number[], size: number): number[] {
   return weights;
 }
 
-function loadBins(bins: readonly Bin[]): number {
-  const fields = new Int32Array(FIELDS * bins.length);
-  for (const [index, bin] of bins.entries()) fields.set([bin.weight, bin.lowest, bin.offsetBits], FIELDS * index);
-  return copyIn(new Uint8Array(fields.buffer)).pointer;
+/** Puts a bin in the kernels' list. */
+function storeBin(list: number, index: number, { weight, lowest, offsetBits }: Bin): void {
+  writeU32(list, FIELDS * index, weight);
+  writeU32(list, FIELDS * index + 1, lowest);
+  writeU32(list, FIELDS * index + 2, offsetBits);
 }
 
 function encode({ values, range }: Input): Body {
@@ -90,16 +103,16 @@ function encode({ values, range }: Input): Body {
   const sampled = bucketsOfSample(sampleOf(values, [8192, 1]), Math.min(200, 8 + (count >> 7)));
   const slots = allocate(2 * count);
   const buckets = allocate(4 * FIELDS * (MAX_BINS + 1));
-  const bucketCount = kernels().refillBuckets(
-    pointer,
+  const bucketCount = kernels().refillBuckets({
+    values: pointer,
     count,
-    Number(range.minimum),
-    Number(range.maximum),
-    sampled.pointer,
-    sampled.count,
+    minimum: Number(range.minimum),
+    maximum: Number(range.maximum),
+    buckets: sampled.pointer,
+    bucketCount: sampled.count,
     slots,
-    buckets,
-  );
+    output: buckets,
+  });
   const merged = merge({ pointer: buckets, count: bucketCount }, count, BIN_BITS);
 
   const field = (bin: number, index: number): number => readU32(merged.pointer, FIELDS * bin + index) | 0;
@@ -114,8 +127,10 @@ function encode({ values, range }: Input): Body {
     offsetBits: 32 - Math.clz32(field(bin, 2) - field(bin, 1)),
   }));
 
+  const list = allocate(4 * FIELDS * bins.length);
   const header = new ByteWriter().u8(tableBits).varint(bins.length);
   for (const [index, { weight, lowest, offsetBits }] of bins.entries()) {
+    storeBin(list, index, bins[index]);
     header
       .varint(weight - 1)
       .u8(offsetBits)
@@ -123,16 +138,16 @@ function encode({ values, range }: Input): Body {
   }
   const capacity = MAX_BYTES_PER_VALUE * count + 3 * STATE_BYTES;
   const outputEnd = allocate(capacity) + capacity;
-  const size = kernels().tansEncode(
-    pointer,
+  const size = kernels().tansEncode({
+    values: pointer,
     count,
     slots,
-    merged.binOfBucket,
-    loadBins(bins),
-    bins.length,
+    binOfSlot: merged.binOfBucket,
+    bins: list,
+    binCount: bins.length,
     tableBits,
     outputEnd,
-  );
+  });
   return [header.finish(), span(outputEnd - size, size)];
 }
 
@@ -142,29 +157,32 @@ export const bins: Encoding = {
   isSequential: true,
 
   decode(node) {
+    // A body cannot hold more bins than it has bytes.
+    const list = allocate(4 * FIELDS * Math.min(MAX_BINS, node.body.byteLength));
     const reader = bodyReader(node);
     const tableBits = reader.varint(MAX_TABLE_BITS);
-    let lowest = 0;
-    const list = Array.from({ length: reader.varint(MAX_BINS) }, (): Bin => {
+    const binCount = reader.varint(MAX_BINS);
+    let totalWeight = 0;
+    for (let index = 0, lowest = 0; index < binCount; index++) {
       const weight = reader.varint() + 1;
       const offsetBits = reader.varint(32);
       lowest -= reader.signedVarint();
-      return { weight, offsetBits, lowest };
-    });
-    if (sum(list, (bin) => bin.weight) !== 2 ** tableBits)
-      throw corrupt('the weights of the bins do not fill their table');
+      storeBin(list, index, { weight, lowest, offsetBits });
+      totalWeight += weight;
+    }
+    if (totalWeight !== 2 ** tableBits) throw corrupt('the weights of the bins do not fill their table');
     const stream = after(node.body, reader.position, 'the list of bins');
     const output = allocateValues(node.count, 4);
     checked(
-      kernels().tansDecode(
-        stream.pointer,
-        stream.byteLength,
-        loadBins(list),
-        list.length,
+      kernels().tansDecode({
+        input: stream.pointer,
+        byteLength: stream.byteLength,
+        bins: list,
+        binCount,
         tableBits,
-        output.pointer,
-        node.count,
-      ),
+        output: output.pointer,
+        count: node.count,
+      }),
       'the tANS stream',
     );
     return output;

@@ -20,7 +20,15 @@ export const bitpack: Encoding = {
     const first = roundDown(start, BLOCK_VALUES);
     const output = allocate(4 * (end - first + BLOCK_VALUES));
     checked(
-      kernels().bitpackDecode(body.pointer, body.byteLength, count, first, end, zigzag, output),
+      kernels().bitpackDecode({
+        input: body.pointer,
+        byteLength: body.byteLength,
+        total: count,
+        start: first,
+        stop: end,
+        zigzag,
+        output,
+      }),
       'a packed block',
     );
     return fixedValues(output + 4 * (start - first), end - start, 4);

@@ -12,15 +12,15 @@ const BODY_BYTES = 16;
 function restore(node: Node, quotients: Values): Values {
   const body = bodyOfSize(node, BODY_BYTES);
   const output = allocateValues(quotients.count, node.width);
-  kernels().fromQuotients(
-    quotients.pointer,
-    quotients.count,
-    quotients.width,
-    readI64(body),
-    readI64(body, 1),
-    node.width,
-    output.pointer,
-  );
+  kernels().fromQuotients({
+    quotients: quotients.pointer,
+    count: quotients.count,
+    width: quotients.width,
+    base: readI64(body),
+    divisor: readI64(body, 1),
+    outputWidth: node.width,
+    output: output.pointer,
+  });
   return output;
 }
 
@@ -50,7 +50,16 @@ export const frameEncoder: Encoder<'quotients'> = {
     if (quotientWidth === 4 && (lowest < -HALF_RANGE || lowest + spread >= HALF_RANGE))
       lowest = spread < HALF_RANGE ? 0n : -HALF_RANGE;
     const quotients = allocateValues(count, quotientWidth);
-    kernels().toQuotients(pointer, count, width, minimum, divisor, lowest, quotientWidth, quotients.pointer);
+    kernels().toQuotients({
+      values: pointer,
+      count,
+      width,
+      minimum,
+      divisor,
+      lowest,
+      outputWidth: quotientWidth,
+      output: quotients.pointer,
+    });
     return {
       parameters: [Number(quotientWidth === 8)],
       body: [new Uint8Array(BigInt64Array.of(minimum - lowest * divisor, divisor).buffer)],

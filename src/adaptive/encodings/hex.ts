@@ -56,7 +56,10 @@ function parseFields(
   const parsed: Values[] = [];
   for (const { position, length } of fields) {
     const numbers = allocateValues(count, 4);
-    if (!kernels().parseHexField(offsets, pointer, count, position, length, letterA, numbers.pointer)) return undefined;
+    if (
+      !kernels().parseHexField({ offsets, bytes: pointer, count, position, length, letterA, output: numbers.pointer })
+    )
+      return undefined;
     parsed.push(numbers);
   }
   return parsed;
@@ -96,15 +99,15 @@ export const hex: Encoding = {
     }
     for (const [index, { position, length }] of fields.entries()) {
       scoped(() =>
-        kernels().printHexField(
-          decodeRows(stored[index], start, end).pointer,
+        kernels().printHexField({
+          values: decodeRows(stored[index], start, end).pointer,
           offsets,
           count,
           position,
           length,
-          LETTER_A[isUpperCase],
-          output.pointer,
-        ),
+          letterA: LETTER_A[isUpperCase],
+          output: output.pointer,
+        }),
       );
     }
     return output;

@@ -1,7 +1,7 @@
 // Integers coded bit by bit, with probabilities that are learnt as they go from the values before.
 
 import { ByteWriter } from '../../common/bytes.js';
-import { after, allocate, allocateZeroed, checked, kernels, scoped, span } from '../../kernels/heap.js';
+import { after, allocate, allocateZeroed, checked, kernels, readU32, scoped, span } from '../../kernels/heap.js';
 import { allocateValues, sliceValues, type Values } from '../../kernels/values.js';
 import { bodyReader } from '../decode.js';
 import { type Body, type Encoder, type EstimatedBody, sizeOfBody } from '../encoder.js';
@@ -51,26 +51,28 @@ function formFor({ values, range }: Input, model: number): Form | undefined {
 function encode({ pointer, count }: Values, { model, folds, lengthBits, leadingBits, center }: Form): Body {
   const capacity = MAX_BYTES_PER_VALUE * count;
   const raw = allocate(4 * count);
+  const rawSize = allocate(4);
   const output = allocate(capacity);
   const size = scoped(() => {
     const distances = allocate(4 * count);
     kernels().recenter(pointer, count, center, folds, 0, distances);
     const lineBits = lineBitsFor(count);
-    return kernels().modelledEncode(
-      distances,
+    return kernels().modelledEncode({
+      values: distances,
       count,
       model,
       lengthBits,
       leadingBits,
-      allocateZeroed(256 << lineBits),
+      table: allocateZeroed(256 << lineBits),
       lineBits,
       raw,
+      rawSize,
       output,
       capacity,
-    );
+    });
   });
   const header = new ByteWriter().signedVarint(center).varint(size).finish();
-  return [header, span(output, size), span(raw, kernels().modelledRawBytes())];
+  return [header, span(output, size), span(raw, readU32(rawSize))];
 }
 
 function sizeOf(values: Values, form: Form): number {
@@ -108,19 +110,19 @@ export const modelled: Encoding = {
     const output = allocateValues(count, 4);
     const lineBits = lineBitsFor(count);
     const result = scoped(() =>
-      kernels().modelledDecode(
-        coded.pointer,
-        codedBytes,
-        raw.pointer,
-        raw.byteLength,
+      kernels().modelledDecode({
+        input: coded.pointer,
+        byteLength: codedBytes,
+        raw: raw.pointer,
+        rawBytes: raw.byteLength,
         model,
         lengthBits,
         leadingBits,
-        allocateZeroed(256 << lineBits),
+        table: allocateZeroed(256 << lineBits),
         lineBits,
-        output.pointer,
+        output: output.pointer,
         count,
-      ),
+      }),
     );
     checked(result, 'the modelled stream');
     kernels().recenter(output.pointer, count, center, folds, 1, output.pointer);

@@ -64,16 +64,16 @@ export const partitionEncoder: Encoder<'sides' | 'short' | 'rest'> = {
     const sides = allocateValues(count, 4);
     const short = allocate(count * width);
     const rest = allocate(count * width);
-    const restCount = kernels().partitionValues(
-      pointer,
-      corrections.pointer,
+    const restCount = kernels().partitionValues({
+      values: pointer,
+      corrections: corrections.pointer,
       count,
       width,
-      TOLERANCE,
-      sides.pointer,
-      short,
-      rest,
-    );
+      tolerance: TOLERANCE,
+      sides: sides.pointer,
+      first: short,
+      second: rest,
+    });
     if (restCount === 0 || restCount === count) return undefined;
     return {
       parameters: [restCount],

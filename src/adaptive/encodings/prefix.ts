@@ -19,15 +19,15 @@ export const prefix: Encoding = {
     const [prefixes, rests] = children.map((child) => decodeRows(child, first, end));
     const offsets = allocateOffsets(rests.count);
     const output = allocate(byteLength);
-    const size = kernels().restorePrefixes(
-      rests.offsets,
-      rests.pointer,
-      rests.count,
-      prefixes.pointer,
-      offsets,
+    const size = kernels().restorePrefixes({
+      offsets: rests.offsets,
+      bytes: rests.pointer,
+      count: rests.count,
+      prefixes: prefixes.pointer,
+      outputOffsets: offsets,
       output,
-      byteLength,
-    );
+      capacity: byteLength,
+    });
     return sliceValues(
       stringValues(output, checked(size, 'the list of prefixes'), rests.count, offsets),
       start - first,

@@ -43,15 +43,15 @@ export const radix: Encoding = {
     const { pointer, count } = decodeRows(node.children[0], start, end);
     const output = repeated(model, count);
     for (const field of fields.reverse())
-      kernels().popField(
-        pointer,
+      kernels().popField({
+        numbers: pointer,
         count,
-        field.lowest,
-        field.radix,
-        output.pointer + field.position,
+        lowest: field.lowest,
+        radix: field.radix,
+        first: output.pointer + field.position,
         length,
-        field.digitCount,
-      );
+        digitCount: field.digitCount,
+      });
     return evenStrings(output.pointer, count, length);
   },
 };

@@ -49,17 +49,17 @@ export const spliced: Relation = {
       const inserts = textOf(reference);
       const offsets = allocateOffsets(count);
       const output = allocate(byteLength);
-      const size = kernels().spliceIn(
-        strings.offsets,
-        strings.pointer,
-        inserts.offsets,
-        inserts.pointer,
+      const size = kernels().spliceIn({
+        offsets: strings.offsets,
+        bytes: strings.pointer,
+        insertOffsets: inserts.offsets,
+        inserts: inserts.pointer,
         count,
-        marks[index],
-        offsets,
+        mark: marks[index],
+        outputOffsets: offsets,
         output,
-        byteLength,
-      );
+        capacity: byteLength,
+      });
       strings = stringValues(output, checked(size, 'the spliced text'), count, offsets);
     }
     return strings;
@@ -111,16 +111,16 @@ export const splicedEncoder: RelationEncoder<'rests'> = {
       const inserts = textOf(reference);
       const offsets = allocateOffsets(rests.count);
       const output = allocate(rests.byteLength);
-      const size = kernels().spliceOut(
-        rests.offsets,
-        rests.pointer,
-        inserts.offsets,
-        inserts.pointer,
-        rests.count,
+      const size = kernels().spliceOut({
+        offsets: rests.offsets,
+        bytes: rests.pointer,
+        insertOffsets: inserts.offsets,
+        inserts: inserts.pointer,
+        count: rests.count,
         mark,
-        offsets,
+        outputOffsets: offsets,
         output,
-      );
+      });
       rests = stringValues(output, size, rests.count, offsets);
       marks.push(mark);
     }

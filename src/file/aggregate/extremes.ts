@@ -91,7 +91,7 @@ class NumberExtreme extends Extreme<BestNumbers> {
     const signed = Number(isSigned(this.leafType));
     const flip = this.direction > 0 ? 0 : -1;
     const found = resultsBy(portion, BEST_BYTES, (places, results) =>
-      kernels().findExtremes(pointer, count, width, isFloat, signed, flip, places, results),
+      kernels().findExtremes({ values: pointer, count, width, isFloat, signed, flip, places, best: results }),
     );
     const bytes = view(portion.values);
     for (const [place, group] of portion.groups) {
@@ -150,7 +150,17 @@ class BytesExtreme extends Extreme<BestBytes> {
     const { count } = portion.values;
     const signed = Number(!isBytes(this.leafType));
     const found = resultsBy(portion, BEST_BYTES, (places, results) =>
-      kernels().findExtremeBytes(pointer, offsets, codes, count, width, signed, this.direction, places, results),
+      kernels().findExtremeBytes({
+        values: pointer,
+        offsets,
+        codes,
+        count,
+        width,
+        signed,
+        direction: this.direction,
+        places,
+        best: results,
+      }),
     );
     for (const [place, group] of portion.groups) {
       const index = found.getUint32(BEST_BYTES * place + INDEX_AT, true) - 1;

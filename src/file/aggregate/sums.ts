@@ -103,7 +103,15 @@ export class IntegerSum implements Accumulator<Float64Array[]> {
     for (let word = 0; word < this.sums.length - 1; word++) {
       const signed = Number(this.isSignedWord(word));
       const sums = resultsBy(portion, 8, (places, results) =>
-        kernels().sumIntegers(pointer + 4 * word, count, Math.min(4, width), signed, width, places, results),
+        kernels().sumIntegers({
+          first: pointer + 4 * word,
+          count,
+          width: Math.min(4, width),
+          signed,
+          stride: width,
+          places,
+          sums: results,
+        }),
       );
       for (const [place, group] of portion.groups)
         this.sums[word][group] += sums.getUint32(8 * place, true) + WORD * sums.getInt32(8 * place + 4, true);

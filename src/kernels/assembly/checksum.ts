@@ -37,41 +37,61 @@ function updateByTable(state: u32, input: usize, byteLength: usize): u32 {
   return state;
 }
 
-// x^209 + x^144 + x^54 + x^39 + x^14 + 1 is a multiple of the polynomial, and stays one with x^128 for x.
-// So a 16-byte vector can be removed from the message, without changing the CRC, by XORing it into
-// the vectors 65, 155, 170, 195 and 209 places later. Only the last 209 vectors then need the tables.
-const HISTORY_BYTES: usize = 209 * 16;
+// x^209 + x^144 + x^54 + x^39 + x^14 + 1 is a multiple of the polynomial, and stays one with x^16 or x^128 for x.
+// So an item of 2 or 16 bytes can be removed from the message, without changing the CRC, by XORing it into
+// the items 65, 155, 170, 195 and 209 places later. That is called folding. Only the last 209 items then remain.
+const HISTORY_ITEMS: usize = 209;
 const STRIDE_BYTES: usize = 16384;
 const WINDOW = memory.data(209 * 16 + 16384, 16);
-const REMAINDER = memory.data(209 * 16, 16);
+const REMAINDER = memory.data(209 * 16 + 32, 16);
 
-/** What the earlier vectors add to the one that follows the 209 at this place in the window. */
+/** What the earlier items add to the vector that follows the 209 at this place in the window. */
 // @inline
-function carried(at: usize): v128 {
-  const far = v128.xor(v128.load(at, WINDOW), v128.load(at, WINDOW + 14 * 16));
-  const near = v128.xor(v128.load(at, WINDOW + 39 * 16), v128.load(at, WINDOW + 54 * 16));
-  return v128.xor(v128.xor(far, near), v128.load(at, WINDOW + 144 * 16));
+function carried<Item>(at: usize): v128 {
+  const far = v128.xor(v128.load(at, WINDOW), v128.load(at, WINDOW + 14 * sizeof<Item>()));
+  const near = v128.xor(v128.load(at, WINDOW + 39 * sizeof<Item>()), v128.load(at, WINDOW + 54 * sizeof<Item>()));
+  return v128.xor(v128.xor(far, near), v128.load(at, WINDOW + 144 * sizeof<Item>()));
+}
+
+/** Fills REMAINDER with a message that has the same CRC from a state of 0, and returns its size. */
+function fold<Item>(state: u32, input: usize, byteLength: usize): usize {
+  const historyBytes = HISTORY_ITEMS * sizeof<Item>();
+  const remainderBytes = historyBytes + ((byteLength - historyBytes) & 15);
+  const foldedEnd = input + byteLength - remainderBytes;
+  memory.fill(WINDOW, 0, historyBytes);
+  // The state is an XOR into the first four bytes. This slot reaches the first vector alone.
+  store<u32>(WINDOW, state);
+  while (input < foldedEnd) {
+    const stride = min(STRIDE_BYTES, foldedEnd - input);
+    for (let at: usize = 0; at < stride; at += 16)
+      v128.store(at, v128.xor(v128.load(input + at), carried<Item>(at)), WINDOW + HISTORY_ITEMS * sizeof<Item>());
+    memory.copy(WINDOW, WINDOW + stride, historyBytes);
+    input += stride;
+  }
+  memory.fill(WINDOW + historyBytes, 0, remainderBytes);
+  for (let at: usize = 0; at < remainderBytes; at += 16)
+    v128.store(at, v128.xor(v128.load(input + at), carried<Item>(at)), REMAINDER);
+  return remainderBytes;
+}
+
+/** Folding pays for a message of twice what it leaves. */
+// @inline
+function isWorthFolding<Item>(byteLength: usize): bool {
+  return byteLength >= 2 * HISTORY_ITEMS * sizeof<Item>();
 }
 
 export function crc32c(input: usize, byteLength: usize): u32 {
-  if (byteLength < HISTORY_BYTES + HISTORY_BYTES / 4) return ~updateByTable(u32.MAX_VALUE, input, byteLength);
-
-  const foldedEnd = input + ((byteLength - HISTORY_BYTES) & ~15);
-  memory.fill(WINDOW, 0, HISTORY_BYTES);
-  // The initial state is an XOR into the first four bytes. This slot reaches the first vector alone.
-  store<u32>(WINDOW, u32.MAX_VALUE);
-  while (input < foldedEnd) {
-    const stride = min(STRIDE_BYTES, foldedEnd - input);
-    for (let at: usize = 0; at < stride; at += 16) {
-      v128.store(at, v128.xor(v128.load(input + at), carried(at)), WINDOW + HISTORY_BYTES);
-    }
-    memory.copy(WINDOW, WINDOW + stride, HISTORY_BYTES);
-    input += stride;
+  let state = u32.MAX_VALUE;
+  // Wide items are the quicker to fold, since their loads are aligned. Narrow ones leave less for the tables.
+  if (isWorthFolding<v128>(byteLength)) {
+    byteLength = fold<v128>(state, input, byteLength);
+    input = REMAINDER;
+    state = 0;
   }
-  memory.fill(WINDOW + HISTORY_BYTES, 0, HISTORY_BYTES);
-  for (let at: usize = 0; at < HISTORY_BYTES; at += 16) {
-    v128.store(REMAINDER + at, v128.xor(v128.load(input + at), carried(at)));
+  if (isWorthFolding<u16>(byteLength)) {
+    byteLength = fold<u16>(state, input, byteLength);
+    input = REMAINDER;
+    state = 0;
   }
-  const state = updateByTable(0, REMAINDER, HISTORY_BYTES);
-  return ~updateByTable(state, input + HISTORY_BYTES, (byteLength - HISTORY_BYTES) & 15);
+  return ~updateByTable(state, input, byteLength);
 }

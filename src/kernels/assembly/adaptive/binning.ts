@@ -103,11 +103,11 @@ export function refillBuckets(
 
 const PREFIX_BITS = memory.data(1025 * 4, 16);
 const LAST_BIN_START = memory.data(1025 * 4, 16);
-let mergedBits: f32 = 0;
 
 /**
  * Merges neighbouring buckets into the bins that cost least, given what a bin's description costs, by dynamic
  * programming over prefixes. Writes the bins, highest first, and each bucket's u16 bin; returns their number.
+ * `cost` gets a u32: the bits that the values and the descriptions take together.
  */
 export function mergeBuckets(
   buckets: usize,
@@ -116,6 +116,7 @@ export function mergeBuckets(
   binBits: f32,
   bins: usize,
   binOfBucket: usize,
+  cost: usize,
 ): i32 {
   const totalLog = roughLog2(f32(total));
   store<f32>(PREFIX_BITS, 0);
@@ -140,7 +141,7 @@ export function mergeBuckets(
     }
     setElement<f32>(PREFIX_BITS, end, best);
   }
-  mergedBits = element<f32>(PREFIX_BITS, bucketCount);
+  store<u32>(cost, u32(max<f32>(0, nearest(element<f32>(PREFIX_BITS, bucketCount)))));
 
   let binCount: usize = 0;
   for (let end = bucketCount; end > 0; ) {
@@ -160,9 +161,4 @@ export function mergeBuckets(
     binCount++;
   }
   return i32(binCount);
-}
-
-/** What the bins of the last `mergeBuckets` cost, values and descriptions together. */
-export function lastMergedBits(): f32 {
-  return mergedBits;
 }

@@ -24,49 +24,52 @@ function packedBytes(count: usize, width: u32): usize {
   return (count * width + 7) >> 3;
 }
 
-/** Four values, joined into one number of `4 * width` bits. */
-// @inline
-function joinFour(values: usize, width: u32, masks: v128): u64 {
-  const lanes = v128.and(v128.load(values), masks);
-  const pairs = v128.or(v128.and(lanes, i64x2.splat(0xffffffff)), i64x2.shl(i64x2.shr_u(lanes, 32), width));
-  return u64(i64x2.extract_lane(pairs, 0)) | (u64(i64x2.extract_lane(pairs, 1)) << u64(2 * width));
-}
+/** Up to this width, a value's place in a pair can be had by multiplying signed 16-bit lanes. */
+const MAX_PAIRED_WIDTH: u32 = 14;
+/** Up to this width, two values fit a word beside the 7 bits that may be pending. */
+const MAX_DOUBLED_WIDTH: u32 = 28;
 
-/** Eight values fill whole bytes, so no bits are carried from one step to the next. For widths from 1 to 15. */
+/** Eight values fill whole bytes, so no bits are carried from one step to the next. The width is at least 1. */
 function packEights(values: usize, count: usize, width: u32, output: usize): void {
   const masks = i32x4.splat((1 << width) - 1);
+  const factors = i32x4.splat(1 | (0x10000 << width));
   for (const end = values + (count << 2); values < end; values += 32) {
-    const second = joinFour(values + 16, width, masks);
-    store<u64>(output, joinFour(values, width, masks) | (second << u64(4 * width)));
+    const lanes = i16x8.narrow_i32x4_u(v128.and(v128.load(values), masks), v128.and(v128.load(values, 16), masks));
+    const pairs = i32x4.dot_i16x8_s(lanes, factors);
+    const fours = v128.or(v128.and(pairs, i64x2.splat(0xffffffff)), i64x2.shl(i64x2.shr_u(pairs, 32), 2 * width));
+    const second = u64(i64x2.extract_lane(fours, 1));
+    store<u64>(output, u64(i64x2.extract_lane(fours, 0)) | (second << u64(4 * width)));
     store<u64>(output, second >> u64(64 - 4 * width), 8);
     output += width;
   }
 }
 
-/** Returns the address after the packed values. It clears the eight u32s after the last of them. */
-export function pack(values: usize, count: usize, width: u32, output: usize): usize {
-  const end = output + packedBytes(count, width);
-  v128.store(values + (count << 2), i32x4.splat(0));
-  v128.store(values + (count << 2), i32x4.splat(0), 16);
-  if (width - 1 < 15) {
-    packEights(values, count, width, output);
-    return end;
-  }
+/** Packs one value at a time, or two. */
+// @inline
+function packWide(values: usize, count: usize, width: u32, step: usize, output: usize): void {
   const mask = (u64(1) << width) - 1;
   let pending: u64 = 0;
   let pendingBits: u64 = 0;
-  // Two values at a time, where both fit beside the 7 bits that may be pending.
-  const step: usize = width <= 28 ? 2 : 1;
-  for (let index: usize = 0; index < count && width > 0; index += step) {
-    const pair = load<u64>(values + (index << 2));
-    pending |= ((pair & mask) | (((pair >> 32) & (step === 2 ? mask : 0)) << width)) << pendingBits;
+  for (const end = values + (count << 2); values < end; values += 4 * step) {
+    let bits = u64(load<u32>(values)) & mask;
+    if (step === 2) bits |= (u64(load<u32>(values, 4)) & mask) << width;
+    pending |= bits << pendingBits;
     pendingBits += width * step;
     store<u64>(output, pending);
     output += usize(pendingBits >> 3);
     pending >>= pendingBits & 56;
     pendingBits &= 7;
   }
-  return end;
+}
+
+/** Returns the address after the packed values. It clears the eight u32s after the last of them. */
+export function pack(values: usize, count: usize, width: u32, output: usize): usize {
+  v128.store(values + (count << 2), i32x4.splat(0));
+  v128.store(values + (count << 2), i32x4.splat(0), 16);
+  if (width > MAX_DOUBLED_WIDTH) packWide(values, count, width, 1, output);
+  else if (width > MAX_PAIRED_WIDTH) packWide(values, count, width, 2, output);
+  else if (width > 0) packEights(values, count, width, output);
+  return output + packedBytes(count, width);
 }
 
 // @inline
@@ -77,14 +80,14 @@ function packedAt(input: usize, index: usize, width: u32): u32 {
 
 /**
  * For each width and each half of a group of eight values: which bytes each lane needs, and the factor that
- * moves its value to the top of the lane. WebAssembly cannot shift lanes by different amounts, but it can multiply.
+ * moves its value to bit 7 of the lane. WebAssembly cannot shift lanes by different amounts, but it can multiply.
  */
 const UNPACKERS = memory.data(26 * 64, 16);
 for (let width: u32 = 1; width <= MAX_VECTOR_WIDTH; width++) {
   for (let lane: u32 = 0; lane < 8; lane++) {
     const position = lane * width - (lane < 4 ? 0 : (width >> 1) << 3);
     setElement<u32>(UNPACKERS + width * 64, lane, (position >> 3) * 0x01010101 + 0x03020100);
-    setElement<u32>(UNPACKERS + width * 64 + 32, lane, 1 << (32 - width - (position & 7)));
+    setElement<u32>(UNPACKERS + width * 64 + 32, lane, 0x80 >> (position & 7));
   }
 }
 
@@ -95,23 +98,24 @@ for (let width: u32 = 1; width <= MAX_NARROW_WIDTH; width++) {
   for (let lane: u32 = 0; lane < 8; lane++) {
     const position = lane * width;
     setElement<u16>(NARROW_UNPACKERS + width * 32, lane, u16((position >> 3) * 0x0101 + 0x0100));
-    setElement<u16>(NARROW_UNPACKERS + width * 32 + 16, lane, u16(u32(1) << (16 - width - (position & 7))));
+    setElement<u16>(NARROW_UNPACKERS + width * 32 + 16, lane, u16(u32(0x80) >> (position & 7)));
   }
 }
 
 /** The 16-bit lanes of the eight values at `input`. */
 // @inline
-function narrowGroupAt(input: usize, bytes: v128, factors: v128, shift: u32): v128 {
-  return i16x8.shr_u(i16x8.mul(i8x16.swizzle(v128.load(input), bytes), factors), shift);
+function narrowGroupAt(input: usize, bytes: v128, factors: v128, masks: v128): v128 {
+  return v128.and(i16x8.shr_u(i16x8.mul(i8x16.swizzle(v128.load(input), bytes), factors), 7), masks);
 }
 
 // @inline
 function unpackNarrow(input: usize, count: usize, width: u32, references: v128, output: usize): void {
   const bytes = v128.load(width * 32, NARROW_UNPACKERS);
   const factors = v128.load(width * 32, NARROW_UNPACKERS + 16);
+  const masks = i16x8.splat(i16((u32(1) << width) - 1));
   for (const end = output + (count << 2); output < end; output += 64) {
-    const first = narrowGroupAt(input, bytes, factors, 16 - width);
-    const second = narrowGroupAt(input + width, bytes, factors, 16 - width);
+    const first = narrowGroupAt(input, bytes, factors, masks);
+    const second = narrowGroupAt(input + width, bytes, factors, masks);
     v128.store(output, i32x4.add(i32x4.extend_low_i16x8_u(first), references));
     v128.store(output, i32x4.add(i32x4.extend_high_i16x8_u(first), references), 16);
     v128.store(output, i32x4.add(i32x4.extend_low_i16x8_u(second), references), 32);
@@ -138,17 +142,15 @@ export function unpack(input: usize, count: usize, width: u32, reference: u32, o
   const secondBytes = v128.load(unpacker, 16);
   const firstFactors = v128.load(unpacker, 32);
   const secondFactors = v128.load(unpacker, 48);
-  const shift = 32 - width;
+  const masks = i32x4.splat((1 << width) - 1);
   for (const end = output + (count << 2); output < end; output += 32) {
     const first = i32x4.mul(i8x16.swizzle(v128.load(input), firstBytes), firstFactors);
     const second = i32x4.mul(i8x16.swizzle(v128.load(input + (width >> 1)), secondBytes), secondFactors);
-    v128.store(output, i32x4.add(i32x4.shr_u(first, shift), references));
-    v128.store(output, i32x4.add(i32x4.shr_u(second, shift), references), 16);
+    v128.store(output, i32x4.add(v128.and(i32x4.shr_u(first, 7), masks), references));
+    v128.store(output, i32x4.add(v128.and(i32x4.shr_u(second, 7), masks), references), 16);
     input += width;
   }
 }
-
-let lastReference: i32 = 0;
 
 /** Fills OFFSETS with the values, zigzagged if asked, and returns their minimum. */
 function loadValues(values: usize, count: usize, zigzag: bool): i32 {
@@ -202,8 +204,8 @@ function longerThan(first: usize, width: u32): u64 {
   return flags;
 }
 
-function encodeBlock(values: usize, count: usize, zigzag: bool, output: usize): usize {
-  const reference = loadValues(values, count, zigzag);
+/** Codes the values in OFFSETS, whose minimum is `reference`. Returns the address after the block. */
+function encodeBlock(count: usize, reference: i32, lastReference: i32, output: usize): usize {
   const fullWidth = measureOffsets(reference);
   if (count < BLOCK_VALUES) memory.fill(LENGTHS + count, 0, BLOCK_VALUES - count);
   let width = fullWidth;
@@ -220,7 +222,6 @@ function encodeBlock(values: usize, count: usize, zigzag: bool, output: usize): 
   }
 
   const step = reference - lastReference;
-  lastReference = reference;
   store<u8>(output++, width | (width < fullWidth ? HAS_PATCHES : 0) | (step !== 0 ? NEW_REFERENCE : 0));
   for (let folded = u32((step << 1) ^ (step >> 31)); folded !== 0; folded >>= 7) {
     store<u8>(output++, (folded & 0x7f) | (folded > 0x7f ? 0x80 : 0));
@@ -244,10 +245,46 @@ function encodeBlock(values: usize, count: usize, zigzag: bool, output: usize): 
 /** Returns the size. A block needs at most 520 bytes. */
 export function bitpackEncode(values: usize, count: usize, zigzag: bool, output: usize): i32 {
   let target = output;
-  lastReference = 0;
-  for (let first: usize = 0; first < count; first += BLOCK_VALUES)
-    target = encodeBlock(values + (first << 2), min(BLOCK_VALUES, count - first), zigzag, target);
+  let lastReference = 0;
+  for (let first: usize = 0; first < count; first += BLOCK_VALUES) {
+    const blockCount = min(BLOCK_VALUES, count - first);
+    const reference = loadValues(values + (first << 2), blockCount, zigzag);
+    target = encodeBlock(blockCount, reference, lastReference, target);
+    lastReference = reference;
+  }
   return i32(target - output);
+}
+
+/** The high parts follow the positions. Returns false if a position is not among the block's `count` values. */
+// @inline
+function addPatches(
+  positions: usize,
+  patchCount: usize,
+  highWidth: u32,
+  width: u32,
+  count: usize,
+  output: usize,
+): bool {
+  const highParts = positions + patchCount;
+  const mask = (u64(1) << highWidth) - 1;
+  let lastRow: usize = 0;
+  for (let bit: usize = 0; positions < highParts; positions++, bit += highWidth) {
+    // Whatever the count, the output has room for a whole block.
+    const row = usize(load<u8>(positions));
+    const target = output + ((row & (BLOCK_VALUES - 1)) << 2);
+    const high = u32((load<u64>(highParts + (bit >> 3)) >> u64(bit & 7)) & mask);
+    store<u32>(target, load<u32>(target) + (high << width));
+    lastRow = max(lastRow, row);
+  }
+  return lastRow < count;
+}
+
+// @inline
+function unfoldSigns(values: usize, count: usize): void {
+  for (const end = values + (count << 2); values < end; values += 16) {
+    const folded = v128.load(values);
+    v128.store(values, v128.xor(i32x4.shr_u(folded, 1), i32x4.shr_s(i32x4.shl(folded, 31), 31)));
+  }
 }
 
 /** Decodes the blocks from row `start`, a multiple of 128, through the one that holds row `stop - 1`. */
@@ -285,19 +322,8 @@ export function bitpackDecode(
     if (first < start) continue;
 
     unpack(packed, count, width, reference, output);
-    for (let patch: usize = 0; patch < patchCount; patch++) {
-      const row = usize(load<u8>(positions + patch));
-      if (row >= count) return FAILED;
-      setElement<u32>(
-        output,
-        row,
-        element<u32>(output, row) + (packedAt(positions + patchCount, patch, highWidth) << width),
-      );
-    }
-    for (let at: usize = 0; zigzag && at < count << 2; at += 16) {
-      const folded = v128.load(output + at);
-      v128.store(output + at, v128.xor(i32x4.shr_u(folded, 1), i32x4.shr_s(i32x4.shl(folded, 31), 31)));
-    }
+    if (!addPatches(positions, patchCount, highWidth, width, count, output)) return FAILED;
+    if (zigzag) unfoldSigns(output, count);
     output += count << 2;
   }
   return stop < total || input === end ? 0 : FAILED;

@@ -1,11 +1,13 @@
 // Floats of 4 or 8 bytes as integers: decimal digits, ordered bit patterns, and high and low parts.
 // Inputs and outputs are packed little-endian arrays. Any bit pattern is valid input, so nothing fails.
 import { element, setElement, signedAt } from '../memory';
+import { countValue } from './runs';
 
 /** Adding and subtracting 2^52 + 2^51 rounds any double under 2^51 to a whole number. */
 const ROUNDER: f64 = 6755399441055744.0;
 const MAX_DOUBLE_DIGITS: f64 = 2251799813685247.0;
 const MAX_SINGLE_DIGITS: f64 = 2147483647.0;
+const ZERO = memory.data(8, 8);
 
 // @inline
 function floatAt(values: usize, index: usize, width: usize): f64 {
@@ -18,15 +20,11 @@ function decodedBits(digits: f64, scale: f64, width: usize): i64 {
   return width === 4 ? i64(reinterpret<i32>(f32(digits / scale))) : reinterpret<i64>(digits / scale);
 }
 
-/** How many corrections the last call of one of the next two functions found not to be 0. */
-let inexactInVectors: i32 = 0;
-
 /** Returns how many values it has coded. */
 function encodeDoubles(values: usize, count: usize, scale: f64, digits: usize, corrections: usize): usize {
   const scales = f64x2.splat(scale);
   const rounders = f64x2.splat(ROUNDER);
   const limits = f64x2.splat(MAX_DOUBLE_DIGITS);
-  let exact = i64x2.splat(0);
   let at: usize = 0;
   for (; at + 16 <= count << 3; at += 16) {
     const lanes = v128.load(values + at);
@@ -36,9 +34,7 @@ function encodeDoubles(values: usize, count: usize, scale: f64, digits: usize, c
     const decoded = f64x2.div(f64x2.sub(shifted, rounders), scales);
     v128.store(digits + at, i64x2.sub(shifted, rounders));
     v128.store(corrections + at, i64x2.sub(lanes, decoded));
-    exact = i64x2.sub(exact, i64x2.eq(lanes, decoded));
   }
-  inexactInVectors = i32(at >> 3) - i32(i64x2.extract_lane(exact, 0) + i64x2.extract_lane(exact, 1));
   return at >> 3;
 }
 
@@ -46,7 +42,6 @@ function encodeSingles(values: usize, count: usize, scale: f64, digits: usize, c
   const scales = f64x2.splat(scale);
   const rounders = f64x2.splat(ROUNDER);
   const limits = f64x2.splat(MAX_SINGLE_DIGITS);
-  let inexact = 0;
   let at: usize = 0;
   for (; at + 16 <= count << 2; at += 16) {
     const first = f64x2.mul(f64x2.promote_low_f32x4(v128.load64_zero(values + at)), scales);
@@ -60,9 +55,7 @@ function encodeSingles(values: usize, count: usize, scale: f64, digits: usize, c
     const correction = i32x4.sub(v128.load(values + at), v128.shuffle<u64>(firstDecoded, secondDecoded, 0, 2));
     v128.store(digits + at, v128.shuffle<u32>(firstShifted, secondShifted, 0, 2, 4, 6));
     v128.store(corrections + at, correction);
-    inexact += popcnt(i32x4.bitmask(i32x4.ne(correction, i32x4.splat(0))));
   }
-  inexactInVectors = inexact;
   return at >> 2;
 }
 
@@ -80,14 +73,12 @@ export function alpEncode(
 ): i32 {
   const limit = width === 4 ? MAX_SINGLE_DIGITS : MAX_DOUBLE_DIGITS;
   let shifted = ROUNDER;
-  let inexact = 0;
   for (let index: usize = 0; index < count; index++) {
     // Whole vectors are coded at once for as long as their values are in range.
     const done =
       width === 4
         ? encodeSingles(values + 4 * index, count - index, scale, digitsOutput + 4 * index, corrections + 4 * index)
         : encodeDoubles(values + 8 * index, count - index, scale, digitsOutput + 8 * index, corrections + 8 * index);
-    inexact += inexactInVectors;
     index += done;
     if (index === count) break;
     if (done > 0) shifted = f64(signedAt(digitsOutput, index - 1, width)) + ROUNDER;
@@ -97,12 +88,53 @@ export function alpEncode(
     const correction = signedAt(values, index, width) - decodedBits(shifted - ROUNDER, scale, width);
     store<i64>(digitsOutput + index * width, reinterpret<i64>(shifted) - reinterpret<i64>(ROUNDER));
     store<i64>(corrections + index * width, correction);
-    inexact += i32(correction !== 0);
   }
-  return inexact;
+  return i32(count) - countValue(corrections, count, width, ZERO);
 }
 
-/** Divides signed digits of `digitWidth` bytes by `scale`. */
+/** Up to this power of ten, `quotientsOf` can do without a division. */
+const MAX_MULTIPLIED_SCALE: f64 = 1e8;
+/** The bits of a double that make up its first 22 significant ones. */
+const LEADING_22_BITS: u64 = u64.MAX_VALUE << 31;
+
+/**
+ * Two digits of 4 bytes, each divided by the scale. Division is slow, so where it can this multiplies by the reciprocal,
+ * in two parts. The first product is exact, and their sum before rounding is right to a part in 2^73. No quotient of
+ * such digits by 10^8 or less lies that near the middle between two doubles, so it rounds as the division does.
+ */
+// @inline
+function quotientsOf(digits: v128, scales: v128, leads: v128, rests: v128, multiplies: bool): v128 {
+  const numbers = f64x2.convert_low_i32x4_s(digits);
+  return multiplies ? f64x2.add(f64x2.mul(numbers, leads), f64x2.mul(numbers, rests)) : f64x2.div(numbers, scales);
+}
+
+// @inline
+function divideNarrowDigits(
+  digits: usize,
+  count: usize,
+  scale: f64,
+  width: usize,
+  multiplies: bool,
+  output: usize,
+): void {
+  const lead = reinterpret<f64>(reinterpret<u64>(1 / scale) & LEADING_22_BITS);
+  const leads = f64x2.splat(lead);
+  const rests = f64x2.splat((1 - lead * scale) / scale);
+  const scales = f64x2.splat(scale);
+  for (const end = digits + (count << 2); digits < end; digits += 16) {
+    const first = quotientsOf(v128.load64_zero(digits), scales, leads, rests, multiplies);
+    const second = quotientsOf(v128.load64_zero(digits, 8), scales, leads, rests, multiplies);
+    if (width === 4) {
+      v128.store(output, v128.shuffle<u64>(f32x4.demote_f64x2_zero(first), f32x4.demote_f64x2_zero(second), 0, 2));
+    } else {
+      v128.store(output, first);
+      v128.store(output, second, 16);
+    }
+    output += width << 2;
+  }
+}
+
+/** Divides signed digits of `digitWidth` bytes by `scale`, a power of ten. */
 export function alpDecode(
   digits: usize,
   count: usize,
@@ -114,20 +146,10 @@ export function alpDecode(
   if (digitWidth === 8) {
     for (let index: usize = 0; index < count; index++)
       setElement<f64>(output, index, f64(element<i64>(digits, index)) / scale);
-    return;
-  }
-  const scales = f64x2.splat(scale);
-  for (const end = digits + (count << 2); digits < end; digits += 16) {
-    const first = f64x2.div(f64x2.convert_low_i32x4_s(v128.load64_zero(digits)), scales);
-    const second = f64x2.div(f64x2.convert_low_i32x4_s(v128.load64_zero(digits, 8)), scales);
-    if (width === 4) {
-      v128.store(output, v128.shuffle<u64>(f32x4.demote_f64x2_zero(first), f32x4.demote_f64x2_zero(second), 0, 2));
-    } else {
-      v128.store(output, first);
-      v128.store(output, second, 16);
-    }
-    output += width << 2;
-  }
+  } else if (scale > MAX_MULTIPLIED_SCALE) divideNarrowDigits(digits, count, scale, width, false, output);
+  // A constant width spares a branch in the loop.
+  else if (width === 4) divideNarrowDigits(digits, count, scale, 4, true, output);
+  else divideNarrowDigits(digits, count, scale, 8, true, output);
 }
 
 /** The mean bit length of the magnitudes of signed integers. */

@@ -1,7 +1,7 @@
 // Fields of up to eight hexadecimal digits within strings. `letterA` is the code of 'a' or of 'A'.
 // Strings are u32 offsets and joined bytes, and a field is a packed array of u32s, one for each string.
 // Parsing and filling return false where a string does not fit the pattern.
-import { element, offsetAt } from '../memory';
+import { byteMask, offsetAt } from '../memory';
 
 const ZERO: u32 = 0x30;
 const EIGHT_ZEROS: u64 = 0x3030303030303030;
@@ -60,6 +60,35 @@ export function hasByteAt(offsets: usize, bytes: usize, count: usize, position: 
   return true;
 }
 
+const BATCH_VALUES: usize = 256;
+/** Eight characters for each value of a batch. */
+const PRINTED = memory.data(8 * 256 + 16, 16);
+
+function printBatch(values: usize, count: usize): void {
+  const characters = v128.load(CHARACTERS);
+  const nibbleMasks = i8x16.splat(15);
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const lanes = v128.load(values + at);
+    const bytes = i8x16.shuffle(lanes, lanes, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
+    const high = i8x16.swizzle(characters, v128.and(i16x8.shr_u(bytes, 4), nibbleMasks));
+    const low = i8x16.swizzle(characters, v128.and(bytes, nibbleMasks));
+    v128.store(at << 1, i8x16.shuffle(high, low, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23), PRINTED);
+    v128.store(
+      at << 1,
+      i8x16.shuffle(high, low, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31),
+      PRINTED + 16,
+    );
+  }
+}
+
+/** Writes the last `digitCount` of eight printed characters, from 1 to 8, and leaves what follows them as it is. */
+// @inline
+function placeDigits(printed: usize, digitCount: usize, target: usize): void {
+  const text = load<u64>(printed + 8 - digitCount, PRINTED);
+  if (digitCount === 8) store<u64>(target, text);
+  else store<u64>(target, load<u64>(target) ^ ((load<u64>(target) ^ text) & byteMask(digitCount)));
+}
+
 /** The reverse of `parseHexField`. Leaves the rest of each string as it is. */
 export function printHexField(
   values: usize,
@@ -71,17 +100,14 @@ export function printHexField(
   output: usize,
 ): void {
   useAlphabet(letterA);
-  const characters = v128.load(CHARACTERS);
-  for (let index: usize = 0; index < count; index++) {
-    const start = offsetAt(offsets, index) + position;
-    const end = min(start + length, offsetAt(offsets, index + 1));
-    if (end <= start) continue;
-    const unusedDigits = u32(8 - (end - start));
-    const lanes = i32x4.splat(element<u32>(values, index) << (unusedDigits << 2));
-    const nibbles = i8x16.shuffle(i16x8.shr_u(lanes, 4), lanes, 3, 19, 2, 18, 1, 17, 0, 16, 0, 0, 0, 0, 0, 0, 0, 0);
-    const text = i64x2.extract_lane(i8x16.swizzle(characters, v128.and(nibbles, i8x16.splat(15))), 0);
-    const mask = u64.MAX_VALUE >> u64(unusedDigits << 3);
-    store<u64>(output + start, (text & mask) | (load<u64>(output + start) & ~mask));
+  for (let first: usize = 0; first < count; first += BATCH_VALUES) {
+    const batchCount = min(BATCH_VALUES, count - first);
+    printBatch(values + (first << 2), batchCount);
+    for (let printed: usize = 0; printed < batchCount << 3; printed += 8, offsets += 4) {
+      const start = usize(load<u32>(offsets)) + position;
+      const end = min(start + length, usize(load<u32>(offsets, 4)));
+      if (end > start) placeDigits(printed, end - start, output + start);
+    }
   }
 }
 

@@ -1,6 +1,6 @@
 // A section: some bytes, whose number the reader knows, as they are, as one repeated byte, or in a Huffman code.
 // docs/file-format.md has the layout. Coded bytes are dealt out to four streams, which the processor decodes side by side.
-import { copyLoosely, element, setElement } from '../memory';
+import { element, setElement } from '../memory';
 import { shortVarintAt, shortVarintSize, writeVarint } from '../varint';
 import { chooseCodeLengths, MAX_CODE_BITS, SYMBOL_COUNT } from './huffman-lengths';
 
@@ -22,7 +22,9 @@ const OVERHEAD_BYTES: usize = 64;
 
 const TALLIES = memory.data(4 * 4 * 256, 16);
 const LENGTHS = memory.data(256, 16);
-/** The symbols in the order of their codes, and for each length where its symbols end in that order. */
+/** The symbols that have a code, in ascending order. */
+const USED_SYMBOLS = memory.data(256 + 16, 16);
+/** The same in the order of their codes, and for each length where its symbols end in that order. */
 const ORDERED_SYMBOLS = memory.data(256, 16);
 const LENGTH_ENDS = memory.data(4 * 16, 16);
 /** For each symbol, its code above a byte for the code's length. */
@@ -49,31 +51,34 @@ function gapSizeOf(nibble: u32): usize {
   return (GAP_SIZES >> (8 * (nibble - FIRST_GAP_NIBBLE))) & 0xff;
 }
 
-/** Fills the tables of both directions with the canonical code for the first `symbolCount` LENGTHS. It must be complete. */
-function buildCode(symbolCount: usize): void {
-  memory.fill(LENGTH_ENDS, 0, 4 * 16);
-  for (let symbol: usize = 0; symbol < symbolCount; symbol++) {
-    const length = load<u8>(LENGTHS + symbol);
+/** Fills the tables of both directions with the canonical code for the LENGTHS of USED_SYMBOLS. It must be complete. */
+function buildCode(usedCount: usize): void {
+  for (let at: usize = 0; at < 4 * 16; at += 16) v128.store(at, i32x4.splat(0), LENGTH_ENDS);
+  for (let used: usize = 0; used < usedCount; used++) {
+    const length = load<u8>(load<u8>(used, USED_SYMBOLS), LENGTHS);
     setElement<u32>(LENGTH_ENDS, length, element<u32>(LENGTH_ENDS, length) + 1);
   }
-  for (let length: u32 = 0, start: u32 = 0; length <= MAX_CODE_BITS; length++) {
+  for (let length: u32 = 1, start: u32 = 0; length <= MAX_CODE_BITS; length++) {
     const count = element<u32>(LENGTH_ENDS, length);
     setElement<u32>(LENGTH_ENDS, length, start);
     start += count;
   }
-  for (let symbol: usize = 0; symbol < symbolCount; symbol++) {
-    const length = load<u8>(LENGTHS + symbol);
+  for (let used: usize = 0; used < usedCount; used++) {
+    const symbol = load<u8>(used, USED_SYMBOLS);
+    const length = load<u8>(symbol, LENGTHS);
     const place = element<u32>(LENGTH_ENDS, length);
-    store<u8>(ORDERED_SYMBOLS + place, symbol);
+    store<u8>(place, symbol, ORDERED_SYMBOLS);
     setElement<u32>(LENGTH_ENDS, length, place + 1);
   }
-  let place = element<u32>(LENGTH_ENDS, 0);
+  let place: u32 = 0;
   let code: u32 = 0;
   for (let length: u32 = 1; length <= MAX_CODE_BITS; length++) {
     // A further bit doubles the tables, and the shorter codes hold whatever that bit is.
     const half = usize(1) << (length - 1);
-    copyLoosely(NEXT_SYMBOLS + half, NEXT_SYMBOLS, half);
-    copyLoosely(NEXT_LENGTHS + half, NEXT_LENGTHS, half);
+    for (let at: usize = 0; at < half; at += 16) {
+      v128.store(half + at, v128.load(at, NEXT_SYMBOLS), NEXT_SYMBOLS);
+      v128.store(half + at, v128.load(at, NEXT_LENGTHS), NEXT_LENGTHS);
+    }
     for (code <<= 1; place < element<u32>(LENGTH_ENDS, length); place++) {
       const symbol = u32(load<u8>(ORDERED_SYMBOLS + place));
       const bits = reversed(code++, length);
@@ -150,10 +155,13 @@ function writeStream(firstTurn: usize, tail: usize, tailCount: usize, target: us
 }
 
 function writeCoded(input: usize, count: usize, target: usize): usize {
-  let symbolCount = SYMBOL_COUNT;
-  while (load<u8>(LENGTHS + symbolCount - 1) === 0) symbolCount--;
-  buildCode(symbolCount);
-  target = writeLengths(target, symbolCount);
+  let usedCount: usize = 0;
+  for (let symbol: usize = 0; symbol < SYMBOL_COUNT; symbol++) {
+    store<u8>(usedCount, symbol, USED_SYMBOLS);
+    usedCount += usize(load<u8>(symbol, LENGTHS) > 0);
+  }
+  buildCode(usedCount);
+  target = writeLengths(target, usize(load<u8>(usedCount - 1, USED_SYMBOLS)) + 1);
   // The streams are written past the most room that their sizes can take, and then moved up to those.
   const streams = target + 3 * STREAM_COUNT;
   const tailCount = count % ROUND_BYTES;
@@ -237,8 +245,8 @@ function decodeStreams(streams: usize, target: usize, count: usize): bool {
 }
 
 function decodeCoded(source: usize, end: usize, target: usize, count: usize): usize {
-  memory.fill(LENGTHS, 0, SYMBOL_COUNT);
   let symbolCount: usize = 0;
+  let usedCount: usize = 0;
   let nibbleCount: usize = 0;
   // The list of lengths ends as soon as its codes use up every pattern of bits.
   let freeSlots: i32 = 1 << MAX_CODE_BITS;
@@ -249,8 +257,10 @@ function decodeCoded(source: usize, end: usize, target: usize, count: usize): us
     if (nibble >= FIRST_GAP_NIBBLE) {
       symbolCount += gapSizeOf(nibble);
     } else {
-      store<u8>(LENGTHS + symbolCount++, nibble);
-      freeSlots -= nibble > 0 ? 1 << (MAX_CODE_BITS - nibble) : 0;
+      store<u8>(usedCount, symbolCount, USED_SYMBOLS);
+      store<u8>(symbolCount++, nibble, LENGTHS);
+      usedCount += usize(nibble > 0);
+      freeSlots -= select<i32>(1 << (MAX_CODE_BITS - nibble), 0, nibble > 0);
     }
   }
   source += (nibbleCount + 1) >> 1;
@@ -261,7 +271,7 @@ function decodeCoded(source: usize, end: usize, target: usize, count: usize): us
     setElement<u32>(STREAM_STARTS, stream, streamBytes);
   }
   if (freeSlots < 0 || source + streamBytes > end) return MALFORMED;
-  buildCode(symbolCount);
+  buildCode(usedCount);
   return decodeStreams(source, target, count) ? source + streamBytes : MALFORMED;
 }
 

@@ -8,8 +8,6 @@ const LINE_BYTES: usize = 64;
 const SYMBOLS: u32 = 1;
 const HASH_STEP: u32 = 0x9e3779b1;
 
-let rawBits: u64 = 0;
-
 // @inline
 function lineOf(table: usize, lineBits: u32, context: u32, node: u32): usize {
   return table + usize(((context + node * 0x2f0b4c47) * HASH_STEP) >> (32 - lineBits)) * LINE_BYTES;
@@ -27,6 +25,7 @@ function scrambled(context: u32): u32 {
   return rotl<u32>(context * HASH_STEP, 15);
 }
 
+/** Returns the size of the raw stream, or FAILED. */
 // @inline
 function codeValues(
   values: usize,
@@ -39,14 +38,14 @@ function codeValues(
   raw: usize,
   rawLimit: u64,
   isDecoding: bool,
-): bool {
+): i32 {
   const laneBytes = LINE_BYTES << lineBits;
   const limits = model === SYMBOLS ? i32x4(1023, 40, 255, 255) : i32x4(1023, 1023, 1023, 255);
   let previous: u32 = 0;
   let older: u32 = 0;
   let recent: u64 = 0;
   let usual: u64 = 0;
-  rawBits = 0;
+  let rawBits: u64 = 0;
   for (let index: usize = 0; index < count; index++) {
     const secondContext = model === SYMBOLS ? 0 : magnitudeOf(recent >> 1) + 128 * (previous & 1);
     const thirdContext =
@@ -82,7 +81,7 @@ function codeValues(
       }
       if (phase === 1) break;
       length = path - (1 << lengthBits);
-      if (length > 32) return false;
+      if (length > 32) return FAILED;
       missing = min(max<u32>(length, 1) - 1, leadingBits);
       rest = given >> (max<u32>(length, 1) - 1 - missing);
     }
@@ -92,12 +91,12 @@ function codeValues(
     const rawAt = raw + usize(rawBits >> 3);
     let value = given;
     if (isDecoding) {
-      if (rawBits + plainBits > rawLimit || hasOverrun()) return false;
+      if (rawBits + plainBits > rawLimit || hasOverrun()) return FAILED;
       const leading = (path & ((1 << modelledBits) - 1)) | (u32(length > 0) << modelledBits);
       value = (leading << plainBits) | u32((load<u64>(rawAt) >> (rawBits & 7)) & plainMask);
       setElement<u32>(values, index, value);
     } else {
-      if (u64(encodedEnd()) > rawLimit) return false;
+      if (u64(encodedEnd()) > rawLimit) return FAILED;
       store<u64>(
         rawAt,
         (u64(load<u8>(rawAt)) & ((1 << (rawBits & 7)) - 1)) | ((u64(given) & plainMask) << (rawBits & 7)),
@@ -111,12 +110,12 @@ function codeValues(
     recent += doubled - (recent >> 2) - u64((recent & 3) !== 0);
     usual += doubled - (usual >> 4) - u64((usual & 15) !== 0);
   }
-  return true;
+  return i32((rawBits + 7) >> 3);
 }
 
 /**
  * `table` has `256 << lineBits` zeroed bytes, and `raw` 4 bytes a value. Returns the size of the coded stream, or FAILED
- * once that passes `capacity`. `modelledRawBytes` then gives the size of the other.
+ * once that passes `capacity`. `rawSize` gets the size of the other, as a u32.
  */
 export function modelledEncode(
   values: usize,
@@ -127,17 +126,15 @@ export function modelledEncode(
   table: usize,
   lineBits: u32,
   raw: usize,
+  rawSize: usize,
   output: usize,
   capacity: usize,
 ): i32 {
   startEncoding(output);
-  if (!codeValues(values, count, model, lengthBits, leadingBits, table, lineBits, raw, u64(output + capacity), false))
-    return FAILED;
-  return i32(finishEncoding() - output);
-}
-
-export function modelledRawBytes(): i32 {
-  return i32((rawBits + 7) >> 3);
+  const limit = u64(output + capacity);
+  const rawBytes = codeValues(values, count, model, lengthBits, leadingBits, table, lineBits, raw, limit, false);
+  store<i32>(rawSize, rawBytes);
+  return rawBytes === FAILED ? FAILED : i32(finishEncoding() - output);
 }
 
 export function modelledDecode(
@@ -154,19 +151,9 @@ export function modelledDecode(
   count: usize,
 ): i32 {
   startDecoding(input, byteLength);
-  const isWhole = codeValues(
-    output,
-    count,
-    model,
-    lengthBits,
-    leadingBits,
-    table,
-    lineBits,
-    raw,
-    8 * u64(rawBytes),
-    true,
-  );
-  return isWhole && finishDecoding() && usize(modelledRawBytes()) === rawBytes ? 0 : FAILED;
+  const limit = 8 * u64(rawBytes);
+  const usedBytes = codeValues(output, count, model, lengthBits, leadingBits, table, lineBits, raw, limit, true);
+  return usize(usedBytes) === rawBytes && finishDecoding() ? 0 : FAILED;
 }
 
 /** Turns values into their distance from `center`, with the sign in the lowest bit if `folds`; or the reverse. */

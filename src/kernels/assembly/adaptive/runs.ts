@@ -71,7 +71,8 @@ export function expandRuns(runValues: usize, starts: usize, runCount: usize, wid
       v128.store(output, lanes);
       v128.store(output, lanes, 16);
       v128.store(output, lanes, 32);
-      output += 48;
+      v128.store(output, lanes, 48);
+      output += 64;
     } while (output < end);
     output = end;
   }

@@ -80,10 +80,40 @@ export function tansEncode(
   return i32(outputEnd - target) + i32((pendingBits + 7) >> 3);
 }
 
-/** For each state, 8 bytes: the bin's lowest value, the base of the next states, its bits, and all bits to read. */
-const DECODERS = memory.data(8 << 13, 16);
-const LOW_MASKS = memory.data(8 * 64, 16);
-for (let bits: usize = 0; bits < 64; bits++) setElement<u64>(LOW_MASKS, bits, (u64(1) << u64(bits)) - 1);
+/** A decoder of 16 bytes for each state. The decoding loop holds a state as the place of its decoder among these. */
+const DECODERS = memory.data(16 << 12, 16);
+const DECODER_SHIFT: usize = 4;
+/** The bin's lowest value and the mask of its offsets, as u32s. */
+const LOWEST = DECODERS;
+const OFFSET_MASK = DECODERS + 4;
+/** The first of the next states, and the mask of the bits that choose among those, as u16s. */
+const NEXT_STATE = DECODERS + 8;
+const STATE_MASK = DECODERS + 10;
+/** How many bits choose the next state, and how many those and the offset take together, as bytes. */
+const STATE_BITS = DECODERS + 12;
+const ALL_BITS = DECODERS + 13;
+/** One unaligned load is sure to give this many bits. */
+const PEEKED_BITS: usize = 57;
+
+function buildDecoders(bins: usize, binCount: usize, tableBits: u32): void {
+  const size = u32(1) << tableBits;
+  spread(bins, binCount, tableBits);
+  for (let bin: usize = 0; bin < binCount; bin++) setElement<u32>(CURSORS, bin, load<u32>(bins + bin * BIN_BYTES));
+  for (let slot: usize = 0; slot < size; slot++) {
+    const bin = usize(element<u16>(OWNERS, slot));
+    const rank = element<u32>(CURSORS, bin);
+    setElement<u32>(CURSORS, bin, rank + 1);
+    const stateBits = tableBits + 1 - (32 - clz(rank));
+    const offsetBits = load<u32>(bins + bin * BIN_BYTES, 8);
+    const state = slot << DECODER_SHIFT;
+    store<u32>(state, load<u32>(bins + bin * BIN_BYTES, 4), LOWEST);
+    store<u32>(state, u32((u64(1) << offsetBits) - 1), OFFSET_MASK);
+    store<u16>(state, ((rank << stateBits) - size) << DECODER_SHIFT, NEXT_STATE);
+    store<u16>(state, (u32(1) << stateBits) - 1, STATE_MASK);
+    store<u8>(state, stateBits, STATE_BITS);
+    store<u8>(state, stateBits + offsetBits, ALL_BITS);
+  }
+}
 
 // @inline
 function peek(input: usize, position: usize): u64 {
@@ -92,19 +122,18 @@ function peek(input: usize, position: usize): u64 {
 
 // @inline
 function bitsToRead(state: usize): usize {
-  return usize(load<u8>(DECODERS + (state << 3), 7));
+  return usize(load<u8>(state, ALL_BITS));
 }
 
-/** Writes one value, and returns the next state. */
+/** Writes the value that `bits` begin with, and returns the next state. */
 // @inline
-function decodeOne(state: usize, input: usize, position: usize, output: usize): usize {
-  const decoder = DECODERS + (state << 3);
-  const field = peek(input, position) & element<u64>(LOW_MASKS, bitsToRead(state));
-  const stateBits = usize(load<u8>(decoder, 6));
-  store<u32>(output, load<u32>(decoder) + u32(field >> u64(stateBits)));
-  return usize(load<u16>(decoder, 4)) + (usize(field) & usize(load<u32>(LOW_MASKS + (stateBits << 3))));
+function decodeOne(state: usize, bits: u64, output: usize): usize {
+  const offset = u32(bits >> u64(load<u8>(state, STATE_BITS))) & load<u32>(state, OFFSET_MASK);
+  store<u32>(output, load<u32>(state, LOWEST) + offset);
+  return usize(load<u16>(state, NEXT_STATE)) + ((usize(bits) & load<u16>(state, STATE_MASK)) << DECODER_SHIFT);
 }
 
+/** The caller has checked that the weights fill a table of at most 12 bits, and that no offset has over 32 bits. */
 export function tansDecode(
   input: usize,
   byteLength: usize,
@@ -114,45 +143,40 @@ export function tansDecode(
   output: usize,
   count: usize,
 ): i32 {
-  const size = u32(1) << tableBits;
-  spread(bins, binCount, tableBits);
-  for (let bin: usize = 0; bin < binCount; bin++) setElement<u32>(CURSORS, bin, load<u32>(bins + bin * BIN_BYTES));
-  for (let slot: u32 = 0; slot < size; slot++) {
-    const bin = usize(element<u16>(OWNERS, slot));
-    const rank = element<u32>(CURSORS, bin);
-    setElement<u32>(CURSORS, bin, rank + 1);
-    const stateBits = tableBits + 1 - (32 - clz(rank));
-    const decoder = DECODERS + (slot << 3);
-    store<u32>(decoder, load<u32>(bins + bin * BIN_BYTES, 4));
-    store<u16>(decoder, (rank << stateBits) - size, 4);
-    store<u8>(decoder, stateBits, 6);
-    store<u8>(decoder, stateBits + load<u32>(bins + bin * BIN_BYTES, 8), 7);
-  }
-
+  buildDecoders(bins, binCount, tableBits);
   const bitLength = byteLength << 3;
   if (byteLength === 0 || load<u8>(input) === 0) return FAILED;
   let position = usize(ctz(u32(load<u8>(input)))) + 1;
   const states = peek(input, position);
   position += 4 * tableBits;
-  let first = usize(states) & (size - 1);
-  let second = usize(states >> tableBits) & (size - 1);
-  let third = usize(states >> (2 * tableBits)) & (size - 1);
-  let fourth = usize(states >> (3 * tableBits)) & (size - 1);
+  const stateMask = (usize(1) << tableBits) - 1;
+  let first = (usize(states) & stateMask) << DECODER_SHIFT;
+  let second = (usize(states >> tableBits) & stateMask) << DECODER_SHIFT;
+  let third = (usize(states >> (2 * tableBits)) & stateMask) << DECODER_SHIFT;
+  let fourth = (usize(states >> (3 * tableBits)) & stateMask) << DECODER_SHIFT;
   for (const end = output + ((count & ~3) << 2); output < end; output += 16) {
     if (position > bitLength) return FAILED;
-    const secondAt = position + bitsToRead(first);
+    const secondAt = bitsToRead(first);
     const thirdAt = secondAt + bitsToRead(second);
     const fourthAt = thirdAt + bitsToRead(third);
-    first = decodeOne(first, input, position, output);
-    position = fourthAt + bitsToRead(fourth);
-    second = decodeOne(second, input, secondAt, output + 4);
-    third = decodeOne(third, input, thirdAt, output + 8);
-    fourth = decodeOne(fourth, input, fourthAt, output + 12);
+    const roundBits = fourthAt + bitsToRead(fourth);
+    const bits = peek(input, position);
+    first = decodeOne(first, bits, output);
+    if (roundBits <= PEEKED_BITS) {
+      second = decodeOne(second, bits >> u64(secondAt), output + 4);
+      third = decodeOne(third, bits >> u64(thirdAt), output + 8);
+      fourth = decodeOne(fourth, bits >> u64(fourthAt), output + 12);
+    } else {
+      second = decodeOne(second, peek(input, position + secondAt), output + 4);
+      third = decodeOne(third, peek(input, position + thirdAt), output + 8);
+      fourth = decodeOne(fourth, peek(input, position + fourthAt), output + 12);
+    }
+    position += roundBits;
   }
   v128.store(STATES, i32x4(i32(first), i32(second), i32(third), i32(fourth)));
   for (let turn: usize = 0; turn < (count & 3) && position <= bitLength; turn++) {
     const state = usize(element<u32>(STATES, turn));
-    setElement<u32>(STATES, turn, decodeOne(state, input, position, output + (turn << 2)));
+    setElement<u32>(STATES, turn, decodeOne(state, peek(input, position), output + (turn << 2)));
     position += bitsToRead(state);
   }
   // The encoder began with every state at 0.

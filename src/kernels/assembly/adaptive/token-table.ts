@@ -58,32 +58,40 @@ function copyToken(code: usize, output: usize): usize {
   return output + lengthOfToken(code);
 }
 
-/** Returns the address after the tokens, or any address past `outputEnd`. Four tokens fit the spare bytes there. */
-function copyBatch(count: usize, output: usize, outputEnd: usize): usize {
-  const end = count << 2;
-  let at: usize = 0;
-  for (; at + 16 <= end && output <= outputEnd; at += 16) {
-    output = copyToken(load<u32>(at, CODES), output);
-    output = copyToken(load<u32>(at, CODES + 4), output);
-    output = copyToken(load<u32>(at, CODES + 8), output);
-    output = copyToken(load<u32>(at, CODES + 12), output);
+/** Copies the four tokens whose codes `bits` begin with. They fit the spare bytes after the output. */
+// @inline
+function copyFourTokens(bits: u64, width: u64, mask: usize, output: usize): usize {
+  output = copyToken(usize(bits) & mask, output);
+  bits >>= width;
+  output = copyToken(usize(bits) & mask, output);
+  bits >>= width;
+  output = copyToken(usize(bits) & mask, output);
+  return copyToken(usize(bits >> width) & mask, output);
+}
+
+/** Returns the address after the tokens, or any address past `outputEnd`. */
+// @inline
+function copyTokens(input: usize, count: usize, width: usize, output: usize, outputEnd: usize): usize {
+  const mask = (usize(1) << width) - 1;
+  // Eight codes fill whole bytes.
+  for (const end = input + (count >> 3) * width; input < end; input += width) {
+    output = copyFourTokens(load<u64>(input), width, mask, output);
+    if (output > outputEnd) return output;
+    output = copyFourTokens(load<u64>(input + (width >> 1)) >> (4 * (width & 1)), width, mask, output);
+    if (output > outputEnd) return output;
   }
-  for (; at < end && output <= outputEnd; at += 4) output = copyToken(load<u32>(at, CODES), output);
+  for (let bit: usize = 0; bit < (count & 7) * width && output <= outputEnd; bit += width)
+    output = copyToken((load<u32>(input + (bit >> 3)) >> (bit & 7)) & mask, output);
   return output;
 }
 
 /** Decodes a block, with the loaded table, into the `size` bytes at `output`. Returns that size. */
 export function decodeTokens(input: usize, byteLength: usize, pairCount: usize, output: usize, size: usize): i32 {
   const width = codeWidthFor(pairCount);
-  const end = input + byteLength;
-  const outputEnd = output + size;
-  while (input < end) {
-    const batchBytes = min(end - input, (BATCH_CODES >> 3) * width);
-    const count = (batchBytes << 3) / width;
-    unpack(input, count, width, 0, CODES);
-    if (!areCodesBelow(CODES, count, BYTE_TOKENS + pairCount)) return FAILED;
-    output = copyBatch(count, output, outputEnd);
-    input += batchBytes;
-  }
-  return output === outputEnd ? i32(size) : FAILED;
+  const count = (byteLength << 3) / width;
+  const end = output + size;
+  // Long texts have the widest codes, and constant shifts are quicker.
+  const reached =
+    width === 12 ? copyTokens(input, count, 12, output, end) : copyTokens(input, count, width, output, end);
+  return reached === end ? i32(size) : FAILED;
 }

@@ -27,7 +27,17 @@ const GOOD_LENGTH: usize = 256;
 let origin: usize = 0;
 let hashShift: u64 = 0;
 let nextToInsert: usize = 0;
-let foundDistance: usize = 0;
+
+/** A match is one number, with its length above its distance. */
+// @inline
+function matchOf(length: usize, distance: usize): u64 {
+  return (u64(length) << 32) | u64(distance);
+}
+
+// @inline
+function lengthOf(match: u64): usize {
+  return usize(match >> 32);
+}
 
 // @inline
 function slotOf(word: u64, keyBytes: usize): usize {
@@ -39,8 +49,8 @@ function linkAt(index: usize): usize {
   return element<u16>(LINKS, index & 0xffff);
 }
 
-/** The longest match at `position` that beats `best`, or else `best`. Sets `foundDistance` when it finds one. */
-function findLonger(position: usize, limit: usize, best: usize, attempts: i32): usize {
+/** The longest match at `position`. Where none is longer than `best`, it has that length and no distance. */
+function findLonger(position: usize, limit: usize, best: usize, attempts: i32): u64 {
   const base = origin;
   const here = position - base;
   for (let index = nextToInsert; index < here; index++) {
@@ -51,8 +61,9 @@ function findLonger(position: usize, limit: usize, best: usize, attempts: i32): 
     setElement<u32>(SHORT_HEADS, slotOf(word, MIN_MATCH), index);
   }
   nextToInsert = here;
-  if (best >= limit) return best;
+  if (best >= limit) return matchOf(best, 0);
 
+  let distance: usize = 0;
   const word = load<u64>(position);
   let candidate = usize(element<u32>(CHAIN_HEADS, slotOf(word, CHAIN_KEY_BYTES)));
   for (; here - candidate <= MAX_DISTANCE && attempts > 0; attempts--) {
@@ -61,7 +72,7 @@ function findLonger(position: usize, limit: usize, best: usize, attempts: i32): 
       const length = commonLength(position, base + candidate, limit);
       if (length > best) {
         best = length;
-        foundDistance = here - candidate;
+        distance = here - candidate;
         if (length >= GOOD_LENGTH || length === limit) break;
       }
     }
@@ -73,11 +84,11 @@ function findLonger(position: usize, limit: usize, best: usize, attempts: i32): 
       const length = commonLength(position, base + candidate, limit);
       if (length > best) {
         best = length;
-        foundDistance = here - candidate;
+        distance = here - candidate;
       }
     }
   }
-  return best;
+  return matchOf(best, distance);
 }
 
 /** Follows each chain for `attempts` steps. `output` needs as much room as for the fast encoder. */
@@ -96,19 +107,20 @@ export function lz4EncodeHigh(input: usize, byteLength: usize, attempts: i32, ou
     const matchEnd = end - LAST_LITERALS;
     let position = input;
     while (position <= lastStart) {
-      let length = findLonger(position, matchEnd - position, MIN_MATCH - 1, attempts);
-      if (length < MIN_MATCH) {
+      let match = findLonger(position, matchEnd - position, MIN_MATCH - 1, attempts);
+      if (lengthOf(match) < MIN_MATCH) {
         position++;
         continue;
       }
       // Putting a match off costs a literal, so it is worth it only for a longer one.
-      while (length < GOOD_LENGTH && position < lastStart) {
-        const later = findLonger(position + 1, matchEnd - position - 1, length, attempts);
-        if (later === length) break;
-        length = later;
+      while (lengthOf(match) < GOOD_LENGTH && position < lastStart) {
+        const later = findLonger(position + 1, matchEnd - position - 1, lengthOf(match), attempts);
+        if (lengthOf(later) === lengthOf(match)) break;
+        match = later;
         position++;
       }
-      const distance = foundDistance;
+      const distance = usize(match);
+      let length = lengthOf(match);
       while (
         position > anchor &&
         position - distance > input &&
