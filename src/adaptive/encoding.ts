@@ -71,5 +71,7 @@ export function roundDown(value: number, step: number): number {
 
 /** Children that are told apart only by their numbers. */
 export function numberedShapes(role: string, shapes: readonly Shape[]): Record<string, Shape> {
-  return Object.fromEntries(shapes.map((shape, index) => [`${role}${index + 1}`, shape]));
+  const numbered: Record<string, Shape> = {};
+  for (let index = 0; index < shapes.length; index++) numbered[`${role}${index + 1}`] = shapes[index];
+  return numbered;
 }

@@ -39,38 +39,64 @@ export function writeTree(plan: Plan): Body {
   return parts;
 }
 
+/** What all the nodes of a tree are read from. */
+interface TreeSource {
+  readonly reader: ByteReader;
+  /** Where the reader's bytes begin in kernel memory. */
+  readonly pointer: number;
+  /** How much the arrays that have yet to be read may take. */
+  allowance: number;
+}
+
+const NONE: readonly never[] = [];
+
+function readParameters(reader: ByteReader, limits: readonly number[]): number[] {
+  const parameters = limits.slice();
+  for (let index = 0; index < limits.length; index++) parameters[index] = reader.varint(limits[index]);
+  return parameters;
+}
+
+function readChildren(source: TreeSource, shapes: Readonly<Record<string, Shape>>, depth: number): Node[] {
+  const children: Node[] = [];
+  for (const role in shapes) children.push(readNode(source, ENCODINGS, role, shapes[role], depth));
+  return children;
+}
+
+function readNode<Own extends Layout>(
+  source: TreeSource,
+  known: Readonly<Record<number, Own | undefined>>,
+  role: string,
+  shape: Shape,
+  depth: number,
+): Node<Own> {
+  const { reader } = source;
+  const { count, width, byteLength } = shape;
+  const encoding = known[reader.varint()];
+  if (!encoding) throw corrupt('the payload names an encoding that cannot stand there');
+  source.allowance -= byteLength + count;
+  if (depth > MAX_DEPTH || source.allowance < 0) throw corrupt('the tree of encodings is too large');
+  if (!encoding.fits(width)) throw corrupt(`${encoding.name} cannot hold values of this width`);
+  const limits = encoding.limits?.(shape);
+  const parameters = limits ? readParameters(reader, limits) : NONE;
+  const bodyBytes = reader.varint();
+  const body = span(source.pointer + reader.skip(bodyBytes), bodyBytes);
+  const shapes = encoding.children?.(shape, parameters, body);
+  const children = shapes ? readChildren(source, shapes, depth + 1) : NONE;
+  return { count, width, byteLength, role, encoding, parameters, body, children };
+}
+
 /**
  * Reads a tree from `reader`, whose bytes are those of `source`. Nothing may be allocated in between.
  * Its root is one of `roots`, and all other nodes are encodings.
  */
 export function readTree<Root extends Layout>(
   reader: ByteReader,
-  source: Span,
+  { pointer }: Span,
   rootShape: Shape,
   roots: Readonly<Record<number, Root>>,
 ): Node<Root> {
-  let allowance = MAX_GROWTH * (rootShape.byteLength + 4 * rootShape.count + SMALL_ARRAY_BYTES);
-  function readNode<Own extends Layout>(
-    known: Readonly<Record<number, Own | undefined>>,
-    role: string,
-    shape: Shape,
-    depth: number,
-  ): Node<Own> {
-    const { count, width, byteLength } = shape;
-    const encoding = known[reader.varint()];
-    if (!encoding) throw corrupt('the payload names an encoding that cannot stand there');
-    allowance -= byteLength + count;
-    if (depth > MAX_DEPTH || allowance < 0) throw corrupt('the tree of encodings is too large');
-    if (!encoding.fits(width)) throw corrupt(`${encoding.name} cannot hold values of this width`);
-    const parameters = encoding.limits?.(shape).map((limit) => reader.varint(limit)) ?? [];
-    const bodyBytes = reader.varint();
-    const body = span(source.pointer + reader.skip(bodyBytes), bodyBytes);
-    const shapes = encoding.children?.(shape, parameters, body);
-    const children: Node[] = [];
-    for (const child in shapes) children.push(readNode(ENCODINGS, child, shapes[child], depth + 1));
-    return { count, width, byteLength, role, encoding, parameters, body, children };
-  }
-  return readNode(roots, 'values', rootShape, 1);
+  const allowance = MAX_GROWTH * (rootShape.byteLength + 4 * rootShape.count + SMALL_ARRAY_BYTES);
+  return readNode({ reader, pointer, allowance }, roots, 'values', rootShape, 1);
 }
 
 export function namesInTree({ encoding, children }: Node<Layout>): string[] {

@@ -9,6 +9,11 @@ export function bytesOf(array: ArrayBufferView): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** Like `subarray` for a part that is known to be there. It is quicker, since it need not look up the constructor. */
+export function partOf(bytes: Uint8Array, start: number, byteLength: number): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + start, byteLength);
+}
+
 /** The bytes must begin at a multiple of 4. */
 export function int32sOf({ buffer, byteOffset, length }: Uint8Array): Int32Array {
   return new Int32Array(buffer, byteOffset, length / 4);
@@ -114,6 +119,19 @@ export class ByteWriter {
   }
 }
 
+/** Up to this length, joining the characters of a name is quicker than calling the decoder. */
+const MAX_SHORT_TEXT_BYTES = 12;
+
+/** Gives nothing unless all the bytes are ASCII. */
+function asciiText(bytes: Uint8Array, start: number, end: number): string | undefined {
+  let text = '';
+  for (let at = start; at < end; at++) {
+    if (bytes[at] >= 0x80) return undefined;
+    text += String.fromCharCode(bytes[at]);
+  }
+  return text;
+}
+
 export class ByteReader {
   position: number = 0;
   private readonly byteLength: number;
@@ -138,7 +156,8 @@ export class ByteReader {
   }
 
   u8(): number {
-    return this.source[this.skip(1)];
+    if (this.position >= this.byteLength) throw corrupt(`${this.subject} ends too early`);
+    return this.source[this.position++];
   }
 
   u16(): number {
@@ -146,16 +165,23 @@ export class ByteReader {
   }
 
   u32(): number {
-    return this.u16() + this.u16() * 2 ** 16;
+    const { source } = this;
+    const at = this.skip(4);
+    return (source[at] | (source[at + 1] << 8) | (source[at + 2] << 16) | (source[at + 3] << 24)) >>> 0;
   }
 
+  /** Most numbers take one byte. This method is kept short enough for the engine to inline. */
   varint(maximum: number = Number.MAX_SAFE_INTEGER): number {
-    let value = 0;
-    for (let scale = 1; scale <= 2 ** 49; scale *= 0x80) {
+    const first = this.u8();
+    return first < 0x80 && first <= maximum ? first : this.restOfVarint(first, maximum);
+  }
+
+  private restOfVarint(first: number, maximum: number): number {
+    let value = first & 0x7f;
+    for (let scale = 0x80; value <= maximum && scale <= 2 ** 49; scale *= 0x80) {
       const byte = this.u8();
       value += (byte & 0x7f) * scale;
-      if (value > maximum) break;
-      if (byte < 0x80) return value;
+      if (byte < 0x80 && value <= maximum) return value;
     }
     throw corrupt(`${this.subject} holds a number out of range`);
   }
@@ -171,7 +197,7 @@ export class ByteReader {
   }
 
   bytes(byteLength: number): Uint8Array {
-    return this.source.subarray(this.skip(byteLength), this.position);
+    return partOf(this.source, this.skip(byteLength), byteLength);
   }
 
   sizedBytes(): Uint8Array {
@@ -179,9 +205,11 @@ export class ByteReader {
   }
 
   text(): string {
-    const bytes = this.sizedBytes();
+    const byteLength = this.varint();
+    const start = this.skip(byteLength);
+    const short = byteLength <= MAX_SHORT_TEXT_BYTES ? asciiText(this.source, start, this.position) : undefined;
     try {
-      return textDecoder.decode(new Uint8Array(bytes));
+      return short ?? textDecoder.decode(new Uint8Array(partOf(this.source, start, byteLength)));
     } catch {
       throw corrupt(`${this.subject} holds text that is not UTF-8`);
     }
@@ -195,7 +223,9 @@ export class ByteReader {
   }
 
   textMap(): Map<string, string> {
-    return new Map(this.list((): [string, string] => [this.text(), this.text()]));
+    const map = new Map<string, string>();
+    for (let count = this.varint(this.remaining); count > 0; count--) map.set(this.text(), this.text());
+    return map;
   }
 
   expectEnd(): void {

@@ -3,7 +3,8 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { ColpressError } from '../common/errors.js';
 import { DEFAULT_LIMITS, type Limits } from '../common/limits.js';
 import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../file/format/envelope.js';
-import { type Footer, parseFooter } from '../file/format/footer.js';
+import type { Footer } from '../file/format/footer.js';
+import { parseFooter } from '../file/format/parse-footer.js';
 import type { UnitBytes } from '../file/read/unit-reader.js';
 import { tryIo } from './io-errors.js';
 

@@ -6,7 +6,7 @@ import { allocateValues, extremes, stringValues, type Values, valueAt } from '..
 import { isVariable, lengthsOf } from '../arrays.js';
 import { decodeRows, toOffsets } from '../decode.js';
 import type { Encoder } from '../encoder.js';
-import { type Encoding, fixedShape } from '../encoding.js';
+import { type Encoding, fixedShape, numberedShapes } from '../encoding.js';
 
 const MAX_LENGTH = 128;
 const FIELD_DIGITS = 8;
@@ -23,7 +23,8 @@ interface Field {
 
 function fieldsOf(pattern: Uint8Array): Field[] {
   const fields: Field[] = [];
-  for (const [position, mark] of pattern.entries()) {
+  for (let position = 0; position < pattern.length; position++) {
+    const mark = pattern[position];
     const last = fields.at(-1);
     if (mark === FIELD_START) fields.push({ position, length: 1 });
     else if (mark === DIGIT && last && last.position + last.length === position && last.length < FIELD_DIGITS)
@@ -78,13 +79,10 @@ export const hex: Encoding = {
   fits: isVariable,
 
   limits: () => [1, MAX_LENGTH / 2],
-  children: ({ count }, [, fieldCount]) =>
-    Object.fromEntries(
-      Array.from({ length: fieldCount + 1 }, (_, index) => [
-        index === 0 ? 'lengths' : `field${index}`,
-        fixedShape(count, 4),
-      ]),
-    ),
+  children: ({ count }, [, fieldCount]) => ({
+    lengths: fixedShape(count, 4),
+    ...numberedShapes('field', Array(fieldCount).fill(fixedShape(count, 4))),
+  }),
 
   decode({ children: [lengths, ...stored], parameters: [isUpperCase], body, byteLength }, start, end) {
     const fields = fieldsOf(view(body));

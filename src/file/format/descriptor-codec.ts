@@ -43,16 +43,37 @@ export function writeDescriptor(writer: ByteWriter, unit: UnitDescriptor): void 
   writer.list(storage === 'same-value' ? values.slice(1) : values, (value) => writer.sizedBytes(value));
 }
 
-function readBounds(reader: ByteReader, { width }: LeafType, allowedCounts: readonly number[]): Bounds | undefined {
-  const values = reader.list(() => reader.sizedBytes());
-  const fits = ({ length }: Uint8Array): boolean =>
-    length <= MAX_BOUND_BYTES && (width === VARIABLE_WIDTH || length === width);
-  if (!allowedCounts.includes(values.length) || !values.every(fits))
+function readBound(reader: ByteReader, { width }: LeafType): Uint8Array {
+  const bound = reader.sizedBytes();
+  if (bound.length > MAX_BOUND_BYTES || (width !== VARIABLE_WIDTH && bound.length !== width))
     throw corrupt("a unit's bounds do not fit its type");
-  return values.length > 0 ? { minimum: values[0], maximum: values[values.length - 1] } : undefined;
+  return bound;
 }
 
-export function readDescriptor(reader: ByteReader, { type, entryType }: LeafLayout, version: number): UnitDescriptor {
+/** One stored value stands for both bounds. */
+function readBounds(reader: ByteReader, type: LeafType, allowedCounts: readonly number[]): Bounds | undefined {
+  const count = reader.varint();
+  if (!allowedCounts.includes(count)) throw corrupt("a unit's bounds do not fit its type");
+  if (count === 0) return undefined;
+  const minimum = readBound(reader, type);
+  return { minimum, maximum: count > 1 ? readBound(reader, type) : minimum };
+}
+
+/** What follows from where a unit's entry stands in the footer. */
+export interface UnitPlace {
+  readonly leaf: LeafLayout;
+  /** Its place among the units of its leaf, over the whole file. */
+  readonly number: number;
+  /** Where its bytes begin. Where several files are one table, this counts through all of them. */
+  offset: number;
+}
+
+export function readUnit(
+  reader: ByteReader,
+  version: number,
+  { leaf, number, offset }: UnitPlace,
+): UnitDescriptor & UnitPlace {
+  const { type, entryType } = leaf;
   const flags = reader.varint(version > 1 ? ALL_FLAGS : STORAGES.length);
   const storage = STORAGES[flags % Flag.HAS_CODES];
   if (storage !== 'stored' && !(storage && flags < Flag.HAS_CODES)) throw corrupt('a unit has an unknown storage');
@@ -102,5 +123,8 @@ export function readDescriptor(reader: ByteReader, { type, entryType }: LeafLayo
     relation,
     total,
     entryBounds,
+    leaf,
+    number,
+    offset,
   };
 }

@@ -6,7 +6,6 @@ import { flatten } from '../../arrow/flatten.js';
 import { isDictionary, ownLeafType } from '../../arrow/layout.js';
 import { wholePiece } from '../../arrow/pieces.js';
 import { intersectBits } from '../../common/bitmap.js';
-import { sum } from '../../common/bytes.js';
 import { invalid } from '../../common/errors.js';
 import { VARIABLE_WIDTH } from '../../common/leaf.js';
 import { openUnit } from '../../unit/open-unit.js';
@@ -27,15 +26,18 @@ function holdsStrings({ field }: Selected): boolean {
 /** Whether most of the column's rows are stored as codes. A unit of one value counts as such. */
 function* isStoredAsCodes({ groups }: Footer, selected: Selected): Steps<boolean> {
   if (!holdsStrings(selected)) return false;
-  const units = groups
-    .flatMap((group) => chunkOf(group, selected).leaves[0])
-    .filter((unit) => unit.storage !== 'all-null');
-  const stored = units.filter((unit) => unit.storage === 'stored');
-  // Format version 1 does not record it, so the first such unit speaks for the others.
-  const silent = stored.find((unit) => unit.hasCodes === undefined);
-  const presumed = silent && (yield [silent]).briefly(silent, (unit) => openUnit(unit).codes?.() !== undefined);
-  const plainRows = sum(stored, (unit) => ((unit.hasCodes ?? presumed) ? 0 : unit.rowCount));
-  return 2 * plainRows < sum(units, (unit) => unit.rowCount);
+  let presumed: boolean | undefined;
+  let lead = 0;
+  for (const group of groups) {
+    for (const unit of chunkOf(group, selected).leaves[0]) {
+      const { storage, hasCodes, rowCount } = unit;
+      // Format version 1 does not record it, so the first such unit speaks for the others.
+      if (storage === 'stored' && hasCodes === undefined)
+        presumed ??= (yield [unit]).briefly(unit, (stored) => openUnit(stored).codes?.() !== undefined);
+      if (storage !== 'all-null') lead += storage === 'same-value' || (hasCodes ?? presumed) ? rowCount : -rowCount;
+    }
+  }
+  return lead > 0;
 }
 
 function* choose(footer: Footer, fields: readonly Selected[], option: DictionaryOption): Steps<boolean[]> {

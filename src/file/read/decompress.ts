@@ -3,7 +3,7 @@ import { checkBytes, checkKeys } from '../../common/arguments.js';
 import { invalid } from '../../common/errors.js';
 import { type Limits, resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
 import type { Filter } from '../filter/filter.js';
-import { footerOf } from '../format/footer.js';
+import { footerOf } from '../format/parse-footer.js';
 import type { DictionaryOption } from './as-dictionary.js';
 import { Projection } from './projection.js';
 import { runNow } from './steps.js';

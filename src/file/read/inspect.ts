@@ -4,7 +4,8 @@ import { sum } from '../../common/bytes.js';
 import { type Limits, resolveLimits } from '../../common/limits.js';
 import { describeUnit } from '../../unit/describe.js';
 import type { Level } from '../../unit/settings.js';
-import { type Footer, footerOf, type Unit, unitsOf, withReferred } from '../format/footer.js';
+import { type Footer, type Unit, unitsOf, withReferred } from '../format/footer.js';
+import { footerOf } from '../format/parse-footer.js';
 import { type StoredValue, storedValueOf } from '../format/statistics.js';
 import { bytesInFile, plainSizeOf, type UnitBytes, UnitReader } from './unit-reader.js';
 

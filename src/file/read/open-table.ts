@@ -3,8 +3,9 @@ import { ColpressError, prefixed } from '../../common/errors.js';
 import { inOrder } from '../../common/in-order.js';
 import type { Limits } from '../../common/limits.js';
 import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../format/envelope.js';
-import { type Footer, parseFooter } from '../format/footer.js';
+import type { Footer } from '../format/footer.js';
 import { checkFileCount, joinFooters } from '../format/join.js';
+import { parseFooter } from '../format/parse-footer.js';
 import { type ByteSource, type NearSource, readNow } from '../source/byte-source.js';
 import { nameOf, openSource, type Source, type SourceOptions } from '../source/source.js';
 

@@ -1,8 +1,8 @@
 // Reading is written once, as generators that yield the units they need next. These functions run them.
 
 import { type Unit, withReferred } from '../format/footer.js';
-import { type ByteSource, type NearSource, readNow } from '../source/byte-source.js';
-import { type UnitBytes, UnitReader } from './unit-reader.js';
+import { allBytes, type NearSource, readNow } from '../source/byte-source.js';
+import { bytesInFile, type UnitBytes, UnitReader } from './unit-reader.js';
 
 export type Steps<Result> = Generator<readonly Unit[], Result, UnitReader>;
 
@@ -41,9 +41,13 @@ function joinReads(units: readonly Unit[]): Read[] {
 
 export async function runFetching<Result>(
   steps: Steps<Result>,
-  source: ByteSource,
+  source: NearSource,
   signal?: AbortSignal,
 ): Promise<Result> {
+  signal?.throwIfAborted();
+  const bytes = source[allBytes];
+  // Bytes that have been transferred to another thread are empty, and reading them below says so.
+  if (bytes?.length === source.byteLength) return runNow(steps, bytesInFile(bytes));
   const fetched = new Map<Unit, Uint8Array>();
   const reader = new UnitReader((unit) => fetched.get(unit) ?? new Uint8Array(0));
   const fetchOne = async ({ offset, end, units }: Read): Promise<void> => {
@@ -51,7 +55,6 @@ export async function runFetching<Result>(
     for (const unit of units)
       fetched.set(unit, bytes.subarray(unit.offset - offset, unit.offset - offset + unit.byteLength));
   };
-  signal?.throwIfAborted();
   let step = steps.next();
   while (!step.done) {
     const reads = joinReads(withReferred(step.value).filter((unit) => unit.byteLength > 0 && !fetched.has(unit)));

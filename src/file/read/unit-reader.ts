@@ -1,7 +1,7 @@
 // Decodes units whose bytes are at hand, for one read of one row group. Fetching them is the caller's business.
 import type { Allocator } from '../../common/buffers.js';
-import { unclearedBytes } from '../../common/bytes.js';
-import { located, within } from '../../common/errors.js';
+import { partOf, unclearedBytes } from '../../common/bytes.js';
+import { located, placed, prefixed } from '../../common/errors.js';
 import { type Leaf, type LeafType, plainSize } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';
 import { allocate, scoped, span, view } from '../../kernels/heap.js';
@@ -14,7 +14,7 @@ import { type Chunk, leafSizeOf, MAX_LEAF_SIZE, type Unit } from '../format/foot
 export type UnitBytes = (unit: Unit, room?: Uint8Array) => Uint8Array;
 
 export function bytesInFile(file: Uint8Array): UnitBytes {
-  return (unit: Unit): Uint8Array => file.subarray(unit.offset, unit.offset + unit.byteLength);
+  return (unit: Unit): Uint8Array => partOf(file, unit.offset, unit.byteLength);
 }
 
 export function plainSizeOf(unit: Unit): number {
@@ -48,11 +48,12 @@ export class UnitReader {
   /** Does `work` on the unit, and names the unit in any error. */
   withUnit<Result>(unit: Unit, work: (stored: StoredUnit) => Result, room?: Uint8Array): Result {
     const columns = unit.referred?.map((chunk) => this.referredColumn(chunk));
-    const run = (): Result =>
-      located({ column: unit.leaf.path, unit: unit.number }, () =>
-        work({ bytes: this.bytesOf(unit, room), descriptor: unit, type: unit.leaf.type, columns }),
-      );
-    return unit.file === undefined ? run() : within(unit.file, run);
+    try {
+      return work({ bytes: this.bytesOf(unit, room), descriptor: unit, type: unit.leaf.type, columns });
+    } catch (error) {
+      const named = placed({ column: unit.leaf.path, unit: unit.number }, error);
+      throw unit.file === undefined ? named : prefixed(unit.file, named);
+    }
   }
 
   /** `withUnit` for work that keeps nothing in kernel memory. The unit's source is offered room there, which spares a copy. */

@@ -11,6 +11,9 @@ export interface ByteSource {
 
 /** A source that can also read at once, into the room that it is given. Only colpress's own can. */
 export const readNow: unique symbol = Symbol('readNow');
+/** A source that is wholly in memory offers all its bytes. */
+export const allBytes: unique symbol = Symbol('allBytes');
 export interface NearSource extends ByteSource {
+  readonly [allBytes]?: Uint8Array;
   [readNow]?(offset: number, room: Uint8Array): Uint8Array;
 }

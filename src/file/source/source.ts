@@ -3,7 +3,7 @@
 import { isBytes } from '../../common/arguments.js';
 import { ColpressError, invalid, messageOf } from '../../common/errors.js';
 import { untilAborted } from '../../common/signals.js';
-import { type ByteSource, type NearSource, readNow } from './byte-source.js';
+import { allBytes, type ByteSource, type NearSource, readNow } from './byte-source.js';
 import { type HttpOptions, shown } from './http.js';
 import { openUrl } from './url-source.js';
 
@@ -63,6 +63,7 @@ export async function openSource(source: Source, options: SourceOptions): Promis
         throw new ColpressError(bytes.length < length ? 'TRUNCATED' : 'IO', `${what} gave ${bytes.length}`);
       return bytes;
     },
+    [allBytes]: isBytes(source) ? source : undefined,
     [readNow]: inner[readNow],
     close: () => inner.close?.(),
   };

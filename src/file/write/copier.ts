@@ -12,12 +12,12 @@ import {
   type Chunk,
   chainOf,
   FooterWriter,
-  parseFooter,
   type RowGroup,
   type SectionHeader,
   type Segment,
   type Unit,
 } from '../format/footer.js';
+import { parseFooter } from '../format/parse-footer.js';
 import type { UnitReader } from '../read/unit-reader.js';
 
 export class Copier {

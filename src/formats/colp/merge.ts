@@ -6,7 +6,8 @@ import { DEFAULT_MAX_OUTPUT_BYTES, type Limits, MAX_UNIT_ROWS, resolveLimits } f
 import { pauseIfDue } from '../../common/signals.js';
 import { writeHeader } from '../../file/format/envelope.js';
 import { selectFields } from '../../file/format/fields.js';
-import { type Footer, footerOf, type RowGroup, type Unit, unitsOf } from '../../file/format/footer.js';
+import { type Footer, type RowGroup, type Unit, unitsOf } from '../../file/format/footer.js';
+import { footerOf } from '../../file/format/parse-footer.js';
 import { Projection } from '../../file/read/projection.js';
 import { runNow } from '../../file/read/steps.js';
 import { bytesInFile, plainSizeOf, UnitReader } from '../../file/read/unit-reader.js';

@@ -95,10 +95,15 @@ const ALL_BITS = DECODERS + 13;
 /** One unaligned load is sure to give this many bits. */
 const PEEKED_BITS: usize = 57;
 
-function buildDecoders(bins: usize, binCount: usize, tableBits: u32): void {
+/** Returns the most bits that a value can take. */
+function buildDecoders(bins: usize, binCount: usize, tableBits: u32): usize {
   const size = u32(1) << tableBits;
   spread(bins, binCount, tableBits);
-  for (let bin: usize = 0; bin < binCount; bin++) setElement<u32>(CURSORS, bin, load<u32>(bins + bin * BIN_BYTES));
+  let widestOffset: u32 = 0;
+  for (let bin: usize = 0; bin < binCount; bin++) {
+    setElement<u32>(CURSORS, bin, load<u32>(bins + bin * BIN_BYTES));
+    widestOffset = max(widestOffset, load<u32>(bins + bin * BIN_BYTES, 8));
+  }
   for (let slot: usize = 0; slot < size; slot++) {
     const bin = usize(element<u16>(OWNERS, slot));
     const rank = element<u32>(CURSORS, bin);
@@ -113,6 +118,7 @@ function buildDecoders(bins: usize, binCount: usize, tableBits: u32): void {
     store<u8>(state, stateBits, STATE_BITS);
     store<u8>(state, stateBits + offsetBits, ALL_BITS);
   }
+  return tableBits + widestOffset;
 }
 
 // @inline
@@ -120,17 +126,27 @@ function peek(input: usize, position: usize): u64 {
   return load<u64>(input + (position >> 3)) >> u64(position & 7);
 }
 
+/**
+ * Writes the value that `bits` begin with, moves this turn's state on, and returns how many bits that took.
+ * The states stay in memory, since there are too few registers for them and their decoders.
+ */
 // @inline
-function bitsToRead(state: usize): usize {
+function decodeOne(turn: usize, bits: u64, output: usize): usize {
+  const state = usize(element<u32>(STATES, turn));
+  const choice = (usize(bits) & load<u16>(state, STATE_MASK)) << DECODER_SHIFT;
+  setElement<u32>(STATES, turn, usize(load<u16>(state, NEXT_STATE)) + choice);
+  const offset = u32(bits >> u64(load<u8>(state, STATE_BITS))) & load<u32>(state, OFFSET_MASK);
+  setElement<u32>(output, turn, load<u32>(state, LOWEST) + offset);
   return usize(load<u8>(state, ALL_BITS));
 }
 
-/** Writes the value that `bits` begin with, and returns the next state. */
+/** Returns the position after the two values. `areShort` says that one peek has the bits of both. */
 // @inline
-function decodeOne(state: usize, bits: u64, output: usize): usize {
-  const offset = u32(bits >> u64(load<u8>(state, STATE_BITS))) & load<u32>(state, OFFSET_MASK);
-  store<u32>(output, load<u32>(state, LOWEST) + offset);
-  return usize(load<u16>(state, NEXT_STATE)) + ((usize(bits) & load<u16>(state, STATE_MASK)) << DECODER_SHIFT);
+function decodeTwo(turn: usize, input: usize, position: usize, areShort: bool, output: usize): usize {
+  const bits = peek(input, position);
+  const firstBits = decodeOne(turn, bits, output);
+  position += firstBits;
+  return position + decodeOne(turn + 1, areShort ? bits >> u64(firstBits) : peek(input, position), output);
 }
 
 /** The caller has checked that the weights fill a table of at most 12 bits, and that no offset has over 32 bits. */
@@ -143,42 +159,22 @@ export function tansDecode(
   output: usize,
   count: usize,
 ): i32 {
-  buildDecoders(bins, binCount, tableBits);
+  const areShort = 2 * buildDecoders(bins, binCount, tableBits) <= PEEKED_BITS;
   const bitLength = byteLength << 3;
   if (byteLength === 0 || load<u8>(input) === 0) return FAILED;
   let position = usize(ctz(u32(load<u8>(input)))) + 1;
   const states = peek(input, position);
   position += 4 * tableBits;
   const stateMask = (usize(1) << tableBits) - 1;
-  let first = (usize(states) & stateMask) << DECODER_SHIFT;
-  let second = (usize(states >> tableBits) & stateMask) << DECODER_SHIFT;
-  let third = (usize(states >> (2 * tableBits)) & stateMask) << DECODER_SHIFT;
-  let fourth = (usize(states >> (3 * tableBits)) & stateMask) << DECODER_SHIFT;
+  for (let turn: usize = 0; turn < 4; turn++)
+    setElement<u32>(STATES, turn, (usize(states >> (turn * tableBits)) & stateMask) << DECODER_SHIFT);
   for (const end = output + ((count & ~3) << 2); output < end; output += 16) {
     if (position > bitLength) return FAILED;
-    const secondAt = bitsToRead(first);
-    const thirdAt = secondAt + bitsToRead(second);
-    const fourthAt = thirdAt + bitsToRead(third);
-    const roundBits = fourthAt + bitsToRead(fourth);
-    const bits = peek(input, position);
-    first = decodeOne(first, bits, output);
-    if (roundBits <= PEEKED_BITS) {
-      second = decodeOne(second, bits >> u64(secondAt), output + 4);
-      third = decodeOne(third, bits >> u64(thirdAt), output + 8);
-      fourth = decodeOne(fourth, bits >> u64(fourthAt), output + 12);
-    } else {
-      second = decodeOne(second, peek(input, position + secondAt), output + 4);
-      third = decodeOne(third, peek(input, position + thirdAt), output + 8);
-      fourth = decodeOne(fourth, peek(input, position + fourthAt), output + 12);
-    }
-    position += roundBits;
+    if (areShort) position = decodeTwo(2, input, decodeTwo(0, input, position, true, output), true, output);
+    else position = decodeTwo(2, input, decodeTwo(0, input, position, false, output), false, output);
   }
-  v128.store(STATES, i32x4(i32(first), i32(second), i32(third), i32(fourth)));
-  for (let turn: usize = 0; turn < (count & 3) && position <= bitLength; turn++) {
-    const state = usize(element<u32>(STATES, turn));
-    setElement<u32>(STATES, turn, decodeOne(state, peek(input, position), output + (turn << 2)));
-    position += bitsToRead(state);
-  }
+  for (let turn: usize = 0; turn < (count & 3) && position <= bitLength; turn++)
+    position += decodeOne(turn, peek(input, position), output);
   // The encoder began with every state at 0.
   return position === bitLength && !v128.any_true(v128.load(STATES)) ? 0 : FAILED;
 }

@@ -1,8 +1,7 @@
 // A table of up to 4,096 tokens of 1 to 16 bytes, and decoding with it. Tokens 0 to 255 are the single bytes, and each
 // later one joins a pair of earlier ones. The pairs, and the codes of a block, are packed at the width of the last code.
 // There is one table, at a fixed address, which makes its lookups quicker. It lasts until the next is loaded.
-// Both kernels return FAILED for a code that has no token, a token that is too long, or an output of the wrong size.
-import { areCodesBelow } from '../gather';
+// Loading returns FAILED for a pair that is too long or names a later token, and decoding for an output of the wrong size.
 import { element, FAILED } from '../memory';
 import { unpack } from './bitpack';
 
@@ -16,9 +15,8 @@ for (let byte: usize = 0; byte < BYTE_TOKENS; byte++) {
   store<u8>(TOKEN_LENGTHS + byte, 1);
 }
 
-/** Unpacked codes: all the pairs, or a batch of a block's codes. */
+/** The codes of all the pairs, unpacked. */
 export const CODES = memory.data(4 * (2 * 4096 + 16), 16);
-const BATCH_CODES: usize = 1024;
 
 // @inline
 export function codeWidthFor(pairCount: usize): usize {
@@ -48,6 +46,9 @@ export function loadTokens(pairs: usize, pairCount: usize): i32 {
     if (max(left, right) >= code || lengthOfToken(left) + lengthOfToken(right) > MAX_TOKEN_BYTES) return FAILED;
     joinTokens(code, left, right);
   }
+  // Codes past the last token stand for no bytes, which spares checking each code.
+  const tokenCount = BYTE_TOKENS + pairCount;
+  memory.fill(TOKEN_LENGTHS + tokenCount, 0, (usize(1) << codeWidthFor(pairCount)) - tokenCount);
   return 0;
 }
 

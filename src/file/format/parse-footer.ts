@@ -1,0 +1,177 @@
+// Reads a footer, and checks all that can be checked without the units.
+
+import type { Schema } from 'apache-arrow';
+import { MAX_REFERENCES } from '../../adaptive/relation.js';
+import { type LeafLayout, layoutOf } from '../../arrow/layout.js';
+import { decodeSchema } from '../../arrow/schema-codec.js';
+import { ByteReader, sum } from '../../common/bytes.js';
+import { corrupt, located } from '../../common/errors.js';
+import { enforceLimit, type Limits, MAX_UNIT_ROWS, UNIT_TARGET_BYTES } from '../../common/limits.js';
+import { readUnit } from './descriptor-codec.js';
+import { checkHeader, HEADER_BYTES, sealedFooterSize, unsealFooter, versionOf } from './envelope.js';
+import {
+  type Chunk,
+  type Footer,
+  leafSizeOf,
+  MAX_LEAF_SIZE,
+  type RowGroup,
+  SECTION_KINDS,
+  type SectionHeader,
+  type Segment,
+  type Unit,
+} from './footer.js';
+
+/** A column, or the values of a dictionary. */
+interface Track extends Pick<Chunk, 'name' | 'type' | 'layout'> {
+  /** How many units each leaf has had so far. */
+  readonly unitCounts: number[];
+}
+
+function isRelated({ leaves }: Chunk): boolean {
+  return leaves.some((units) => units.some((unit) => unit.relation));
+}
+
+/** A related unit is its chunk's only one, and refers to flat chunks. No chain of references has more than two links. */
+function linkRelations(chunks: readonly Chunk[], section: SectionHeader['kind']): void {
+  for (const chunk of chunks.filter(isRelated)) {
+    located({ column: chunk.name }, () => {
+      const [[unit, ...laterUnits], ...laterLeaves] = chunk.leaves;
+      if (section !== 'rows' || !unit?.relation || laterUnits.length > 0 || laterLeaves.length > 0)
+        throw corrupt('only a whole flat column can refer to others');
+      const { columns } = unit.relation;
+      if (columns.length === 0 || columns.length > MAX_REFERENCES)
+        throw corrupt(`it refers to ${columns.length} columns`);
+      unit.referred = columns.map((index) => {
+        const other = chunks[index];
+        if (!other) throw corrupt(`it refers to column ${index}, which is not there`);
+        const further = other.leaves[0][0]?.relation?.columns ?? [];
+        if (
+          other.leaves.length > 1 ||
+          further.length > MAX_REFERENCES ||
+          further.some((next) => chunks[next] && isRelated(chunks[next]))
+        )
+          throw corrupt(
+            `it refers to ${JSON.stringify(other.name)}, which is nested, or leads into a circle or too long a chain`,
+          );
+        for (const own of other.leaves[0]) own.isReferred = true;
+        return other;
+      });
+    });
+  }
+}
+
+class SectionReader {
+  readonly groups: RowGroup[] = [];
+  /** Where the next unit begins in the file, and the next row group in the table. */
+  offset: number = HEADER_BYTES;
+  rowCount: number = 0;
+  private readonly segments: Segment[] = [];
+  private readonly dictionaries: Map<number, Track> = new Map();
+  private readonly columns: readonly Track[];
+  private hasRelations: boolean = false;
+
+  constructor(
+    private readonly reader: ByteReader,
+    schema: Schema,
+    private readonly formatVersion: number,
+    private readonly limits: Limits,
+  ) {
+    this.columns = schema.fields.map((field) => this.trackOf(field.name, field.type));
+  }
+
+  private trackOf(name: string, type: Chunk['type']): Track {
+    const layout = layoutOf(type, name);
+    for (const { id, dictionary } of layout.dictionaries) {
+      if (!this.dictionaries.has(id)) this.dictionaries.set(id, this.trackOf(`${name}.dictionary`, dictionary));
+    }
+    return { name, type, layout, unitCounts: layout.leaves.map(() => 0) };
+  }
+
+  readSection(): void {
+    const kind = this.reader.choice(SECTION_KINDS);
+    const chunks = kind === 'rows' ? this.readRowGroup() : [this.readSegment()];
+    if (this.hasRelations) linkRelations(chunks, kind);
+  }
+
+  private readRowGroup(): Chunk[] {
+    const rowCount = this.reader.varint(MAX_UNIT_ROWS);
+    const metadata = this.reader.textMap();
+    const chunks = this.columns.map((column) => this.readChunk(column, rowCount));
+    this.groups.push({ firstRow: this.rowCount, rowCount, metadata, chunks });
+    this.rowCount += rowCount;
+    return chunks;
+  }
+
+  private readSegment(): Chunk {
+    const rowCount = this.reader.varint();
+    const id = this.reader.signedVarint();
+    const link = this.reader.varint();
+    const track = this.dictionaries.get(id);
+    if (!track) throw corrupt(`the schema has no dictionary ${id}`);
+    const previous = link > 0 ? this.segmentAt(link - 1, id) : undefined;
+    const chunk = this.readChunk(track, rowCount);
+    this.segments.push({ id, previous, chunk });
+    return chunk;
+  }
+
+  private segmentAt(number: number, id: number): Segment {
+    if (this.segments[number]?.id !== id) throw corrupt(`segment ${number} is not of dictionary ${id}`);
+    return this.segments[number];
+  }
+
+  private readChunk({ name, type, layout, unitCounts }: Track, rowCount: number): Chunk {
+    return located({ column: name }, () => {
+      const dictionaries: Segment[] = [];
+      for (const { id } of layout.dictionaries) dictionaries.push(this.segmentAt(this.reader.varint(), id));
+      const leaves: Unit[][] = [];
+      for (let index = 0; index < layout.leaves.length; index++) {
+        leaves.push(this.readLeaf(layout.leaves[index], unitCounts[index]));
+        unitCounts[index] += leaves[index].length;
+      }
+      if (sum(leaves[0], (unit) => unit.rowCount) !== rowCount)
+        throw corrupt('its units and its section count different rows');
+      return { name, type, layout, rowCount, leaves, dictionaries };
+    });
+  }
+
+  private readLeaf(leaf: LeafLayout, firstNumber: number): Unit[] {
+    const units: Unit[] = [];
+    // Every unit takes a byte at least, which bounds their count.
+    for (const count = this.reader.varint(this.reader.remaining); units.length < count; ) {
+      const unit = readUnit(this.reader, this.formatVersion, {
+        leaf,
+        number: firstNumber + units.length,
+        offset: this.offset,
+      });
+      const size = unit.valueBytes + unit.rowCount * leaf.type.width;
+      if (unit.rowCount > 1 && size > UNIT_TARGET_BYTES) throw corrupt('a unit is larger than the format allows');
+      if (unit.rowCount === 1) enforceLimit('the size of a value', size, 'maxValueBytes', this.limits.maxValueBytes);
+      this.offset += unit.byteLength;
+      this.hasRelations ||= unit.relation !== undefined;
+      units.push(unit);
+    }
+    if (leafSizeOf(units) > MAX_LEAF_SIZE) throw corrupt('a leaf is too large');
+    return units;
+  }
+}
+
+/** `dataEnd` is where the footer begins, and so where the last unit must end. */
+export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits): Footer {
+  const reader = new ByteReader(unsealFooter(sealed), 'the footer');
+  const formatVersion = versionOf(sealed);
+  const schema = decodeSchema(reader.sizedBytes(), limits);
+  const sections = new SectionReader(reader, schema, formatVersion, limits);
+  while (reader.remaining > 0) sections.readSection();
+  const { offset, rowCount, groups } = sections;
+  if (offset !== dataEnd) throw corrupt(`the units end at byte ${offset}, but the footer begins at ${dataEnd}`);
+  return { formatVersion, fileBytes: dataEnd + sealed.length, schema, rowCount, groups };
+}
+
+/** The footer of a file that is wholly in memory. */
+export function footerOf(bytes: Uint8Array, limits: Limits): Footer {
+  checkHeader(bytes.subarray(0, HEADER_BYTES));
+  const dataEnd = bytes.length - sealedFooterSize(bytes, bytes.length);
+  const footer = parseFooter(bytes.subarray(dataEnd), dataEnd, limits);
+  checkHeader(bytes.subarray(0, HEADER_BYTES), footer.formatVersion);
+  return footer;
+}
