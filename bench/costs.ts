@@ -120,7 +120,7 @@ function fitWith(chosen: readonly number[], timings: readonly Timing[]): { rates
     Float64Array.from(rows[0], (_, column) => sum(rows, (row) => row[place] * row[column])),
   );
   const found = solve(equations);
-  const missOf = (row: number[]): number => sum(found.keys(), (at) => found[at] * row[at]) - row[chosen.length];
+  const missOf = (row: number[]): number => sum([...found.keys()], (at) => found[at] * row[at]) - row[chosen.length];
   return {
     rates: timings[0].amounts.map((_, index) => found[chosen.indexOf(index)] ?? 0),
     error: sum(rows, (row) => missOf(row) ** 2),

@@ -91,11 +91,13 @@ function fastPolicy(): Policy {
     { ...BASELINE, ...when(is.valuesRepeat(1.5)), settles: is.valuesRepeat(4) },
   );
   const strings = candidate(use.stringsEncoder({ canSeek: true }), { lengths: 'counts', bytes: 'bytes' }, BASELINE);
-  const lz4 = candidate(use.lz4Encoder, {}, BASELINE);
+  // On a short array `lz4` is larger than `lz-huffman`, and saves too little time to make up for that.
+  const isLong = is.hasBytes(2 ** 15);
+  const lz4 = candidate(use.lz4Encoder, {}, { ...BASELINE, ...when(isLong) });
   const lzHuffman = candidate(use.lzHuffmanEncoder, {}, BASELINE);
   // On prose, `lz-huffman` decodes at a third of the speed of `tokens`. So it is kept for repetitive text and short
   // arrays, where it loses little time, and for text so random that nothing else has shrunk it much.
-  const suitsHuffman = is.anyOf(is.not(is.stillCosts(2.5)), is.not(is.hasBytes(2 ** 15)), is.stillCosts(5.5));
+  const suitsHuffman = is.anyOf(is.not(is.stillCosts(2.5)), is.not(isLong), is.stillCosts(5.5));
   const counts = [sparse, runs, frame, halves('counts'), bitpack, zigzag];
   const dense = [frame, halves('series'), bitpack, delta('differences'), phrases];
   return {
@@ -117,7 +119,11 @@ function fastPolicy(): Policy {
       distinctFloats: floatForms,
       strings: [byFrequency('pieces'), dictionary, digits, hex, strings, prefix],
       pieces: [dictionary, digits, hex, strings],
-      bytes: [lz4, candidate(use.tokensEncoder, {}, when(is.stillCosts(2.5))), { ...lzHuffman, when: [suitsHuffman] }],
+      bytes: [
+        lz4,
+        candidate(use.tokensEncoder, {}, when(isLong, is.stillCosts(2.5))),
+        { ...lzHuffman, when: [suitsHuffman] },
+      ],
       narrowIntegers: [lz4, lzHuffman],
     },
     lastResorts: [plain, strings],

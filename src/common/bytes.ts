@@ -23,9 +23,10 @@ export function dataViewOf(array: ArrayBufferView): DataView {
   return new DataView(array.buffer, array.byteOffset, array.byteLength);
 }
 
-export function sum<Item>(items: Iterable<Item>, amountOf: (item: Item) => number): number {
+export function sum<Item>(items: ArrayLike<Item>, amountOf: (item: Item) => number): number {
   let total = 0;
-  for (const item of items) total += amountOf(item);
+  // Arrays of every kind come here, and for such a mixture an index is several times quicker than an iterator.
+  for (let index = 0; index < items.length; index++) total += amountOf(items[index]);
   return total;
 }
 

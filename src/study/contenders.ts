@@ -135,7 +135,7 @@ export function codecContenders(): Contender[] {
       );
       if (!areSameBuffers(restored, buffers)) throw corrupt(`the round trip through ${name} changed a value`);
       return {
-        bytes: sum(coded.keys(), (index) => (coded[index] ?? buffers[index]).length),
+        bytes: sum([...coded.keys()], (index) => (coded[index] ?? buffers[index]).length),
         encodeSeconds,
         decodeSeconds,
         unitStages: [],

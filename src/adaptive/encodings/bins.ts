@@ -16,6 +16,8 @@ import { sampleOf } from '../sampling.js';
 const FIELDS = 3;
 const MAX_BINS = 1023;
 const MAX_TABLE_BITS = 12;
+/** A table of this size fits the processor's first cache. A larger one is written only for very many bins. */
+const CACHED_TABLE_BITS = 11;
 /** About what describing a bin costs. */
 const BIN_BITS = 28;
 /** On a sample a bin costs less, but never so little that noise would look like structure. */
@@ -117,10 +119,8 @@ function encode({ values, range }: Input): Body {
 
   const field = (bin: number, index: number): number => readU32(merged.pointer, FIELDS * bin + index) | 0;
   const counts = Array.from({ length: merged.count }, (_, bin) => field(bin, 0));
-  const tableBits = Math.min(
-    MAX_TABLE_BITS,
-    Math.max(Math.ceil(Math.log2(4 * merged.count)), Math.ceil(Math.log2(count)) - 4),
-  );
+  const bitsForValues = Math.min(CACHED_TABLE_BITS, Math.ceil(Math.log2(count)) - 4);
+  const tableBits = Math.max(Math.ceil(Math.log2(4 * merged.count)), bitsForValues);
   const bins = weightsFor(counts, 2 ** tableBits).map((weight, bin) => ({
     weight,
     lowest: field(bin, 1),

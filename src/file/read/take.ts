@@ -84,7 +84,7 @@ function reorder(
   const lists = runsInOrder(wanted, distinct, parts);
   if (wanted.length > distinct.length) {
     const runs = lists.flat();
-    const size = sum(parts[0].columns.keys(), (column) => sum(piecesOf(runs, column), weigh));
+    const size = sum([...parts[0].columns.keys()], (column) => sum(piecesOf(runs, column), weigh));
     enforceLimit('the decoded size', size, 'maxOutputBytes', maxOutputBytes);
   }
   return lists.map(joinRuns);

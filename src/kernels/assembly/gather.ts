@@ -1,6 +1,6 @@
 // Copies the entries that u32 codes name. Entries are a packed array, or strings as u32 offsets and joined bytes.
 // The caller checks the codes with `areCodesBelow`. Gathering strings returns FAILED where the output is too small.
-import { copyFirstBytes, copyLoosely, element, FAILED, FIRST_COPY_BYTES, offsetAt } from './memory';
+import { copyFirstBytes, copyLoosely, copyString, element, FAILED, FIRST_COPY_BYTES, offsetAt } from './memory';
 
 export function areCodesBelow(codes: usize, count: usize, limit: u32): bool {
   const end = codes + (count << 2);
@@ -99,6 +99,40 @@ export function gatherShortStrings(
   return size <= capacity ? i32(size) : FAILED;
 }
 
+/** With `areLong`, twice as many bytes are copied before a string's length is looked at. */
+// @inline
+function copyEntries(
+  offsets: usize,
+  bytes: usize,
+  areLong: bool,
+  codes: usize,
+  count: usize,
+  outputOffsets: usize,
+  output: usize,
+  capacity: usize,
+): i32 {
+  const copied: usize = areLong ? 2 * FIRST_COPY_BYTES : FIRST_COPY_BYTES;
+  let size: usize = 0;
+  store<u32>(outputOffsets, 0);
+  for (const end = codes + (count << 2); codes < end; codes += 4, outputOffsets += 4) {
+    const entry = offsets + (usize(load<u32>(codes)) << 2);
+    const start = usize(load<u32>(entry));
+    const length = usize(load<u32>(entry, 4)) - start;
+    const target = output + size;
+    size += length;
+    if (size > capacity) return FAILED;
+    store<u32>(outputOffsets, size, 4);
+    const source = bytes + start;
+    copyFirstBytes(target, source);
+    if (areLong) {
+      v128.store(target, v128.load(source, 32), 32);
+      v128.store(target, v128.load(source, 48), 48);
+    }
+    if (length > copied) copyString(target + copied, source + copied, length - copied);
+  }
+  return i32(size);
+}
+
 /** Returns the size of the strings. */
 export function gatherStrings(
   offsets: usize,
@@ -110,24 +144,9 @@ export function gatherStrings(
   output: usize,
   capacity: usize,
 ): i32 {
-  const isLong = offsetAt(offsets, entryCount) > entryCount * 20;
-  const copied: usize = isLong ? 2 * FIRST_COPY_BYTES : FIRST_COPY_BYTES;
-  let size: usize = 0;
-  store<u32>(outputOffsets, 0);
-  for (let at: usize = 0; at < count << 2; at += 4) {
-    const entry = offsets + (usize(load<u32>(codes + at)) << 2);
-    const start = usize(load<u32>(entry));
-    const length = usize(load<u32>(entry, 4)) - start;
-    const target = output + size;
-    size += length;
-    if (size > capacity) return FAILED;
-    const source = bytes + start;
-    copyFirstBytes(target, source);
-    if (isLong) copyFirstBytes(target + FIRST_COPY_BYTES, source + FIRST_COPY_BYTES);
-    if (length > copied) copyLoosely(target + copied, source + copied, length - copied);
-    store<u32>(outputOffsets + at, size, 4);
-  }
-  return i32(size);
+  return offsetAt(offsets, entryCount) > entryCount * 20
+    ? copyEntries(offsets, bytes, true, codes, count, outputOffsets, output, capacity)
+    : copyEntries(offsets, bytes, false, codes, count, outputOffsets, output, capacity);
 }
 
 /** The size that `gatherStrings` would write. */

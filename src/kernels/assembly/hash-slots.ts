@@ -7,6 +7,18 @@ import { countSetBits } from './validity';
 export const PROBE_BUDGET: usize = 16;
 export const FIRST_SLOT_BITS: u32 = 11;
 
+/** A hash in whose top bits all 64 have a part. */
+// @inline
+export function mixed(bits: u64): u32 {
+  return u32(((bits ^ (bits >> 32)) * HASH_MULTIPLIER) >> 32);
+}
+
+/** Whether so few of the values up to `index` were new that a loop for known ones would get far. */
+// @inline
+export function areMostKnown(entryCount: usize, index: usize): bool {
+  return entryCount < index >> 2;
+}
+
 /** Each collision is a mispredicted branch, so a table grows, while it may, as soon as an eighth of it is taken. */
 // @inline
 export function isCrowded(entryCount: usize, slotBits: u32): bool {

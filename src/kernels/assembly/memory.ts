@@ -26,13 +26,19 @@ export function copyFirstBytes(target: usize, source: usize): void {
   v128.store(target, v128.load(source, 16), 16);
 }
 
+/** Like `copyLoosely` in longer steps, for lengths that vary. It writes up to 32 bytes too many. */
+// @inline
+export function copyString(target: usize, source: usize, byteLength: usize): void {
+  copyFirstBytes(target, source);
+  for (let done = FIRST_COPY_BYTES; done < byteLength; done += FIRST_COPY_BYTES)
+    copyFirstBytes(target + done, source + done);
+}
+
 /** Repeats earlier output, as every LZ77 decoder must: the source may overlap the target. */
 // @inline
 export function copyMatch(target: usize, distance: usize, byteLength: usize): void {
   if (distance >= VECTOR_BYTES) {
-    copyFirstBytes(target, target - distance);
-    for (let done = FIRST_COPY_BYTES; done < byteLength; done += FIRST_COPY_BYTES)
-      copyFirstBytes(target + done, target + done - distance);
+    copyString(target, target - distance, byteLength);
   } else {
     const pattern = patternOf(target - distance, distance);
     const step = usize(load<u8>(PATTERN_STEPS + distance));

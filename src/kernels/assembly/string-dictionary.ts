@@ -3,11 +3,13 @@
 
 import {
   areMarksOver,
+  areMostKnown,
   clearSlots,
   FIRST_SLOT_BITS,
   firstSlot,
   isCrowded,
   markHash,
+  mixed,
   nextSlot,
   occupy,
   PROBE_BUDGET,
@@ -28,8 +30,13 @@ function headOf(text: usize, length: usize): v128 {
 }
 
 // @inline
+function hashOfHead(head: v128, length: usize): u64 {
+  return (u64(i64x2.extract_lane(head, 0)) + u64(length)) * HASH_MULTIPLIER + u64(i64x2.extract_lane(head, 1));
+}
+
+// @inline
 function hashString(text: usize, length: usize, head: v128): u32 {
-  let hash = (u64(i64x2.extract_lane(head, 0)) + u64(length)) * HASH_MULTIPLIER + u64(i64x2.extract_lane(head, 1));
+  let hash = hashOfHead(head, length);
   if (length > HEAD_BYTES) {
     // Two chains of multiplications take half as long as one.
     let other = load<u64>(text + length - 16) * HASH_MULTIPLIER;
@@ -40,7 +47,7 @@ function hashString(text: usize, length: usize, head: v128): u32 {
     }
     hash += rotl(other, 29);
   }
-  return u32(((hash ^ (hash >> 32)) * HASH_MULTIPLIER) >> 32);
+  return mixed(hash);
 }
 
 /** For two strings of one length over sixteen, whose heads agree. */
@@ -76,6 +83,33 @@ function hasTooManyStrings(
     markHash(slots, slotBits, hashString(text, length, headOf(text, length)));
   }
   return areMarksOver(slots, slotBits, maxEntries);
+}
+
+/**
+ * Codes the strings from `index` on for as long as they are short, and in the first slot that is tried. Returns the
+ * index of the first that is not. Most rows are such, and a loop with no other job keeps all it needs in registers.
+ */
+function codeKnownStrings(
+  offsets: usize,
+  bytes: usize,
+  index: usize,
+  count: usize,
+  slots: usize,
+  slotBits: u32,
+  codes: usize,
+): usize {
+  for (; index < count; index++) {
+    const start = offsetAt(offsets, index);
+    const length = usize(load<u32>(offsets + (index << 2), 4)) - start;
+    if (length > HEAD_BYTES) break;
+    const head = v128.and(v128.load(bytes + start), v128.load(HEAD_BYTES - length, MASKS));
+    const entry = usize(element<u32>(slots, firstSlot(mixed(hashOfHead(head, length)), slotBits)));
+    if (entry === 0) break;
+    if (load<u32>(entry, 16) !== length) break;
+    if (v128.any_true(v128.xor(v128.load(entry), head))) break;
+    setElement<u32>(codes, index, load<u32>(entry, 24));
+  }
+  return index;
 }
 
 /**
@@ -133,6 +167,8 @@ export function numberStrings(
       }
     }
     setElement<u32>(codes, index, load<u32>(entry, 24));
+    if (length <= HEAD_BYTES && areMostKnown(entryCount, index))
+      index = codeKnownStrings(offsets, bytes, index + 1, count, slots, slotBits, codes) - 1;
   }
   return i32(entryCount);
 }

@@ -4,28 +4,48 @@
 
 import {
   areMarksOver,
+  areMostKnown,
   clearSlots,
   FIRST_SLOT_BITS,
   firstSlot,
   isCrowded,
   markHash,
+  mixed,
   nextSlot,
   occupy,
   PROBE_BUDGET,
   shouldCountFirst,
 } from '../hash-slots';
-import { element, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from '../memory';
-
-// @inline
-function hashOf(value: u64): u32 {
-  return u32(((value ^ (value >> 32)) * HASH_MULTIPLIER) >> 32);
-}
+import { element, FAILED, offsetAt, setElement } from '../memory';
 
 function hasTooManyValues<T>(values: usize, count: usize, maxEntries: usize, slots: usize, slotBits: u32): bool {
   if (maxEntries >= count) return false;
   memory.fill(slots, 0, usize(1) << (slotBits - 3));
-  for (let index: usize = 0; index < count; index++) markHash(slots, slotBits, hashOf(element<T>(values, index)));
+  for (let index: usize = 0; index < count; index++) markHash(slots, slotBits, mixed(element<T>(values, index)));
   return areMarksOver(slots, slotBits, maxEntries);
+}
+
+/**
+ * Codes the values from `index` on for as long as they are in the first slot that is tried. Returns the index of the
+ * first that is not. Most rows are such, and a loop with no other job keeps all it needs in registers.
+ */
+function codeKnownValues<T>(
+  values: usize,
+  index: usize,
+  count: usize,
+  slots: usize,
+  slotBits: u32,
+  entries: usize,
+  codes: usize,
+): usize {
+  for (; index < count; index++) {
+    const value = element<T>(values, index);
+    const occupant = offsetAt(slots, firstSlot(mixed(value), slotBits));
+    if (occupant === 0) break;
+    if (element<T>(entries, occupant - 1) !== value) break;
+    setElement<u32>(codes, index, occupant - 1);
+  }
+  return index;
 }
 
 /** The slots hold codes plus 1. */
@@ -43,7 +63,7 @@ function numberValuesOf<T>(
   let entryCount: usize = 0;
   for (let index: usize = 0; index < count; index++) {
     const value = element<T>(values, index);
-    let slot = firstSlot(hashOf(value), slotBits);
+    let slot = firstSlot(mixed(value), slotBits);
     let occupant = offsetAt(slots, slot);
     while (occupant !== 0 && element<T>(entries, occupant - 1) !== value) {
       if (probesLeft-- === 0) return FAILED;
@@ -63,10 +83,12 @@ function numberValuesOf<T>(
           return FAILED;
         slotBits = clearSlots(slots, slotBits + 2, maxSlotBits);
         for (let code: usize = 0; code < entryCount; code++)
-          occupy(slots, slotBits, hashOf(element<T>(entries, code)), code + 1);
+          occupy(slots, slotBits, mixed(element<T>(entries, code)), code + 1);
       }
     }
     setElement<u32>(codes, index, occupant - 1);
+    if (areMostKnown(entryCount, index))
+      index = codeKnownValues<T>(values, index + 1, count, slots, slotBits, entries, codes) - 1;
   }
   return i32(entryCount);
 }

@@ -1,7 +1,7 @@
 // Other layouts of strings: ended by a terminator, or less the prefix that they share with the one before.
 // Strings are `count + 1` u32 offsets and their joined bytes.
 // The decoders return FAILED where the input is not exactly `count` strings, or would overrun the output.
-import { commonLength, copyLoosely, FAILED, offsetAt, setElement } from '../memory';
+import { commonLength, copyLoosely, copyString, FAILED, offsetAt, setElement } from '../memory';
 
 export function containsByte(bytes: usize, byteLength: usize, byte: u32): bool {
   for (let at: usize = 0; at < byteLength; at += 16) {
@@ -21,6 +21,16 @@ export function terminateStrings(offsets: usize, bytes: usize, count: usize, ter
   }
 }
 
+/** A bit for each of 64 bytes that is the one in the lanes of `wanted`. */
+// @inline
+function flagsOfEqual(bytes: usize, wanted: v128): u64 {
+  const first = u64(i8x16.bitmask(i8x16.eq(v128.load(bytes), wanted)));
+  const second = u64(i8x16.bitmask(i8x16.eq(v128.load(bytes, 16), wanted)));
+  const third = u64(i8x16.bitmask(i8x16.eq(v128.load(bytes, 32), wanted)));
+  const fourth = u64(i8x16.bitmask(i8x16.eq(v128.load(bytes, 48), wanted)));
+  return first | (second << 16) | (third << 32) | (fourth << 48);
+}
+
 /** The reverse of `terminateStrings`. Fails unless the input is exactly `count` strings. `output` needs its size. */
 export function splitTerminated(
   input: usize,
@@ -30,25 +40,25 @@ export function splitTerminated(
   offsets: usize,
   output: usize,
 ): i32 {
-  const end = input + byteLength;
   const terminators = i8x16.splat(i8(terminator));
+  const lastOffset = offsets + (count << 2);
+  let start: usize = 0;
   let size: usize = 0;
   store<u32>(offsets, 0);
-  for (let index: usize = 1; index <= count; index++) {
-    let found = 0;
-    while (found === 0) {
-      if (input >= end) return FAILED;
-      const lanes = v128.load(input);
-      v128.store(output + size, lanes);
-      found = i8x16.bitmask(i8x16.eq(lanes, terminators));
-      const length = usize(ctz(found | 0x10000));
-      size += length;
-      input += length;
+  // Finding many terminators at once means that no string has to wait for the end of the one before.
+  for (let first: usize = 0; first < byteLength; first += 64) {
+    for (let flags = flagsOfEqual(input + first, terminators); flags !== 0; flags &= flags - 1) {
+      const end = first + usize(ctz(flags));
+      if (end >= byteLength) break;
+      if (offsets === lastOffset) return FAILED;
+      copyString(output + size, input + start, end - start);
+      size += end - start;
+      start = end + 1;
+      offsets += 4;
+      store<u32>(offsets, size);
     }
-    input++;
-    setElement<u32>(offsets, index, size);
   }
-  return input === end ? i32(size) : FAILED;
+  return offsets === lastOffset && start === byteLength ? i32(size) : FAILED;
 }
 
 /** Writes how much each string shares with the one before, 0 at every `interval`, a power of two. Returns the total. */
@@ -103,8 +113,8 @@ export function restorePrefixes(
     const length = offsetAt(offsets, index + 1) - start;
     const shared = offsetAt(prefixes, index);
     if (shared > size - previous || size + shared + length > capacity) return FAILED;
-    copyLoosely(output + size, output + previous, shared);
-    copyLoosely(output + size + shared, bytes + start, length);
+    copyString(output + size, output + previous, shared);
+    copyString(output + size + shared, bytes + start, length);
     previous = size;
     size += shared + length;
     setElement<u32>(outputOffsets, index + 1, size);

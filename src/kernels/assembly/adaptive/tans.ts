@@ -159,7 +159,7 @@ export function tansDecode(
   output: usize,
   count: usize,
 ): i32 {
-  const areShort = 2 * buildDecoders(bins, binCount, tableBits) <= PEEKED_BITS;
+  const areShort = buildDecoders(bins, binCount, tableBits) * 2 <= PEEKED_BITS;
   const bitLength = byteLength << 3;
   if (byteLength === 0 || load<u8>(input) === 0) return FAILED;
   let position = usize(ctz(u32(load<u8>(input)))) + 1;

@@ -76,10 +76,10 @@ const SIGHTINGS = memory.data(2 << 16, 16);
 const JOINING_SIGHTINGS: u32 = 3;
 const STRETCH_BYTES: usize = 512;
 
-/** Notes that the pair has come, and returns whether it is now common enough. */
+/** Notes that the pair of matches has come, and returns whether it is now common enough. */
 // @inline
 function isCommon(left: u32, right: u32): bool {
-  const hash = (u64((left << 12) | right) + 1) * HASH_MULTIPLIER;
+  const hash = (u64(((left & CODE_MASK) << 12) | (right & CODE_MASK)) + 1) * HASH_MULTIPLIER;
   const slot = usize(hash >> 48) << 1;
   const tag = u32(hash >> 32) & 0xfffc;
   const seen = u32(load<u16>(slot, SIGHTINGS)) ^ tag;
@@ -88,26 +88,52 @@ function isCommon(left: u32, right: u32): bool {
   return count === JOINING_SIGHTINGS;
 }
 
-/** Adds the common pairs of a stretch to the table and to CODES, and returns the new number of pairs. */
-function learnFromStretch(text: usize, end: usize, pairCount: usize, maxPairs: usize): usize {
-  let left = matchAt(text);
-  for (text += left >> LENGTH_SHIFT; text < end && pairCount < maxPairs; ) {
-    let right = matchAt(text);
-    text += right >> LENGTH_SHIFT;
-    const length = (left >> LENGTH_SHIFT) + (right >> LENGTH_SHIFT);
-    if (isCommon(left & CODE_MASK, right & CODE_MASK) && length <= MAX_TOKEN_BYTES) {
-      const code = BYTE_TOKENS + pairCount;
-      joinTokens(code, left & CODE_MASK, right & CODE_MASK);
-      if (admit(code)) {
-        setElement<u32>(CODES, 2 * pairCount, left & CODE_MASK);
-        setElement<u32>(CODES, 2 * pairCount + 1, right & CODE_MASK);
-        pairCount++;
-        right = (length << LENGTH_SHIFT) | code;
-      }
-    }
-    left = right;
+/** Makes the two matches one token, in the table and in CODES. Returns false if they are too long, or its slot is taken. */
+function join(left: u32, right: u32, pairCount: usize): bool {
+  if ((left + right) >> LENGTH_SHIFT > MAX_TOKEN_BYTES) return false;
+  joinTokens(BYTE_TOKENS + pairCount, left & CODE_MASK, right & CODE_MASK);
+  setElement<u32>(CODES, 2 * pairCount, left & CODE_MASK);
+  setElement<u32>(CODES, 2 * pairCount + 1, right & CODE_MASK);
+  return admit(BYTE_TOKENS + pairCount);
+}
+
+/** The match of the token that has just been made. */
+// @inline
+function latestMatch(pairCount: usize): u32 {
+  const code = BYTE_TOKENS + pairCount - 1;
+  return (lengthOfToken(code) << LENGTH_SHIFT) | code;
+}
+
+/**
+ * Adds the common pairs of two stretches to the table, and returns the new number of pairs. Each search has to wait
+ * for the one before it in its stretch, so two go side by side.
+ */
+function learnFromStretches(early: usize, late: usize, pairCount: usize, maxPairs: usize): usize {
+  const earlyEnd = early + STRETCH_BYTES;
+  const lateEnd = late + STRETCH_BYTES;
+  let earlyLeft = matchAt(early);
+  let lateLeft = matchAt(late);
+  early += earlyLeft >> LENGTH_SHIFT;
+  late += lateLeft >> LENGTH_SHIFT;
+  while (early < earlyEnd && late < lateEnd) {
+    const earlyRight = matchAt(early);
+    const lateRight = matchAt(late);
+    early += earlyRight >> LENGTH_SHIFT;
+    late += lateRight >> LENGTH_SHIFT;
+    earlyLeft =
+      isCommon(earlyLeft, earlyRight) && join(earlyLeft, earlyRight, pairCount) ? latestMatch(++pairCount) : earlyRight;
+    if (pairCount === maxPairs) break;
+    lateLeft =
+      isCommon(lateLeft, lateRight) && join(lateLeft, lateRight, pairCount) ? latestMatch(++pairCount) : lateRight;
+    if (pairCount === maxPairs) break;
   }
   return pairCount;
+}
+
+/** Steps of the golden ratio spread the stretches evenly, however soon the table is full. */
+// @inline
+function startOfStretch(index: usize, stretchCount: usize): usize {
+  return usize((((u64(index) * HASH_MULTIPLIER) >> 32) * u64(stretchCount)) >> 32) * STRETCH_BYTES;
 }
 
 /**
@@ -119,11 +145,10 @@ export function learnTokens(input: usize, byteLength: usize, sampleBytes: usize,
   memory.fill(SIGHTINGS, 0, 2 << 16);
   const stretchCount = (byteLength - min(byteLength, MAX_TOKEN_BYTES)) / STRETCH_BYTES;
   let pairCount: usize = 0;
-  for (let index: usize = 0; index < min(stretchCount, sampleBytes / STRETCH_BYTES) && pairCount < maxPairs; index++) {
-    // Steps of the golden ratio spread the stretches evenly, however soon the table is full.
-    const stretch = usize((((u64(index) * HASH_MULTIPLIER) >> 32) * u64(stretchCount)) >> 32);
-    const start = input + stretch * STRETCH_BYTES;
-    pairCount = learnFromStretch(start, start + STRETCH_BYTES, pairCount, maxPairs);
+  const learntCount = min(stretchCount, sampleBytes / STRETCH_BYTES);
+  for (let index: usize = 0; index + 2 <= learntCount && pairCount < maxPairs; index += 2) {
+    const early = input + startOfStretch(index, stretchCount);
+    pairCount = learnFromStretches(early, input + startOfStretch(index + 1, stretchCount), pairCount, maxPairs);
   }
   pack(CODES, 2 * pairCount, codeWidthFor(pairCount), output);
   return i32(pairCount);
