@@ -14,7 +14,7 @@ const FIELD_DIGITS = 8;
 const DIGIT = 0x30;
 const FIELD_START = 0x31;
 const LETTER_A = [0x61, 0x41] as const;
-const HEX_DIGIT = /[0-9a-f]/i;
+const HEX_DIGITS: ReadonlySet<number> = new Set(new TextEncoder().encode('0123456789abcdefABCDEF'));
 
 interface Field {
   readonly position: number;
@@ -40,8 +40,7 @@ function patternOf(values: Values, lengths: Values): Uint8Array | undefined {
   if (model.byteLength > MAX_LENGTH) return undefined;
   const pattern = copyOut(model);
   for (let position = 0, digitCount = 0; position < pattern.length; position++) {
-    if (HEX_DIGIT.test(String.fromCharCode(pattern[position])))
-      pattern[position] = digitCount++ % FIELD_DIGITS === 0 ? FIELD_START : DIGIT;
+    if (HEX_DIGITS.has(pattern[position])) pattern[position] = digitCount++ % FIELD_DIGITS === 0 ? FIELD_START : DIGIT;
     else if (kernels().hasByteAt(values.offsets, values.pointer, values.count, position, pattern[position]))
       digitCount = 0;
     else return undefined;
@@ -70,8 +69,9 @@ function parseFields(
 function startsLikeHex(values: Values): boolean {
   const first = view(valueAt(values, 0));
   const second = view(valueAt(values, Math.min(1, values.count - 1)));
-  const isDigit = (byte: number): boolean => HEX_DIGIT.test(String.fromCharCode(byte));
-  return second.every((byte, at) => at >= first.length || byte === first[at] || (isDigit(byte) && isDigit(first[at])));
+  for (let at = 0; at < Math.min(first.length, second.length); at++)
+    if (first[at] !== second[at] && !(HEX_DIGITS.has(first[at]) && HEX_DIGITS.has(second[at]))) return false;
+  return true;
 }
 
 export const hex: Encoding = {

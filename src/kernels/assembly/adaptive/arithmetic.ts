@@ -80,29 +80,46 @@ function oddInverse(divisor: u64): u64 {
   return inverse;
 }
 
+/**
+ * The index of the first value from `index` on that is not `minimum` plus a multiple of the divisor, or `count`.
+ * Multiplying by the divisor's inverse gives a small number for its multiples alone, and is faster than dividing.
+ */
+function skipMultiples(values: usize, index: usize, count: usize, width: usize, minimum: i64, divisor: u64): usize {
+  const inverse = oddInverse(divisor);
+  const twos = ctz(divisor);
+  if (width === 4) {
+    const minimums = i32x4.splat(i32(minimum));
+    const inverses = i32x4.splat(i32(inverse));
+    const lowBits = i32x4.splat((1 << i32(twos)) - 1);
+    const largestQuotients = i32x4.splat(u32.MAX_VALUE / u32(divisor >> twos));
+    for (; index + 4 <= count; index += 4) {
+      const rests = i32x4.sub(v128.load(values + (index << 2)), minimums);
+      if (v128.any_true(v128.or(v128.and(rests, lowBits), i32x4.gt_u(i32x4.mul(rests, inverses), largestQuotients))))
+        break;
+    }
+  }
+  const largestQuotient = u64.MAX_VALUE / divisor;
+  for (; index < count; index++)
+    if (rotr(u64(signedAt(values, index, width) - minimum) * inverse, twos) > largestQuotient) break;
+  return index;
+}
+
 /** The greatest common divisor of every value less `minimum`, or 0 if all are equal. */
 export function commonDivisor(values: usize, count: usize, width: usize, minimum: i64): u64 {
   let divisor: u64 = 0;
-  let inverse: u64 = 1;
-  let twos: u64 = 0;
-  let largestQuotient: u64 = 0;
-  for (let index: usize = 0; index < count && divisor !== 1; index++) {
-    let rest = u64(signedAt(values, index, width) - minimum);
-    // Multiplying by the inverse gives a small number for the multiples alone, and is faster than dividing.
-    if (rotr(rest * inverse, twos) <= largestQuotient) continue;
-    while (rest !== 0) {
+  for (let index: usize = 0; index < count; index++) {
+    for (let rest = u64(signedAt(values, index, width) - minimum); rest !== 0; ) {
       const remainder = divisor % rest;
       divisor = rest;
       rest = remainder;
     }
-    inverse = oddInverse(divisor);
-    twos = ctz(divisor);
-    largestQuotient = u64.MAX_VALUE / divisor;
+    if (divisor === 1) break;
+    if (divisor > 0) index = skipMultiples(values, index + 1, count, width, minimum, divisor) - 1;
   }
   return divisor;
 }
 
-/** Writes `(value - minimum) / divisor + lowest`, for a divisor that leaves no remainder. */
+/** Writes `(value - minimum) / divisor + lowest`, for a divisor that leaves no remainder. It never widens values. */
 export function toQuotients(
   values: usize,
   count: usize,
@@ -115,7 +132,15 @@ export function toQuotients(
 ): void {
   const inverse = oddInverse(divisor);
   const twos = ctz(divisor);
-  if (width === 8 && outputWidth === 4) {
+  if (width === 4) {
+    const minimums = i32x4.splat(i32(minimum));
+    for (const end = values + (count << 2); values < end; values += 16, output += 16) {
+      const rests = i32x4.shr_u(i32x4.sub(v128.load(values), minimums), i32(twos));
+      v128.store(output, i32x4.add(i32x4.mul(rests, i32x4.splat(i32(inverse))), i32x4.splat(i32(lowest))));
+    }
+    return;
+  }
+  if (outputWidth === 4) {
     // Only the low halves of the products are kept, so they can be made four at a time.
     const minimums = i64x2.splat(minimum);
     for (const end = values + (count << 3); values < end; values += 32, output += 16) {
@@ -126,12 +151,8 @@ export function toQuotients(
     }
     return;
   }
-  for (let index: usize = 0; index < count; index++) {
-    store<u64>(
-      output + index * outputWidth,
-      (u64(signedAt(values, index, width) - minimum) >> twos) * inverse + lowest,
-    );
-  }
+  for (let index: usize = 0; index < count; index++)
+    setElement<u64>(output, index, (u64(element<i64>(values, index) - minimum) >> twos) * inverse + lowest);
 }
 
 /** Writes `base + quotient * divisor`, for signed quotients. */
@@ -166,10 +187,12 @@ export function fromQuotients(
 
 /** Cuts 8-byte values so that each is `high * 2^32 + low`, both signed: small negative values keep a high half of 0. */
 export function splitHalves(values: usize, count: usize, highs: usize, lows: usize): void {
-  for (let index: usize = 0; index < count; index++) {
-    const value = element<i64>(values, index);
-    setElement<i32>(lows, index, i32(value));
-    setElement<i32>(highs, index, i32((value - i64(i32(value))) >> 32));
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const first = v128.load(values + (at << 1));
+    const second = v128.load(values + (at << 1), 16);
+    const low = v128.shuffle<u32>(first, second, 0, 2, 4, 6);
+    v128.store(lows + at, low);
+    v128.store(highs + at, i32x4.sub(v128.shuffle<u32>(first, second, 1, 3, 5, 7), i32x4.shr_s(low, 31)));
   }
 }
 

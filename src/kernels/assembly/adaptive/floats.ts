@@ -194,11 +194,15 @@ export function splitTop(
   lows: usize,
   bottoms: usize,
 ): void {
-  for (let index: usize = 0; index < count; index++) {
-    const top = load<u32>(values + (index + 1) * width - 4);
-    setElement<u32>(highs, index, top >> (32 - highBits));
-    setElement<u32>(lows, index, top & (u32.MAX_VALUE >> highBits));
-    if (width === 8) setElement<u32>(bottoms, index, load<u32>(values + (index << 3)));
+  const lowMasks = i32x4.splat(u32.MAX_VALUE >> highBits);
+  for (let at: usize = 0; at < count << 2; at += 16, values += width << 2) {
+    let top = v128.load(values);
+    if (width === 8) {
+      v128.store(bottoms + at, v128.shuffle<u32>(top, v128.load(values, 16), 0, 2, 4, 6));
+      top = v128.shuffle<u32>(top, v128.load(values, 16), 1, 3, 5, 7);
+    }
+    v128.store(highs + at, i32x4.shr_u(top, 32 - highBits));
+    v128.store(lows + at, v128.and(top, lowMasks));
   }
 }
 
