@@ -107,6 +107,11 @@ export function view({ pointer, byteLength }: Span): Uint8Array {
   return new Uint8Array(buffer, pointer, byteLength);
 }
 
+/** The same for all of the memory, so that a pointer is an index. */
+export function viewOfAll(): Uint8Array {
+  return memory;
+}
+
 /** The same for 4-byte integers. The pointer must be a multiple of 4. */
 export function viewOfInt32s(pointer: number, count: number): Int32Array {
   return new Int32Array(buffer, pointer, count);

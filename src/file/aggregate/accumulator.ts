@@ -15,7 +15,7 @@ export interface Places {
   readonly places?: Values;
   readonly placeCount: number;
   /** The group at each place that is used. */
-  readonly groups: ReadonlyMap<number, number>;
+  readonly groups: readonly { readonly place: number; readonly group: number }[];
 }
 
 /** Values without nulls, in kernel memory, with a place for each. */
@@ -49,7 +49,7 @@ export function addByGroup(totals: Float64Array, groups: Uint32Array, amounts: F
 }
 
 export function oneGroup(group: number): Places {
-  return { placeCount: 1, groups: new Map([[0, group]]) };
+  return { placeCount: 1, groups: [{ place: 0, group }] };
 }
 
 export function isSigned({ kind }: LeafType): boolean {

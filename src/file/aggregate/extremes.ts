@@ -94,7 +94,7 @@ class NumberExtreme extends Extreme<BestNumbers> {
       kernels().findExtremes({ values: pointer, count, width, isFloat, signed, flip, places, best: results }),
     );
     const bytes = view(portion.values);
-    for (const [place, group] of portion.groups) {
+    for (const { place, group } of portion.groups) {
       const index = found.getUint32(BEST_BYTES * place + INDEX_AT, true) - 1;
       const low = found.getUint32(BEST_BYTES * place, true);
       const high = found.getUint32(BEST_BYTES * place + 4, true);
@@ -162,7 +162,7 @@ class BytesExtreme extends Extreme<BestBytes> {
         best: results,
       }),
     );
-    for (const [place, group] of portion.groups) {
+    for (const { place, group } of portion.groups) {
       const index = found.getUint32(BEST_BYTES * place + INDEX_AT, true) - 1;
       if (index >= 0) this.offer(group, view(valueAt(values, index)));
     }

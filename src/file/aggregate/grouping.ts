@@ -2,10 +2,10 @@
 
 import type { Keys } from '../../adaptive/relation.js';
 import { pairedKeys } from '../../adaptive/relations/keys.js';
-import { bytesOf } from '../../common/bytes.js';
+import { bytesOf, partOf } from '../../common/bytes.js';
 import type { LeafType } from '../../common/leaf.js';
 import { gather } from '../../kernels/dictionaries.js';
-import { allocate, allocateZeroed, kernels, readU32, view } from '../../kernels/heap.js';
+import { allocate, allocateZeroed, kernels, readU32, type Span, span, viewOfAll } from '../../kernels/heap.js';
 import { copyInValues, fixedValues, type Values } from '../../kernels/values.js';
 import { floatOf } from '../format/statistics.js';
 import type { Places } from './accumulator.js';
@@ -38,7 +38,7 @@ function tally({ pointer, count }: Values, placeCount: number): { tallies: numbe
 export function countRows(counts: Float64Array, members: Members): void {
   const { places, placeCount, groups, rowCount } = members;
   const tallies = places && (members.tallies ?? tally(places, placeCount).tallies);
-  for (const [place, group] of groups) counts[group] += tallies ? readU32(tallies, place) : rowCount;
+  for (const { place, group } of groups) counts[group] += tallies ? readU32(tallies, place) : rowCount;
 }
 
 export class Grouping {
@@ -46,21 +46,26 @@ export class Grouping {
 
   constructor(private readonly types: readonly LeafType[]) {}
 
-  private addPart(index: number, value: Uint8Array | undefined): void {
-    if (!value) this.keys.addNull();
-    else this.keys.addPart(this.types[index].kind === 'float' ? canonicalFloat(value) : value);
+  /** The value is the part of `source` that the span names. */
+  private addPart(index: number, source: Uint8Array, value: Span | undefined): void {
+    if (!value) {
+      this.keys.addNull();
+    } else if (this.types[index].kind === 'float') {
+      this.keys.addPart(canonicalFloat(partOf(source, value.pointer, value.byteLength)), 0, value.byteLength);
+    } else {
+      this.keys.addPart(source, value.pointer, value.byteLength);
+    }
   }
 
   groupOf(values: readonly (Uint8Array | undefined)[]): number {
-    for (const [index, value] of values.entries()) this.addPart(index, value);
+    for (const [index, value] of values.entries())
+      this.addPart(index, value ?? new Uint8Array(0), value && span(0, value.length));
     return this.keys.finishKey();
   }
 
-  private groupOfRow(columns: readonly KeyColumn[], row: number): number {
-    for (let index = 0; index < columns.length; index++) {
-      const value = columns[index].valueOfRow(row);
-      this.addPart(index, value && view(value));
-    }
+  /** It reads the values from one view of all `memory`, since making a view of each would take longer than the rest. */
+  private groupOfRow(columns: readonly KeyColumn[], row: number, memory: Uint8Array): number {
+    for (let index = 0; index < columns.length; index++) this.addPart(index, memory, columns[index].valueOfRow(row));
     return this.keys.finishKey();
   }
 
@@ -70,10 +75,14 @@ export class Grouping {
       .map(({ codes, keyCount }): Keys => ({ codes: wanted ? gather(codes, wanted) : codes, keyCount }))
       .reduce(pairedKeys);
     const { tallies, firsts } = tally(places, placeCount);
-    const groups = new Map<number, number>();
+    const groups: Places['groups'][number][] = [];
+    const memory = viewOfAll();
     for (let found = 0; found < firsts.count; found++) {
       const index = readU32(firsts.pointer, found);
-      groups.set(readU32(places.pointer, index), this.groupOfRow(columns, rows ? rows[index] : index));
+      groups.push({
+        place: readU32(places.pointer, index),
+        group: this.groupOfRow(columns, rows ? rows[index] : index, memory),
+      });
     }
     return { rows, rowCount: places.count, places, placeCount, groups, tallies };
   }

@@ -33,11 +33,11 @@ export class KeyTable {
     this.addLength(NULL_LENGTH);
   }
 
-  addPart(source: Uint8Array): void {
-    this.addLength(source.length);
+  addPart(source: Uint8Array, start: number, byteLength: number): void {
+    this.addLength(byteLength);
     const { bytes } = this;
     let { hash, end: at } = this;
-    for (let index = 0; index < source.length; index++) {
+    for (let index = start; index < start + byteLength; index++) {
       bytes[at++] = source[index];
       hash = Math.imul(hash ^ source[index], FNV_PRIME);
     }

@@ -102,7 +102,7 @@ export class Measure {
     if (nullCount === rowCount) return;
     if (!this.mustRead(unit, isWhole)) {
       countRows(this.counts, present);
-      for (const accumulator of this.accumulators) accumulator.addDescribed?.(unit, groups.get(0) as number);
+      for (const accumulator of this.accumulators) accumulator.addDescribed?.(unit, groups[0].group);
       return;
     }
     reader.briefly(unit, (stored) => {
@@ -110,8 +110,7 @@ export class Measure {
       const runs = isWhole ? opened.runs?.() : undefined;
       if (runs) {
         countRows(this.counts, present);
-        for (const accumulator of this.accumulators)
-          accumulator.addRuns(runs.values, runs.lengths, groups.get(0) as number);
+        for (const accumulator of this.accumulators) accumulator.addRuns(runs.values, runs.lengths, groups[0].group);
       } else if (rows) this.addStaged(stageRows(opened, rows, stored.type.width), members);
       else
         this.addStaged(

@@ -43,7 +43,7 @@ export class FloatSum implements Accumulator<Float64Array> {
     const sums = resultsBy(portion, 8, (places, results) =>
       kernels().sumFloats(pointer, count, width, places, results),
     );
-    for (const [place, group] of portion.groups) this.sums[group] += sums.getFloat64(8 * place, true);
+    for (const { place, group } of portion.groups) this.sums[group] += sums.getFloat64(8 * place, true);
   }
 
   endStripe(): void {
@@ -113,7 +113,7 @@ export class IntegerSum implements Accumulator<Float64Array[]> {
           sums: results,
         }),
       );
-      for (const [place, group] of portion.groups)
+      for (const { place, group } of portion.groups)
         this.sums[word][group] += sums.getUint32(8 * place, true) + WORD * sums.getInt32(8 * place + 4, true);
     }
     this.carryIfDue(count);

@@ -121,22 +121,24 @@ export class Matcher {
   private *match(chunk: Chunk, alive?: Mask): Steps<Mask> {
     if (chunk.type.typeId === Type.Union) return yield* this.matchUnion(chunk);
     const entries = isDictionary(chunk.type) ? yield* this.matchEntries(chunk.dictionaries[0]) : undefined;
-    const mask = new Uint8Array(chunk.rowCount);
-    const undecided = new Map<Unit, number>();
+    const verdicts = new Map<Unit, Verdict>();
     let start = 0;
     for (const unit of chunk.leaves[0]) {
-      const end = start + unit.rowCount;
       const known = this.judgeUnit(unit);
       const verdict = entries && known === 'some' ? judgeCodes(unit, entries) : known;
-      if (verdict === 'all') mask.fill(1, start, end);
-      if (verdict === 'some' && (!alive || alive.subarray(start, end).includes(1))) undecided.set(unit, start);
-      start = end;
+      const isDead = verdict === 'some' && alive && !alive.subarray(start, start + unit.rowCount).includes(1);
+      verdicts.set(unit, isDead ? 'none' : verdict);
+      start += unit.rowCount;
     }
-    const reader = yield [...undecided.keys()];
+    const reader = yield chunk.leaves[0].filter((unit) => verdicts.get(unit) === 'some');
     const match = (stored: StoredUnit): Mask =>
       entries ? lookUpCodes(stored, entries) : matchUnit(stored, this.comparison);
-    for (const [unit, row] of undecided) mask.set(reader.briefly(unit, match), row);
-    return mask;
+    const masks = chunk.leaves[0].map((unit) =>
+      verdicts.get(unit) === 'some'
+        ? reader.briefly(unit, match)
+        : new Uint8Array(unit.rowCount).fill(Number(verdicts.get(unit) === 'all')),
+    );
+    return masks.length === 1 ? masks[0] : concatBytes(masks);
   }
 }
 

@@ -1,22 +1,43 @@
 // Sums and extremes by group, within one unit. `places` has a u32 for each value: where its group's result lies.
 // The caller has checked the places, so nothing fails. Without places, which is a pointer of 0, all share place 0.
+// The loops take four values a round, since counting rounds would otherwise be half of their work.
 import { compareStrings, compareWide } from './extremes';
 import { byteMask, element, offsetAt, setElement } from './memory';
 import { floatKey, integerKey } from './selection';
 
-/** Counts the values of each place into the zeroed `counts`, lists the first value of each, and returns how many those are. */
-export function tallyPlaces(places: usize, count: usize, counts: usize, firsts: usize): i32 {
-  let found: usize = 0;
-  for (let index: usize = 0; index < count; index++) {
-    const place = offsetAt(places, index);
-    const before = element<u32>(counts, place);
-    if (before === 0) setElement<u32>(firsts, found++, index);
-    setElement<u32>(counts, place, before + 1);
-  }
-  return i32(found);
+/** Counts one value, and returns where the list of first values now ends. */
+// @inline
+function tallyOne(place: usize, index: usize, counts: usize, firstsEnd: usize): usize {
+  const before = element<u32>(counts, place);
+  setElement<u32>(counts, place, before + 1);
+  if (before !== 0) return firstsEnd;
+  store<u32>(firstsEnd, index);
+  return firstsEnd + 4;
 }
 
-/** Integers of up to 8 bytes, less the one at `base`, as u32s of at most `highest`. */
+/** Counts the values of each place into the zeroed `counts`, lists the first value of each, and returns how many those are. */
+export function tallyPlaces(places: usize, count: usize, counts: usize, firsts: usize): i32 {
+  let firstsEnd = firsts;
+  let index: usize = 0;
+  for (; index < (count & ~3); index += 4, places += 16) {
+    firstsEnd = tallyOne(load<u32>(places), index, counts, firstsEnd);
+    firstsEnd = tallyOne(load<u32>(places, 4), index + 1, counts, firstsEnd);
+    firstsEnd = tallyOne(load<u32>(places, 8), index + 2, counts, firstsEnd);
+    firstsEnd = tallyOne(load<u32>(places, 12), index + 3, counts, firstsEnd);
+  }
+  for (; index < count; index++, places += 4) firstsEnd = tallyOne(load<u32>(places), index, counts, firstsEnd);
+  return i32((firstsEnd - firsts) >> 2);
+}
+
+/** The low 4 bytes of each of four integers of 1, 2, 4 or 8 bytes, filled up with zeros. */
+// @inline
+function lowWordsAt(values: usize, width: usize): v128 {
+  if (width === 8) return v128.shuffle<u32>(v128.load(values), v128.load(values, 16), 0, 2, 4, 6);
+  if (width === 4) return v128.load(values);
+  return width === 2 ? v128.load16x4_u(values) : i32x4.extend_low_i16x8_u(v128.load8x8_u(values));
+}
+
+/** Integers of 1, 2, 4 or 8 bytes, less the one at `base`, as u32s of at most `highest`. */
 export function placesByValue(
   values: usize,
   count: usize,
@@ -25,47 +46,49 @@ export function placesByValue(
   highest: u32,
   output: usize,
 ): void {
-  const lowest = load<u32>(base);
-  const mask = u32(byteMask(width));
-  for (let index: usize = 0; index < count; index++, values += width)
-    setElement<u32>(output, index, min((load<u32>(values) - lowest) & mask, highest));
+  const lowests = v128.load32_splat(base);
+  const masks = i32x4.splat(u32(byteMask(width)));
+  const highests = i32x4.splat(highest);
+  for (const end = output + (count << 2); output < end; output += 16, values += width << 2)
+    v128.store(output, i32x4.min_u(v128.and(i32x4.sub(lowWordsAt(values, width), lowests), masks), highests));
 }
 
 // @inline
-function sumFloatsOf<T>(values: usize, count: usize, places: usize, sums: usize): void {
+function addAtPlace<Sum>(sums: usize, place: usize, amount: Sum): void {
+  setElement<Sum>(sums, place, add<Sum>(element<Sum>(sums, place), amount));
+}
+
+/** Adds values of the type `T`, which lie `stride` bytes apart, as numbers of the type `Sum`. */
+// @inline
+function sumValues<T, Sum>(values: usize, count: usize, stride: usize, places: usize, sums: usize): void {
+  let total = 0 as Sum;
+  const roundsEnd = values + (count & ~3) * stride;
   if (places === 0) {
-    let total: f64 = 0;
-    for (let index: usize = 0; index < count; index++) total += f64(element<T>(values, index));
-    store<f64>(sums, total);
-    return;
+    for (; values < roundsEnd; values += 4 * stride) {
+      const early = add<Sum>(load<T>(values) as Sum, load<T>(values + stride) as Sum);
+      const late = add<Sum>(load<T>(values + 2 * stride) as Sum, load<T>(values + 3 * stride) as Sum);
+      total = add<Sum>(total, add<Sum>(early, late));
+    }
+    store<Sum>(sums, total);
+  } else {
+    for (; values < roundsEnd; values += 4 * stride, places += 16) {
+      addAtPlace<Sum>(sums, load<u32>(places), load<T>(values) as Sum);
+      addAtPlace<Sum>(sums, load<u32>(places, 4), load<T>(values + stride) as Sum);
+      addAtPlace<Sum>(sums, load<u32>(places, 8), load<T>(values + 2 * stride) as Sum);
+      addAtPlace<Sum>(sums, load<u32>(places, 12), load<T>(values + 3 * stride) as Sum);
+    }
   }
-  for (let index: usize = 0; index < count; index++) {
-    const place = offsetAt(places, index);
-    setElement<f64>(sums, place, element<f64>(sums, place) + f64(element<T>(values, index)));
-  }
+  for (let index: usize = 0; index < (count & 3); index++)
+    addAtPlace<Sum>(sums, places === 0 ? 0 : offsetAt(places, index), load<T>(values + index * stride) as Sum);
 }
 
 /** `sums` has a zeroed double for each place. */
 export function sumFloats(values: usize, count: usize, width: usize, places: usize, sums: usize): void {
-  if (width === 4) sumFloatsOf<f32>(values, count, places, sums);
-  else sumFloatsOf<f64>(values, count, places, sums);
+  if (width === 4) sumValues<f32, f64>(values, count, 4, places, sums);
+  else sumValues<f64, f64>(values, count, 8, places, sums);
 }
 
-// @inline
-function sumIntegersOf<T>(first: usize, count: usize, stride: usize, places: usize, sums: usize): void {
-  if (places === 0) {
-    let total: i64 = 0;
-    for (const end = first + count * stride; first < end; first += stride) total += i64(load<T>(first));
-    store<i64>(sums, total);
-    return;
-  }
-  for (let index: usize = 0; index < count; index++, first += stride) {
-    const place = offsetAt(places, index);
-    setElement<i64>(sums, place, element<i64>(sums, place) + i64(load<T>(first)));
-  }
-}
-
-/** Sums integers of 1, 2 or 4 bytes that lie `stride` bytes apart. `sums` has a zeroed i64 for each place. */
+/** Sums integers of 1 or 2 bytes, or of 4 that lie `stride` bytes apart. `sums` has a zeroed i64 for each place. */
 export function sumIntegers(
   first: usize,
   count: usize,
@@ -75,12 +98,21 @@ export function sumIntegers(
   places: usize,
   sums: usize,
 ): void {
-  if (width === 1 && signed) sumIntegersOf<i8>(first, count, stride, places, sums);
-  else if (width === 1) sumIntegersOf<u8>(first, count, stride, places, sums);
-  else if (width === 2 && signed) sumIntegersOf<i16>(first, count, stride, places, sums);
-  else if (width === 2) sumIntegersOf<u16>(first, count, stride, places, sums);
-  else if (signed) sumIntegersOf<i32>(first, count, stride, places, sums);
-  else sumIntegersOf<u32>(first, count, stride, places, sums);
+  if (width === 1 && signed) sumValues<i8, i64>(first, count, 1, places, sums);
+  else if (width === 1) sumValues<u8, i64>(first, count, 1, places, sums);
+  else if (width === 2 && signed) sumValues<i16, i64>(first, count, 2, places, sums);
+  else if (width === 2) sumValues<u16, i64>(first, count, 2, places, sums);
+  else if (signed) sumValues<i32, i64>(first, count, stride, places, sums);
+  else sumValues<u32, i64>(first, count, stride, places, sums);
+}
+
+/** Makes value `index` the best of its place, unless that has a higher key. */
+// @inline
+function offer(key: u64, index: usize, places: usize, best: usize): void {
+  const at = best + (places === 0 ? 0 : offsetAt(places, index) << 4);
+  if (key < load<u64>(at)) return;
+  store<u64>(at, key);
+  store<u32>(at, index + 1, 8);
 }
 
 /**
@@ -99,15 +131,13 @@ export function findExtremes(
 ): void {
   // With its highest bit flipped, the lowest key is the unsigned 0 that `best` starts with.
   const mask = i64(flip) ^ i64.MIN_VALUE;
-  for (let index: usize = 0; index < count; index++, values += width) {
-    const key = isFloat
-      ? floatKey(width === 4 ? f64(load<f32>(values)) : load<f64>(values))
-      : integerKey(values, width, signed);
-    const at = best + (places === 0 ? 0 : offsetAt(places, index) << 4);
-    if (u64(key ^ mask) < load<u64>(at)) continue;
-    store<u64>(at, key ^ mask);
-    store<u32>(at, index + 1, 8);
+  if (!isFloat) {
+    for (let index: usize = 0; index < count; index++, values += width)
+      offer(integerKey(values, width, signed) ^ mask, index, places, best);
+    return;
   }
+  for (let index: usize = 0; index < count; index++, values += width)
+    offer(floatKey(width === 4 ? f64(load<f32>(values)) : load<f64>(values)) ^ mask, index, places, best);
 }
 
 /**

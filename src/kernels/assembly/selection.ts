@@ -54,15 +54,32 @@ function matchNarrowIntegers(
   }
 }
 
-/** Lists the rows whose byte in `mask` is 1, and returns how many they are. */
+/** For each set of eight flags, the places of those that are set, a byte each. */
+const SET_PLACES = memory.data(8 * 256, 16);
+for (let flags: usize = 0; flags < 256; flags++) {
+  let at = SET_PLACES + 8 * flags;
+  for (let rest = flags; rest !== 0; rest &= rest - 1) store<u8>(at++, ctz(rest));
+}
+
+/** Lists those of eight rows whose flags are set, with no branch to mispredict. Returns the address after them. */
+// @inline
+function listEightRows(flags: usize, firstRow: usize, rows: usize): usize {
+  const places = v128.load8x8_u(flags << 3, SET_PLACES);
+  const firstRows = i32x4.splat(i32(firstRow));
+  v128.store(rows, i32x4.add(i32x4.extend_low_i16x8_u(places), firstRows));
+  v128.store(rows, i32x4.add(i32x4.extend_high_i16x8_u(places), firstRows), 16);
+  return rows + (popcnt(flags) << 2);
+}
+
+/** Lists the rows whose byte in `mask` is 1, and returns how many they are. It clears 16 bytes after the mask. */
 export function listRows(mask: usize, count: usize, rows: usize): i32 {
-  let found: usize = 0;
+  v128.store(mask + count, i32x4.splat(0));
+  let end = rows;
   for (let first: usize = 0; first < count; first += 16) {
-    const inRange = (1 << i32(min<usize>(16, count - first))) - 1;
-    for (let bits = i8x16.bitmask(i8x16.shl(v128.load(mask + first), 7)) & inRange; bits !== 0; bits &= bits - 1)
-      setElement<u32>(rows, found++, first + usize(ctz(bits)));
+    const flags = usize(i8x16.bitmask(i16x8.shl(v128.load(mask + first), 7)));
+    end = listEightRows(flags >> 8, first + 8, listEightRows(flags & 0xff, first, end));
   }
-  return i32(found);
+  return i32((end - rows) >> 2);
 }
 
 /** For numbers of up to 8 bytes. The literals are doubles for floats, and else of the values' own type. */

@@ -13,13 +13,11 @@ export function widenTo32(values: usize, count: usize, width: usize, signed: boo
 
 /** Keeps the low 1 or 2 bytes of 4-byte values. May work in place. */
 export function narrowFrom32(values: usize, count: usize, width: usize, output: usize): void {
-  const lanes = width === 1 ? i64x2(0x0c080400, 0) : i64x2(0x0d0c090805040100, 0);
-  for (const end = values + (count << 2); values < end; values += 32) {
-    const first = i8x16.swizzle(v128.load(values), lanes);
-    const second = i8x16.swizzle(v128.load(values, 16), lanes);
-    v128.store64_lane(output, first, 0);
-    v128.store64_lane(output + (width << 2), second, 0);
-    output += width << 3;
+  const masks = i32x4.splat(u32(byteMask(width)));
+  for (const end = values + (count << 2); values < end; values += 32, output += width << 3) {
+    const pairs = i16x8.narrow_i32x4_u(v128.and(v128.load(values), masks), v128.and(v128.load(values, 16), masks));
+    if (width === 2) v128.store(output, pairs);
+    else store<i64>(output, i64x2.extract_lane(i8x16.narrow_i16x8_u(pairs, pairs), 0));
   }
 }
 
