@@ -39,6 +39,11 @@ export class KnownFile {
     return [this.status.ino, this.status.size, this.status.mtimeMs].join();
   }
 
+  /** When it was last touched in any way. Unlike the time of modification, this cannot be set back. */
+  get changedAt(): number {
+    return this.status.ctimeMs;
+  }
+
   /** Whether its path still leads to the same file, untouched. */
   isCurrent(): boolean {
     const now = statSync(this.path, { throwIfNoEntry: false });

@@ -46,7 +46,11 @@ export class Pool {
   readonly notes: readonly string[];
   private workers?: Piscina;
 
-  constructor(wanted: number) {
+  /** A thread that holds more than one task goes on to the next without waiting for the main thread. */
+  constructor(
+    wanted: number,
+    private readonly tasksPerThread: number = 1,
+  ) {
     this.threads = canUseThreads(wanted) ? wanted : 1;
     this.notes = this.threads < wanted ? [`One thread was used: ${NO_WORKER}.`] : [];
   }
@@ -56,7 +60,14 @@ export class Pool {
     if (!filename) throw new ColpressError('UNSUPPORTED', NO_WORKER);
     // Piscina has a worker file of its own, so it is loaded from beside ours, where no bundler sees it.
     const { Piscina }: typeof import('piscina') = requireFrom(filename)('piscina');
-    return new Piscina({ filename, minThreads: this.threads, maxThreads: this.threads, execArgv: [] });
+    const { threads, tasksPerThread } = this;
+    return new Piscina({
+      filename,
+      minThreads: threads,
+      maxThreads: threads,
+      concurrentTasksPerWorker: tasksPerThread,
+      execArgv: [],
+    });
   }
 
   /** Calls the function `name` of entries/thread.ts. */
@@ -98,9 +109,9 @@ interface SharedPool {
 
 const sharedPools = new Map<number, SharedPool>();
 
-/** A pool that all callers who want this many threads share. Each must give it back once. */
+/** A pool for short tasks, which all callers who want this many threads share. Each must give it back once. */
 export function borrowPool(threads: number): { pool: Pool; giveBack(): void } {
-  const shared = sharedPools.get(threads) ?? { pool: new Pool(threads), userCount: 0 };
+  const shared = sharedPools.get(threads) ?? { pool: new Pool(threads, 2), userCount: 0 };
   sharedPools.set(threads, shared);
   shared.userCount++;
   clearTimeout(shared.closing);

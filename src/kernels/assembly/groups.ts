@@ -37,6 +37,15 @@ function lowWordsAt(values: usize, width: usize): v128 {
   return width === 2 ? v128.load16x4_u(values) : i32x4.extend_low_i16x8_u(v128.load8x8_u(values));
 }
 
+// @inline
+function subtractLowest(values: usize, count: usize, width: usize, lowest: u32, highest: u32, output: usize): void {
+  const lowests = i32x4.splat(lowest);
+  const masks = i32x4.splat(u32(byteMask(width)));
+  const highests = i32x4.splat(highest);
+  for (const end = output + (count << 2); output < end; output += 16, values += width << 2)
+    v128.store(output, i32x4.min_u(v128.and(i32x4.sub(lowWordsAt(values, width), lowests), masks), highests));
+}
+
 /** Integers of 1, 2, 4 or 8 bytes, less the one at `base`, as u32s of at most `highest`. */
 export function placesByValue(
   values: usize,
@@ -46,11 +55,11 @@ export function placesByValue(
   highest: u32,
   output: usize,
 ): void {
-  const lowests = v128.load32_splat(base);
-  const masks = i32x4.splat(u32(byteMask(width)));
-  const highests = i32x4.splat(highest);
-  for (const end = output + (count << 2); output < end; output += 16, values += width << 2)
-    v128.store(output, i32x4.min_u(v128.and(i32x4.sub(lowWordsAt(values, width), lowests), masks), highests));
+  // Constant widths spare the loop its branches.
+  if (width === 8) subtractLowest(values, count, 8, load<u32>(base), highest, output);
+  else if (width === 4) subtractLowest(values, count, 4, load<u32>(base), highest, output);
+  else if (width === 2) subtractLowest(values, count, 2, load<u32>(base), highest, output);
+  else subtractLowest(values, count, 1, load<u32>(base), highest, output);
 }
 
 // @inline

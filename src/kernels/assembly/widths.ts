@@ -11,13 +11,21 @@ export function widenTo32(values: usize, count: usize, width: usize, signed: boo
   }
 }
 
+/** The masked low halves of eight 4-byte values. */
+// @inline
+function lowHalvesAt(values: usize, masks: v128): v128 {
+  return i16x8.narrow_i32x4_u(v128.and(v128.load(values), masks), v128.and(v128.load(values, 16), masks));
+}
+
 /** Keeps the low 1 or 2 bytes of 4-byte values. May work in place. */
 export function narrowFrom32(values: usize, count: usize, width: usize, output: usize): void {
   const masks = i32x4.splat(u32(byteMask(width)));
-  for (const end = values + (count << 2); values < end; values += 32, output += width << 3) {
-    const pairs = i16x8.narrow_i32x4_u(v128.and(v128.load(values), masks), v128.and(v128.load(values, 16), masks));
-    if (width === 2) v128.store(output, pairs);
-    else store<i64>(output, i64x2.extract_lane(i8x16.narrow_i16x8_u(pairs, pairs), 0));
+  const end = values + (count << 2);
+  if (width === 2) {
+    for (; values < end; values += 32, output += 16) v128.store(output, lowHalvesAt(values, masks));
+  } else {
+    for (; values < end; values += 64, output += 16)
+      v128.store(output, i8x16.narrow_i16x8_u(lowHalvesAt(values, masks), lowHalvesAt(values + 32, masks)));
   }
 }
 
