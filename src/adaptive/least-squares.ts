@@ -12,7 +12,7 @@ export interface Fit {
 }
 
 /** Each row is an equation, with its right side last. The matrix is positive definite, so it needs no pivoting. */
-function solve(rows: Float64Array[]): number[] {
+export function solve(rows: Float64Array[]): number[] {
   for (const [place, pivot] of rows.entries()) {
     for (const row of rows.filter((other) => other !== pivot)) {
       const factor = row[place] / pivot[place];

@@ -91,7 +91,7 @@ function fastPolicy(): Policy {
     { ...BASELINE, ...when(is.valuesRepeat(1.5)), settles: is.valuesRepeat(4) },
   );
   const strings = candidate(use.stringsEncoder({ canSeek: true }), { lengths: 'counts', bytes: 'bytes' }, BASELINE);
-  // On a short array `lz4` is larger than `lz-huffman`, and saves too little time to make up for that.
+  // A short array is left to `lz-huffman`. There `lz4` and `tokens` save too little time, and `prefix` too few bytes.
   const isLong = is.hasBytes(2 ** 15);
   const lz4 = candidate(use.lz4Encoder, {}, { ...BASELINE, ...when(isLong) });
   const lzHuffman = candidate(use.lzHuffmanEncoder, {}, BASELINE);
@@ -117,7 +117,7 @@ function fastPolicy(): Policy {
       counts,
       floats: [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')],
       distinctFloats: floatForms,
-      strings: [byFrequency('pieces'), dictionary, digits, hex, strings, prefix],
+      strings: [byFrequency('pieces'), dictionary, digits, hex, strings, { ...prefix, when: [isLong, ...prefix.when] }],
       pieces: [dictionary, digits, hex, strings],
       bytes: [
         lz4,
