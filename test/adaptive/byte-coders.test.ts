@@ -119,3 +119,17 @@ test('an lz-huffman block that is written by hand from the format decodes, unles
   for (const tree of [treeWith(2, [0]), treeWith(33, [0, 0, 0, 0, 0])])
     expect(() => decode(tree, 7)).toThrow('malformed');
 });
+
+test('in a block of tokens that is written by hand, a code past the last token stands for no bytes', () => {
+  const packed = (codes) => {
+    const bits = codes.reduceRight((all, code) => (all << 9n) | BigInt(code), 0n);
+    return range(Math.ceil((9 * codes.length) / 8)).map((byte) => Number(BigInt.asUintN(8, bits >> BigInt(8 * byte))));
+  };
+  const treeWith = (pairs, codes) => {
+    const body = [pairs.length / 2, ...packed(pairs), packed(codes).length, ...packed(codes)];
+    return Uint8Array.of(43, body.length, ...body);
+  };
+  expect(Buffer.from(decode(treeWith([97, 98, 256, 99], [256, 257, 100]), 6)).toString()).toBe('ababcd');
+  // The table before had a token 257, and this one has not.
+  expect(Buffer.from(decode(treeWith([97, 98], [256, 257, 100]), 3)).toString()).toBe('abd');
+});

@@ -7,8 +7,8 @@ import { seeded } from '../../datasets/generated.js';
 import { sortOrder } from '../../src/adaptive/arrays.js';
 import { bytesOf } from '../../src/common/bytes.js';
 import { buildDictionary } from '../../src/kernels/dictionaries.js';
-import { copyOut, scoped } from '../../src/kernels/heap.js';
-import { copyInValues } from '../../src/kernels/values.js';
+import { copyOut, kernels, scoped } from '../../src/kernels/heap.js';
+import { allocateValues, copyInValues } from '../../src/kernels/values.js';
 import { range } from '../support/data.js';
 import { expectBytes } from '../support/helpers.js';
 import { assertSameVector } from '../support/same.js';
@@ -65,3 +65,39 @@ test.each(['0123456789abcdef', '0123456789ABCDEF'])('no character beside %s is t
     }
   }
 });
+
+test.each([Float32Array, Float64Array])('decimal digits become the $name that division gives', (Floats) => {
+  const random = seeded(1);
+  const digits = Int32Array.from(range(50_000), () => (random() - 0.5) * 2 ** (1 + 31 * random() ** 0.3));
+  digits.set([0, 1, -1, 2 ** 31 - 1, -(2 ** 31)]);
+  for (const scale of range(23).map((exponent) => Number(`1e${exponent}`))) {
+    const decoded = scoped(() => {
+      const output = allocateValues(digits.length, Floats.BYTES_PER_ELEMENT);
+      kernels().alpDecode(copyInValues(digits).pointer, digits.length, 4, scale, output.width, output.pointer);
+      return copyOut(output);
+    });
+    expectBytes(decoded, bytesOf(Floats.from(digits, (digit) => digit / scale)));
+  }
+});
+
+test.each([Int32Array, BigInt64Array])(
+  "the common divisor of a $name is Euclid's, wherever an odd one out stands",
+  (Integers) => {
+    const bits = 8 * Integers.BYTES_PER_ELEMENT;
+    const euclid = (one, other) => (other === 0n ? one : euclid(other, one % other));
+    const check = (factors, multiples, place) => {
+      const minimum = -(2n ** BigInt(bits - 1));
+      const step = factors[0] * factors[1];
+      const rests = multiples.map((multiple) => step * (multiple % (2n ** BigInt(bits) / step)));
+      rests[place % rests.length] = factors[0] * factors[2];
+      const values = Integers.from(rests, (rest) => (bits === 32 ? Number(minimum + rest) : minimum + rest));
+      const found = scoped(() =>
+        kernels().commonDivisor(copyInValues(values).pointer, values.length, bits / 8, minimum),
+      );
+      expect(BigInt.asUintN(64, found)).toBe(rests.reduce(euclid));
+    };
+    const factors = fc.array(fc.constantFrom(1n, 2n, 3n, 8n, 25n, 1000n, 32_749n), { minLength: 3, maxLength: 3 });
+    const multiples = fc.array(fc.bigInt(0n, 2n ** 64n), { minLength: 1, maxLength: 30, size: 'max' });
+    fc.assert(fc.property(factors, multiples, fc.nat(), check), { seed: 1, numRuns: 500 });
+  },
+);

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as arrow from 'apache-arrow';
 import { makeVector, Table, Vector, vectorFromArray } from 'apache-arrow';
@@ -131,6 +131,17 @@ describe('on threads', () => {
     await expect(reader.aggregate({ ...query, threads: 0 })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
     await reader.close();
     await expect(reader.aggregate(query)).rejects.toThrow('closed');
+  });
+
+  test('a file that is written anew, with its old size and time, is read anew', async () => {
+    const paths = stripedFiles();
+    const highestWith = async (id) => {
+      writeFileSync(paths[0], compress(new Table({ id: makeVector(Int32Array.of(id)) })));
+      utimesSync(paths[0], 1, 1);
+      const reader = await openFile(paths);
+      return (await reader.aggregate({ select: { id: ['max', 'id'] }, threads: 2 })).get(0).id;
+    };
+    for (const id of [10_001, 10_002, 10_003, 10_004]) expect(await highestWith(id)).toBe(id);
   });
 
   test('the threads keep no program from ending', () => {

@@ -43,7 +43,7 @@ test.each(JSON.parse(readFileSync('test/fixtures/opengauss/units.json', 'utf8'))
   }
 });
 
-test('CRC-32C equals the bit-by-bit definition, on both sides of the folding threshold', () => {
+test('CRC-32C equals the bit-by-bit definition, on both sides of each threshold of folding', () => {
   const byDefinition = (bytes) => {
     let state = -1;
     for (const byte of bytes) {
@@ -54,7 +54,7 @@ test('CRC-32C equals the bit-by-bit definition, on both sides of the folding thr
   };
   expect(crc32c(utf8('123456789'))).toBe(0xe3069283);
   const bytes = randomBytes(70_000, seeded(1));
-  for (const length of [...range(40), ...range(40).map((extra) => 6670 + extra), 19_727, 19_728, 19_745, 70_000]) {
+  for (const length of [0, 820, 6670, 19_710, 69_960].flatMap((least) => range(40).map((extra) => least + extra))) {
     expect(crc32c(bytes.subarray(0, length))).toBe(byDefinition(bytes.subarray(0, length)));
   }
 });

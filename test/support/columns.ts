@@ -53,6 +53,14 @@ export const COLUMN_MAKERS = {
         ? `GET /item/${pick(random, 1e6)} took ${pick(random, 90)} ms`
         : `worker ${row % 7} finished job ${row}`,
     ),
+  // Each record is random bytes that are stored once and then met again, so no code for single bytes can help.
+  payloads(rows, random) {
+    const stream = randomBytes(4 * rows + 24, random);
+    return vectorFromArray(
+      range(rows).map((row) => stream.subarray(4 * row, 4 * row + 24)),
+      new arrow.Binary(),
+    );
+  },
   airports: (rows, random) =>
     texts(rows, () =>
       range(3)
