@@ -91,8 +91,9 @@ function fastPolicy(): Policy {
     { ...BASELINE, ...when(is.valuesRepeat(1.5)), settles: is.valuesRepeat(4) },
   );
   const strings = candidate(use.stringsEncoder({ canSeek: true }), { lengths: 'counts', bytes: 'bytes' }, BASELINE);
-  // A short array is left to `lz-huffman`. There `lz4` and `tokens` save too little time, and `prefix` too few bytes.
+  // A short array is left to `lz-huffman`. There `lz4` and `tokens` save too little time, and it finds most prefixes itself.
   const isLong = is.hasBytes(2 ** 15);
+  const suitsPrefix = is.anyOf(isLong, is.prefixesShare(0.5));
   const lz4 = candidate(use.lz4Encoder, {}, { ...BASELINE, ...when(isLong) });
   const lzHuffman = candidate(use.lzHuffmanEncoder, {}, BASELINE);
   // On prose, `lz-huffman` decodes at a third of the speed of `tokens`. So it is kept for repetitive text and short
@@ -117,7 +118,14 @@ function fastPolicy(): Policy {
       counts,
       floats: [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')],
       distinctFloats: floatForms,
-      strings: [byFrequency('pieces'), dictionary, digits, hex, strings, { ...prefix, when: [isLong, ...prefix.when] }],
+      strings: [
+        byFrequency('pieces'),
+        dictionary,
+        digits,
+        hex,
+        strings,
+        { ...prefix, when: [...prefix.when, suitsPrefix] },
+      ],
       pieces: [dictionary, digits, hex, strings],
       bytes: [
         lz4,

@@ -109,6 +109,7 @@ class Selector {
         best = choice ?? best;
         return choice !== undefined;
       });
+      // Whether the candidate settles the matter may depend on the cost that it has reached.
       input.budget = best?.cost ?? budget;
       if (draft && candidate.settles?.(input)) break;
     }

@@ -23,12 +23,12 @@ function decodeNatively(frame: Span, rawSize: number): Uint8Array | undefined {
     const isExact = result?.buffer.length === rawSize && result.engine.bytesWritten === frame.byteLength;
     return isExact ? result.buffer : undefined;
   } catch {
-    // The embedded decoder judges a frame that Node's has refused, so that errors are the same everywhere.
+    // The embedded decoder judges a frame that Node's has refused, and so gives the usual error.
     return undefined;
   }
 }
 
-/** For a frame that a checksum has vouched for, since Node's decoder may not notice that the end of one is missing. */
+/** For a frame that a checksum has vouched for, since Node's decoder accepts some malformed ones that ours refuses. */
 export function decodeCheckedFrame(frame: Span, rawSize: number): Span {
   const suitsNode = frame.byteLength >= LEAST_FRAME_BYTES && rawSize <= MAX_RATIO * frame.byteLength;
   const decoded = suitsNode ? decodeNatively(frame, rawSize) : undefined;

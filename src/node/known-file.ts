@@ -34,14 +34,9 @@ export class KnownFile {
     return this.status.size;
   }
 
-  /** Tells it from what another thread may find at its path later. */
+  /** Tells it from what another thread may find at its path later. Unlike `mtime`, `ctime` cannot be set back. */
   get version(): string {
-    return [this.status.ino, this.status.size, this.status.mtimeMs].join();
-  }
-
-  /** When it was last touched in any way. Unlike the time of modification, this cannot be set back. */
-  get changedAt(): number {
-    return this.status.ctimeMs;
+    return [this.status.ino, this.status.size, this.status.ctimeMs].join();
   }
 
   /** Whether its path still leads to the same file, untouched. */

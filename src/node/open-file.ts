@@ -53,8 +53,8 @@ export async function openFile(
     ...reader,
     async aggregate(aggregateOptions) {
       checkKeys('options', aggregateOptions, [...AGGREGATE_OPTION_KEYS, 'threads']);
-      const { threads = 1, ...rest } = aggregateOptions;
-      return aggregateWith(spreadOver(resolveThreads(threads)), rest);
+      const { select, filter, groupBy, signal, threads } = aggregateOptions;
+      return aggregateWith(spreadOver(resolveThreads(threads ?? 1)), { select, filter, groupBy, signal });
     },
   };
 }

@@ -13,7 +13,7 @@ import { borrowPool, canUseThreads } from './pool.js';
 
 /** A table as the main thread has opened it. */
 export interface TableOnDisk {
-  readonly files: readonly Pick<KnownFile, 'name' | 'realPath' | 'version' | 'changedAt'>[];
+  readonly files: readonly Pick<KnownFile, 'name' | 'realPath' | 'version'>[];
   readonly limits: Limits;
   readonly maxOutputBytes: number;
 }
@@ -37,41 +37,52 @@ interface Opened extends LocalTable {
 /** On a worker thread: the table of its last task. */
 let latest: Opened | undefined;
 
-function openOnThread(tableKey: string, { files, limits, maxOutputBytes }: TableOnDisk): Opened {
-  const known = files.map(({ name, realPath, version }) => {
-    const file = new KnownFile(realPath, name);
-    if (file.version !== version) throw new ColpressError('IO', `${name} has changed since it was opened`);
-    return file;
-  });
-  return { ...openKnownFiles(known, limits), tableKey, maxOutputBytes, coder: new ColumnCoder() };
+/** Gives nothing where the files may no longer have the footers that the main thread has read. */
+function openOnThread(tableKey: string, { files, limits, maxOutputBytes }: TableOnDisk): Opened | undefined {
+  try {
+    const known = files.map(({ name, realPath }) => new KnownFile(realPath, name));
+    if (known.some((file, index) => file.version !== files[index].version)) return undefined;
+    return { ...openKnownFiles(known, limits), tableKey, maxOutputBytes, coder: new ColumnCoder() };
+  } catch (error) {
+    if (error instanceof ColpressError) return undefined;
+    throw error;
+  }
 }
 
-/** Runs on a worker thread. Gives nothing if it needs to be told about the table. */
+/** Runs on a worker thread. Gives nothing if it has to be told about the table, or cannot open that. */
 export function aggregateTask({ tableKey, table, query, stripe }: AggregateTask): PartialResult | undefined {
-  if (latest?.tableKey !== tableKey) {
-    if (!table) return undefined;
-    latest = openOnThread(tableKey, table);
-  }
+  if (table && latest?.tableKey !== tableKey) latest = openOnThread(tableKey, table);
+  if (latest?.tableKey !== tableKey) return undefined;
   const { footer, bytesOf, maxOutputBytes, coder } = latest;
   const aggregation = new Aggregation(footer.schema, query, maxOutputBytes, coder);
   for (const group of footer.groups.slice(...stripe)) runNow(aggregation.add(group), bytesOf);
   return aggregation.partial();
 }
 
+/** The caller may change its options while later stripes still wait, and they may be proxies, which cannot be sent. */
+function copyOf({ select, filter, groupBy }: Query): Query {
+  const copy = (part: unknown): unknown => (Array.isArray(part) ? Array.from(part, copy) : structuredClone(part));
+  const results = Object.entries(select).map(([name, result]) => [name, copy(result)]);
+  return { select: Object.fromEntries(results), filter: copy(filter), groupBy: copy(groupBy) } as Query;
+}
+
 /** Gives the way to spread this table's aggregates over a number of threads, or nothing where they have to stay here. */
 export function spreaderFor({ files, ...settings }: TableOnDisk): (threads: number) => Spread | undefined {
-  async function* spread(threads: number, given: Query, stripes: readonly Stripe[]): AsyncGenerator<PartialResult> {
-    // The caller may change its options while the later stripes still wait.
-    const query = structuredClone(given);
+  async function* spread(
+    threads: number,
+    given: Query,
+    stripes: readonly Stripe[],
+  ): AsyncGenerator<PartialResult | undefined> {
+    const query = copyOf(given);
     const table = {
       ...settings,
-      files: files.map(({ name, realPath, version, changedAt }) => ({ name, realPath, version, changedAt })),
+      files: files.map(({ name, realPath, version }) => ({ name, realPath, version })),
     };
     const tableKey = createHash('sha256').update(JSON.stringify(table)).digest('base64');
     const { pool, giveBack } = borrowPool(threads);
-    const run = async (stripe: Stripe): Promise<PartialResult> =>
+    const run = async (stripe: Stripe): Promise<PartialResult | undefined> =>
       (await pool.run<PartialResult | undefined>('aggregate', { tableKey, query, stripe })) ??
-      pool.run<PartialResult>('aggregate', { tableKey, table, query, stripe });
+      pool.run<PartialResult | undefined>('aggregate', { tableKey, table, query, stripe });
     try {
       // With three stripes for each thread, none waits while an earlier stripe is finished and merged.
       yield* inOrder(stripes, () => 3 * threads, run);

@@ -124,13 +124,30 @@ describe('on threads', () => {
     const [stale, bytes] = [await openFile(paths), readFileSync(paths[2])];
     bytes[inspect(bytes).columns[6].units[1].offset + 20] ^= 1;
     writeFileSync(paths[2], bytes);
-    await expect(stale.aggregate(query)).rejects.toThrow(`${paths[2]} has changed`);
     const reader = await openFile(paths);
-    const message = expect.stringContaining(paths[2]);
-    await expect(reader.aggregate(query)).rejects.toMatchObject({ code: 'CORRUPT', column: 'price', unit: 1, message });
+    const damage = { code: 'CORRUPT', column: 'price', unit: 1, message: expect.stringContaining(paths[2]) };
+    for (const one of [stale, reader]) await expect(one.aggregate(query)).rejects.toMatchObject(damage);
+    writeFileSync(paths[2], readFileSync(paths[1]));
+    await expect(stale.aggregate(query)).rejects.toThrow(`${paths[2]} has changed`);
+    writeFileSync(paths[2], bytes);
     await expect(reader.aggregate({ ...query, threads: 0 })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
     await reader.close();
     await expect(reader.aggregate(query)).rejects.toThrow('closed');
+  });
+
+  test('what one thread answers, two answer: with a file that was touched, and with proxied or inherited options', async () => {
+    const paths = stripedFiles();
+    const query = { select: { rows: ['count'] }, filter: [['id', 'in', [0, 5, 2500]]], groupBy: ['id'] };
+    const [touched, expected] = [await openFile(paths), await (await openFile(paths)).aggregate(query)];
+    utimesSync(paths[0], 1, 1);
+    assertSameTable(await touched.aggregate({ ...query, threads: 2 }), expected);
+    const proxied = (part) =>
+      typeof part === 'object' ? new Proxy(part, { get: (own, key) => proxied(own[key]) }) : part;
+    const reader = await openFile(paths);
+    const taskCount = watchWorkers('aggregate');
+    assertSameTable(await reader.aggregate(proxied({ ...query, threads: 2 })), expected);
+    assertSameTable(await reader.aggregate(Object.create({ ...query, threads: 2 })), expected);
+    expect(taskCount()).toBeGreaterThanOrEqual(6);
   });
 
   test('a file that is written anew, with its old size and time, is read anew', async () => {

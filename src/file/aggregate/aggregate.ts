@@ -21,14 +21,16 @@ export const AGGREGATE_OPTION_KEYS: readonly string[] = ['select', 'filter', 'gr
 /** The row groups from the `start`-th up to the `end`-th. */
 export type Stripe = readonly [start: number, end: number];
 
-/** Has other threads work on the stripes, and gives their results in order. */
-export type Spread = (query: Query, stripes: readonly Stripe[]) => AsyncIterable<PartialResult>;
+/** Has other threads work on the stripes, and gives their results in order. It gives nothing for one that they cannot do. */
+export type Spread = (query: Query, stripes: readonly Stripe[]) => AsyncIterable<PartialResult | undefined>;
 
 export interface AggregateContext {
   readonly footer: Footer;
   readonly maxOutputBytes: number;
   run(steps: Steps<void>): Promise<void>;
   readonly spread?: Spread;
+  /** Throws once the reader has been closed. */
+  checkOpen(): unknown;
 }
 
 function stripesOf({ groups }: Footer): Stripe[] {
@@ -44,19 +46,22 @@ function stripesOf({ groups }: Footer): Stripe[] {
 
 export async function aggregate(options: AggregateOptions, context: AggregateContext): Promise<Table> {
   checkKeys('options', options, AGGREGATE_OPTION_KEYS);
-  const { signal, ...query } = options;
-  const { footer, maxOutputBytes, run, spread } = context;
+  const { select, filter, groupBy, signal } = options;
+  const query = { select, filter, groupBy };
+  const { footer, maxOutputBytes, run, spread, checkOpen } = context;
   const aggregation = new Aggregation(footer.schema, query, maxOutputBytes);
   signal?.throwIfAborted();
   const stripes = stripesOf(footer);
-  if (spread && stripes.length > 1) {
-    for await (const partial of spread(query, stripes)) {
-      signal?.throwIfAborted();
+  const partials = spread && stripes.length > 1 ? spread(query, stripes) : stripes.map(() => undefined);
+  let stripeNumber = 0;
+  for await (const partial of partials) {
+    signal?.throwIfAborted();
+    const [start, end] = stripes[stripeNumber++];
+    if (partial) {
+      checkOpen();
       aggregation.merge(partial);
+      continue;
     }
-    return aggregation.finish();
-  }
-  for (const [start, end] of stripes) {
     for (const group of footer.groups.slice(start, end)) {
       await run(aggregation.add(group));
       await pauseIfDue(signal);

@@ -5,7 +5,7 @@ import { pairedKeys } from '../../adaptive/relations/keys.js';
 import { bytesOf, partOf } from '../../common/bytes.js';
 import type { LeafType } from '../../common/leaf.js';
 import { gather } from '../../kernels/dictionaries.js';
-import { allocate, allocateZeroed, kernels, readU32, type Span, span, viewOfAll } from '../../kernels/heap.js';
+import { allocate, allocateZeroed, kernels, readU32, viewOfAll } from '../../kernels/heap.js';
 import { copyInValues, fixedValues, type Values } from '../../kernels/values.js';
 import { floatOf } from '../format/statistics.js';
 import type { Places } from './accumulator.js';
@@ -46,26 +46,26 @@ export class Grouping {
 
   constructor(private readonly types: readonly LeafType[]) {}
 
-  /** The value is the part of `source` that the span names. */
-  private addPart(index: number, source: Uint8Array, value: Span | undefined): void {
-    if (!value) {
-      this.keys.addNull();
-    } else if (this.types[index].kind === 'float') {
-      this.keys.addPart(canonicalFloat(partOf(source, value.pointer, value.byteLength)), 0, value.byteLength);
-    } else {
-      this.keys.addPart(source, value.pointer, value.byteLength);
-    }
+  private addPart(index: number, source: Uint8Array, start: number, byteLength: number): void {
+    if (this.types[index].kind !== 'float') this.keys.addPart(source, start, byteLength);
+    else this.keys.addPart(canonicalFloat(partOf(source, start, byteLength)), 0, byteLength);
   }
 
   groupOf(values: readonly (Uint8Array | undefined)[]): number {
-    for (const [index, value] of values.entries())
-      this.addPart(index, value ?? new Uint8Array(0), value && span(0, value.length));
+    for (const [index, value] of values.entries()) {
+      if (value) this.addPart(index, value, 0, value.length);
+      else this.keys.addNull();
+    }
     return this.keys.finishKey();
   }
 
   /** It reads the values from one view of all `memory`, since making a view of each would take longer than the rest. */
   private groupOfRow(columns: readonly KeyColumn[], row: number, memory: Uint8Array): number {
-    for (let index = 0; index < columns.length; index++) this.addPart(index, memory, columns[index].valueOfRow(row));
+    for (let index = 0; index < columns.length; index++) {
+      const value = columns[index].valueOfRow(row);
+      if (value) this.addPart(index, memory, value.pointer, value.byteLength);
+      else this.keys.addNull();
+    }
     return this.keys.finishKey();
   }
 

@@ -72,9 +72,8 @@ export async function openSpreading(from: Source | readonly Source[], options: O
     return source;
   };
   const aggregateWith: SpreadingReader['aggregateWith'] = async (spread, aggregateOptions) => {
-    if (spread) liveSource();
     const run = (steps: Steps<void>): Promise<void> => runBriefly(steps, liveSource(), aggregateOptions.signal);
-    return aggregate(aggregateOptions, { footer, maxOutputBytes, run, spread });
+    return aggregate(aggregateOptions, { footer, maxOutputBytes, run, spread, checkOpen: liveSource });
   };
 
   return {

@@ -53,7 +53,10 @@ function carried<Item>(at: usize): v128 {
   return v128.xor(v128.xor(far, near), v128.load(at, WINDOW + 144 * sizeof<Item>()));
 }
 
-/** Fills REMAINDER with a message that has the same CRC from a state of 0, and returns its size. */
+/**
+ * Fills REMAINDER with a message that has the same CRC from a state of 0, and returns its size. The input may be
+ * REMAINDER itself, since each vector is read before its place is written.
+ */
 function fold<Item>(state: u32, input: usize, byteLength: usize): usize {
   const historyBytes = HISTORY_ITEMS * sizeof<Item>();
   const remainderBytes = historyBytes + ((byteLength - historyBytes) & 15);
