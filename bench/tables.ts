@@ -33,7 +33,7 @@ const BASELINES: Readonly<Record<string, readonly string[]>> = {
 };
 const COPY = 'fresh copy';
 const AS_DICTIONARIES = 'fast, dictionary: true';
-const REUSING = 'fast, `scan` with `reuse` and `dictionary`';
+const REUSING = 'fast, scan with reuse and dictionary';
 const RIVALS: readonly (readonly [own: string, work: 'encode' | 'decode', peer: string])[] = [
   ['fast', 'decode', 'Polars snappy'],
   ['fast', 'decode', COPY],

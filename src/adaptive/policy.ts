@@ -154,7 +154,11 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
   const regimes = candidate(use.regimesEncoder, { labels: 'counts', regime: 'counts' }, when(is.hasValues(8192)));
   // Where new entries are rare, the next unused code barely moves, and ages are no better than codes.
   const recency = candidate(use.recencyEncoder, { ages: 'residuals' }, when(is.newCodeEvery(200)));
-  const phrases = candidate(use.bytesEncoder, { bytes: 'bytes' }, when(is.hasValues(256), is.hasPhrases(0.08)));
+  const phrases = candidate(
+    use.bytesEncoder,
+    { bytes: 'bytes' },
+    { ...BASELINE, ...when(is.hasValues(256), is.hasPhrases(0.08)) },
+  );
   const partition = candidate(
     use.partitionEncoder,
     { sides: 'counts', short: 'uniformFloats', rest: 'uniformFloats' },

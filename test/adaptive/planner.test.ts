@@ -212,3 +212,19 @@ test('at fast, hexadecimal text that repeats is left to a codec', () => {
     compressColumn(vector, { level: 'low' }).length,
   );
 });
+
+test('at small, a long search of the differences does not keep repeated phrases from zstd', () => {
+  const random = seeded(1);
+  const phrases = range(8).map(() => {
+    let value = Math.floor(500 * random());
+    return range(30).map(() => (value += random() < 0.8 ? 1 : Math.floor(40 * random()) - 24));
+  });
+  const values = range(130).flatMap(() => {
+    const phrase = phrases[Math.floor(8 * random())];
+    return range(1 + Math.floor(4 * random())).flatMap(() => phrase);
+  });
+  const byZstd = zstd.compress(new Uint8Array(Int16Array.from(values).buffer), { level: 9 }).length;
+  expect(storedSize(compressColumn(makeVector(Int32Array.from(values)), { level: 'small' }))).toBeLessThan(
+    1.1 * byZstd,
+  );
+});
