@@ -15,7 +15,12 @@ export interface Places {
   readonly places?: Values;
   readonly placeCount: number;
   /** The group at each place that is used. */
-  readonly groups: readonly { readonly place: number; readonly group: number }[];
+  readonly groups: readonly PlacedGroup[];
+}
+
+export interface PlacedGroup {
+  readonly place: number;
+  readonly group: number;
 }
 
 /** Values without nulls, in kernel memory, with a place for each. */

@@ -8,7 +8,7 @@ import { gather } from '../../kernels/dictionaries.js';
 import { allocate, allocateZeroed, kernels, readU32, viewOfAll } from '../../kernels/heap.js';
 import { copyInValues, fixedValues, type Values } from '../../kernels/values.js';
 import { floatOf } from '../format/statistics.js';
-import type { Places } from './accumulator.js';
+import type { PlacedGroup, Places } from './accumulator.js';
 import type { KeyColumn } from './coded-column.js';
 import { KeyTable } from './key-table.js';
 
@@ -75,7 +75,7 @@ export class Grouping {
       .map(({ codes, keyCount }): Keys => ({ codes: wanted ? gather(codes, wanted) : codes, keyCount }))
       .reduce(pairedKeys);
     const { tallies, firsts } = tally(places, placeCount);
-    const groups: Places['groups'][number][] = [];
+    const groups: PlacedGroup[] = [];
     const memory = viewOfAll();
     for (let found = 0; found < firsts.count; found++) {
       const index = readU32(firsts.pointer, found);

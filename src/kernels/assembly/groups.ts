@@ -1,6 +1,6 @@
 // Sums and extremes by group, within one unit. `places` has a u32 for each value: where its group's result lies.
 // The caller has checked the places, so nothing fails. Without places, which is a pointer of 0, all share place 0.
-// The loops take four values a round, since counting rounds would otherwise be half of their work.
+// Some loops take four values a round, since counting rounds would otherwise be half of their work.
 import { compareStrings, compareWide } from './extremes';
 import { byteMask, element, offsetAt, setElement } from './memory';
 import { floatKey, integerKey } from './selection';

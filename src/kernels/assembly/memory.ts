@@ -114,3 +114,9 @@ export function signedAt(array: usize, index: usize, width: usize): i64 {
 export function splatOf(pointer: usize, width: usize): v128 {
   return width === 4 ? v128.load32_splat(pointer) : v128.load64_splat(pointer);
 }
+
+/** The masked low halves of eight 4-byte values. */
+// @inline
+export function lowHalvesAt(values: usize, masks: v128): v128 {
+  return i16x8.narrow_i32x4_u(v128.and(v128.load(values), masks), v128.and(v128.load(values, 16), masks));
+}

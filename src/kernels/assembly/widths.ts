@@ -1,6 +1,6 @@
 // Changes the width of integers.
 // Inputs and outputs are packed little-endian arrays. Any bit pattern is valid input, and nothing fails.
-import { byteMask, element, setElement, splatOf } from './memory';
+import { byteMask, element, lowHalvesAt, setElement, splatOf } from './memory';
 
 /** Zero-extends values of 1 or 2 bytes to 4, or sign-extends them. */
 export function widenTo32(values: usize, count: usize, width: usize, signed: bool, output: usize): void {
@@ -9,12 +9,6 @@ export function widenTo32(values: usize, count: usize, width: usize, signed: boo
     if (width === 1) lanes = signed ? i16x8.extend_low_i8x16_s(lanes) : i16x8.extend_low_i8x16_u(lanes);
     v128.store(output + (index << 2), signed ? i32x4.extend_low_i16x8_s(lanes) : i32x4.extend_low_i16x8_u(lanes));
   }
-}
-
-/** The masked low halves of eight 4-byte values. */
-// @inline
-function lowHalvesAt(values: usize, masks: v128): v128 {
-  return i16x8.narrow_i32x4_u(v128.and(v128.load(values), masks), v128.and(v128.load(values, 16), masks));
 }
 
 /** Keeps the low 1 or 2 bytes of 4-byte values. May work in place. */

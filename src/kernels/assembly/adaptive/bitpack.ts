@@ -1,7 +1,7 @@
 // Blocks of 128 four-byte values, each with its own reference, bit width and patches.
 // A block is a header byte (width, flags), a varint change of reference, the packed bits, and then any patches.
 // Values are packed i32s. The decoder returns FAILED where a block does not fit its input.
-import { element, FAILED, setElement } from '../memory';
+import { element, FAILED, lowHalvesAt, setElement } from '../memory';
 import { smallestLane } from './profile';
 
 const BLOCK_VALUES: usize = 128;
@@ -34,8 +34,7 @@ function packEights(values: usize, count: usize, width: u32, output: usize): voi
   const masks = i32x4.splat((1 << width) - 1);
   const factors = i32x4.splat(1 | (0x10000 << width));
   for (const end = values + (count << 2); values < end; values += 32) {
-    const lanes = i16x8.narrow_i32x4_u(v128.and(v128.load(values), masks), v128.and(v128.load(values, 16), masks));
-    const pairs = i32x4.dot_i16x8_s(lanes, factors);
+    const pairs = i32x4.dot_i16x8_s(lowHalvesAt(values, masks), factors);
     const fours = v128.or(v128.and(pairs, i64x2.splat(0xffffffff)), i64x2.shl(i64x2.shr_u(pairs, 32), 2 * width));
     const second = u64(i64x2.extract_lane(fours, 1));
     store<u64>(output, u64(i64x2.extract_lane(fours, 0)) | (second << u64(4 * width)));
