@@ -1,5 +1,5 @@
 // Rewrites the loops of a kernel to test at the bottom, as most compilers do but AssemblyScript does not.
-// The V8 of Node 20 and 22 moves a calculation to where it is used, and keeps it out of a loop only if every way out of
+// The V8 of Node 20 moves a calculation to where it is used, and keeps it out of a loop only if every way out of
 // that loop passes its use. With the test at the top, each constant and splat would be made again in every round.
 import ts from 'typescript';
 

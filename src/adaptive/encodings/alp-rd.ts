@@ -1,3 +1,5 @@
+// ALP-RD: full-precision floats cut in two. Sign, exponent and first digits take few values; the rest is noise.
+
 import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
 import { decodeRows } from '../decode.js';
