@@ -3,7 +3,7 @@ import type { Vector } from 'apache-arrow';
 import { loadTable, REAL_TABLES, realPath } from '../datasets/real.js';
 import { type Candidate, type Kind, SAME } from '../src/adaptive/candidate.js';
 import { decodeAll } from '../src/adaptive/decode.js';
-import { type Draft, sizeOfBody, written } from '../src/adaptive/encoder.js';
+import { childrenOf, type Draft, sizeOfBody, written } from '../src/adaptive/encoder.js';
 import { Input } from '../src/adaptive/input.js';
 import { solve } from '../src/adaptive/least-squares.js';
 import { POLICIES } from '../src/adaptive/policy.js';
@@ -74,7 +74,7 @@ function draftOf({ encoder, when }: Candidate, values: Values): Draft | undefine
 
 function timeCandidate(candidate: Candidate, values: Values, draft: Draft, timings: Timings): void {
   const { encoding } = candidate.encoder;
-  const arrays = (draft.children ?? []).map((child) => child.values);
+  const arrays = childrenOf(draft).map((child) => child.values);
   const children = arrays.map((array) => proposePlan(array, 'bytes', AS_IT_IS).finish());
   const amounts = [1, values.count, values.byteLength, draft.children ? 0 : sizeOfBody(draft.body)];
   const whole = decodingTime([{ encoding, draft, children, cost: 0 }], [values]);
@@ -103,7 +103,7 @@ function timeAllBelow(values: Values, kind: Kind, seen: Set<string>, byName: Map
       seen.add(name);
       if (!byName.has(name)) byName.set(name, { decoding: [], encoding: [] });
       timeCandidate(candidate, values, draft, byName.get(name) as Timings);
-      for (const child of draft.children ?? []) {
+      for (const child of childrenOf(draft)) {
         const childKind = candidate.children[child.role];
         timeAllBelow(child.values, childKind === SAME ? kind : childKind, seen, byName);
       }

@@ -40,6 +40,8 @@ export type Kind =
   | 'words'
   /** Integers that have been cut down to their low bytes. */
   | 'narrowIntegers'
+  /** The bytes of strings, with no marks between them. */
+  | 'bareBytes'
   | 'bytes';
 
 /** The child is of its parent's kind, and only the candidates after this one are left to try on it. */
@@ -52,7 +54,7 @@ export interface Rules {
   readonly when?: readonly Condition[];
   /** If it has made a draft and this holds, the later candidates are not tried. */
   readonly settles?: Condition;
-  /** The limit on the time of the search does not apply to it, so a clever plan has to beat it. */
+  /** The limit on the number of drafts does not apply to it, so a clever plan has to beat it. */
   readonly isBaseline?: true;
   /** It is tried on the whole array, even at a level that searches on samples. */
   readonly needsWhole?: true;
@@ -103,12 +105,12 @@ export interface RelationPolicy {
 export interface Prices {
   readonly decoding: number;
   readonly encoding: number;
-  /** The search of an array ends once the fixed time of its drafts, at this price, is worth all that the array costs. */
-  readonly searching: number;
 }
 
 export interface Policy {
   readonly prices: Prices;
+  /** The search of an array ends after one draft, its children's included, for each so many bytes that the array costs. */
+  readonly bytesPerDraft: number;
   /** Where this is set, a long array of numbers is searched on a sample, and only the winner is run on all of it. */
   readonly sample?: SampleShape;
   /** Where a plan turns out this many times as costly as its estimate, the other candidates get a second chance. */

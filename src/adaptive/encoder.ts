@@ -13,19 +13,14 @@ export interface EstimatedBody {
   write(): Body;
 }
 
-/** An array that a draft hands back, to be encoded in its turn. */
-export interface Child<Role extends string = string> {
-  readonly role: Role;
-  readonly values: Values;
-  /** Set where the child does not grow in step with its parent: how many times longer it is for the whole array. */
-  readonly scale?: number;
-}
-
 /** One way to store an array. */
 export interface Draft<Role extends string = string> {
   readonly parameters?: readonly number[];
   readonly body?: Body | EstimatedBody;
-  readonly children?: readonly Child<Role>[];
+  /** The arrays that are encoded in their turn, in the order in which they are stored. A role may have several, or none. */
+  readonly children?: Readonly<Record<Role, Values | readonly Values[]>>;
+  /** For a sample: how many times longer a child is for the whole array, where it does not grow in step with its parent. */
+  readonly scales?: Readonly<Partial<Record<Role, number>>>;
   /** The array's distinct values, where the draft has found them. */
   readonly distinct?: Values;
   /** For a sample: the bytes that the whole array would need beyond what the sample shows. */
@@ -37,6 +32,15 @@ export interface Encoder<Role extends string = never> {
   readonly encoding: Encoding;
   /** Gives nothing where the encoding cannot hold these values, or has nothing to offer them. */
   draft(input: Input): Draft<Role> | undefined;
+}
+
+export function childrenOf({ children }: Draft): { role: string; values: Values }[] {
+  const listed = [];
+  for (const role in children) {
+    const arrays = children[role];
+    for (const values of 'pointer' in arrays ? [arrays] : arrays) listed.push({ role, values });
+  }
+  return listed;
 }
 
 export function sizeOfBody(body: Body | EstimatedBody = []): number {

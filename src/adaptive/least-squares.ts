@@ -1,4 +1,6 @@
 // Fits the weights with which earlier values best predict each value.
+import { bitLength } from './bits.js';
+import { roundDown } from './encoding.js';
 
 const FITTED_COUNT = 1500;
 const ROUNDS = 4;
@@ -29,10 +31,15 @@ function valuesBefore(values: Int32Array, positions: Int32Array, distance: numbe
   return earlier;
 }
 
-function weightedProduct(left: Float64Array, right: Float64Array, trusts: Float64Array): number {
-  let total = 0;
-  for (let index = 0; index < trusts.length; index++) total += trusts[index] * left[index] * right[index];
-  return total;
+/** The length is even. Two sums are kept, since each addition has to wait for the one before it. */
+function dotProduct(left: Float64Array, right: Float64Array): number {
+  let ofEven = 0;
+  let ofOdd = 0;
+  for (let index = 0; index < left.length; index += 2) {
+    ofEven += left[index] * right[index];
+    ofOdd += left[index + 1] * right[index + 1];
+  }
+  return ofEven + ofOdd;
 }
 
 /** How far the weighted sum of the predictors is from each target. */
@@ -47,13 +54,15 @@ function missesOf(targets: Float64Array, predictors: Float64Array[], weights: re
 function normalEquations(targets: Float64Array, predictors: Float64Array[], trusts: Float64Array): Float64Array[] {
   const size = predictors.length;
   const rows = predictors.map(() => new Float64Array(size + 1));
+  const trusted = new Float64Array(trusts.length);
   for (let row = 0; row < size; row++) {
+    for (let index = 0; index < trusts.length; index++) trusted[index] = trusts[index] * predictors[row][index];
     for (let column = 0; column <= row; column++) {
-      rows[row][column] = weightedProduct(predictors[row], predictors[column], trusts);
+      rows[row][column] = dotProduct(trusted, predictors[column]);
       rows[column][row] = rows[row][column];
     }
     rows[row][row] += RIDGE;
-    rows[row][size] = weightedProduct(predictors[row], targets, trusts);
+    rows[row][size] = dotProduct(trusted, targets);
   }
   return rows;
 }
@@ -64,7 +73,7 @@ function normalEquations(targets: Float64Array, predictors: Float64Array[], trus
  */
 export function fitWeights(values: Int32Array, distances: readonly number[]): Fit {
   const first = distances[distances.length - 1];
-  const count = Math.min(FITTED_COUNT, values.length - first);
+  const count = Math.min(FITTED_COUNT, roundDown(values.length - first, 2));
   const positions = new Int32Array(count).map((_, index) => first + (index * (values.length - first)) / count);
   const targets = valuesBefore(values, positions, 0);
   const predictors = distances.map((distance) => valuesBefore(values, positions, distance));
@@ -76,7 +85,7 @@ export function fitWeights(values: Int32Array, distances: readonly number[]): Fi
     weights = solve(normalEquations(targets, predictors, trusts));
     misses = missesOf(targets, predictors, weights);
   }
-  const totalBits = misses.reduce((total, miss) => total + 32 - Math.clz32(Math.min(2 ** 31, miss)), 0);
+  const totalBits = misses.reduce((total, miss) => total + bitLength(Math.min(2 ** 31, miss)), 0);
   return { weights, bits: totalBits / count };
 }
 
@@ -84,6 +93,6 @@ export function fitWeights(values: Int32Array, distances: readonly number[]): Fi
 export function plainBits(values: Int32Array): number {
   const step = Math.ceil(values.length / FITTED_COUNT);
   let total = 0;
-  for (let index = 0; index < values.length; index += step) total += 32 - Math.clz32(Math.abs(values[index]));
+  for (let index = 0; index < values.length; index += step) total += bitLength(Math.abs(values[index]));
   return total / Math.ceil(values.length / step);
 }

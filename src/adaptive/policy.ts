@@ -102,7 +102,8 @@ function fastPolicy(): Policy {
   const counts = [sparse, runs, frame, halves('counts'), bitpack, zigzag];
   const dense = [frame, halves('series'), bitpack, delta('differences'), phrases];
   return {
-    prices: { decoding: 90, encoding: 5, searching: 10 },
+    prices: { decoding: 90, encoding: 5 },
+    bytesPerDraft: 25,
     toleratedMiss: 1.15,
     sample: [8, 256],
     first: [plain, constant, sequence],
@@ -183,7 +184,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
     ),
     candidate(use.terminatedEncoder, { bytes: 'bytes' }, BASELINE),
   ];
-  const strings = candidate(use.stringsEncoder({ canSeek: false }), { lengths: 'counts', bytes: 'bytes' });
+  const strings = candidate(use.stringsEncoder({ canSeek: false }), { lengths: 'counts', bytes: 'bareBytes' });
   // In a long line, an address or a decimal is likely to come again whole. In a short name, each number counts apart.
   const lineTemplate = candidate(
     use.templateEncoder({ joinsPoints: true }),
@@ -199,13 +200,20 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
     'small',
     candidate(use.wordsEncoder, { counts: 'counts', words: 'words' }, when(is.hasBytes(2 ** 17))),
   );
+  const zstd = candidate(
+    use.zstdEncoder({ levels: level === 'small' ? [9] : [9, 19] }),
+    {},
+    { ...BASELINE, ...when(is.hasBytes(48)) },
+  );
+  const blockSortFrom = (bytes: number): Candidate =>
+    candidate(use.blockSortEncoder, {}, { ...BASELINE, ...when(is.hasBytes(bytes)) });
   const coders = [bitpack, zigzag, candidate(use.binsEncoder, {}, BASELINE)];
   const counts = [sparse, runs, frame, halves('counts'), ...coders];
   const dense = [frame, halves('series'), ...coders, delta('differences'), lag('secondDifferences'), phrases, regimes];
   const uniformFloats = [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')];
   return {
-    prices:
-      level === 'small' ? { decoding: 4, encoding: 0, searching: 2 } : { decoding: 0.04, encoding: 0, searching: 0.5 },
+    prices: { decoding: level === 'small' ? 4 : 0.04, encoding: 0 },
+    bytesPerDraft: level === 'small' ? 10 : 6,
     toleratedMiss: 1.08,
     first: [plain, constant, sequence, digits, radix],
     kinds: {
@@ -221,14 +229,14 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
         frame,
         halves('differences'),
         ...coders,
-        ...linear,
         regimes,
         delta('secondDifferences'),
         lag('secondDifferences'),
         byFrequency('counts'),
         phrases,
+        ...linear,
       ],
-      secondDifferences: [...counts, ...linear, regimes, delta('residuals'), lag('residuals')],
+      secondDifferences: [...counts, regimes, delta('residuals'), lag('residuals'), ...linear],
       residuals: [...counts, regimes],
       counts,
       floats: [...uniformFloats, partition],
@@ -242,18 +250,14 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
       }),
       fields: [...text, strings, prefix, nameTemplate],
       pieces: [...text, strings, hex, ...words],
-      bytes: [
-        candidate(
-          use.zstdEncoder({ level: level === 'small' ? 9 : 19 }),
-          {},
-          { ...BASELINE, ...when(is.hasBytes(48)) },
-        ),
-        ...only('smallest', candidate(use.blockSortEncoder, {}, { ...BASELINE, ...when(is.hasBytes(64)) })),
-      ],
+      // `block-sort` is slow to judge. On short arrays and bare bytes zstd speaks for it, and it is only a refinement.
+      bytes: [zstd, ...only('smallest', blockSortFrom(1024))],
+      bareBytes: [zstd],
     },
     lastResorts: [plain, strings],
     refinements: only(
       'smallest',
+      blockSortFrom(64),
       candidate(use.modelledEncoder('MAGNITUDES'), {}, when(is.hasValues(64))),
       candidate(use.modelledEncoder('SYMBOLS'), {}, when(is.hasValues(64))),
     ),

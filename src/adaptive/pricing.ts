@@ -10,9 +10,9 @@ const NODE_BYTES = 3;
 const UNIT_OVERHEAD_BYTES = 2 ** 16;
 
 /** A small unit's time is mostly overhead that no encoding can change, so it gives up fewer bytes for speed. */
-export function pricesForUnit({ decoding, encoding, searching }: Prices, { byteLength }: Values): Prices {
+export function pricesForUnit({ decoding, encoding }: Prices, { byteLength }: Values): Prices {
   const share = byteLength / (byteLength + UNIT_OVERHEAD_BYTES);
-  return { decoding: share * decoding, encoding: share * encoding, searching };
+  return { decoding: share * decoding, encoding: share * encoding };
 }
 
 /** `scale` is above 1 for a sample. The body of a node with children holds only settings, which do not grow with that. */
@@ -35,9 +35,4 @@ export function chargeFor(
   const decoding = microsecondsFor(costs.decoding, values, scale, storedBytes);
   const encoding = microsecondsFor(costs.encoding, values, scale, storedBytes);
   return prices.decoding * decoding + prices.encoding * encoding;
-}
-
-/** What the fixed time of one draft is worth. The rest of its time keeps step with the data, and so needs no limit. */
-export function searchChargeFor({ costs }: Candidate, prices: Prices): number {
-  return (prices.searching * costs.encoding[0]) / 1000;
 }

@@ -1,7 +1,7 @@
 // Small parts of an array that stand for the whole, and what can be told from them.
 import { VARIABLE_WIDTH } from '../common/leaf.js';
 import { buildDictionary, type Dictionary, gather } from '../kernels/dictionaries.js';
-import { copyOut, kernels, type Span, scoped } from '../kernels/heap.js';
+import { allocate, kernels, type Span, scoped, viewOfInt32s } from '../kernels/heap.js';
 import { allocateValues, fixedValues, rangeOf, type Values, valueAt } from '../kernels/values.js';
 import { type Body, type EstimatedBody, sizeOfBody } from './encoder.js';
 
@@ -41,8 +41,17 @@ export function bodyBySample(
 }
 
 /** A sample of 4-byte integers, in ascending order. */
-export function sortedSample(values: Values): Int32Array {
-  return new Int32Array(copyOut(sampleOf(values, SCATTERED)).buffer).sort();
+export function sortedSample(values: Values, shape: SampleShape = SCATTERED): Values {
+  const { pointer, count } = sampleOf(values, shape);
+  const sorted = allocateValues(count, 4);
+  scoped(() => kernels().sortWords(pointer, count, allocate(16 * count), sorted.pointer));
+  return sorted;
+}
+
+/** The same as numbers. */
+export function sortedNumbers(values: Values): Int32Array {
+  const { pointer, count } = sortedSample(values);
+  return viewOfInt32s(pointer, count).slice();
 }
 
 /** The value of 4 or 8 bytes that fills most of a sample, if one does, and the share that it fills. */

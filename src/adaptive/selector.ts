@@ -5,18 +5,16 @@ import { sum } from '../common/bytes.js';
 import { retainIf } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import { type Candidate, type ChildKinds, type Kind, type Policy, type Prices, SAME } from './candidate.js';
-import { type Draft, sizeOfBody, written } from './encoder.js';
+import { childrenOf, type Draft, sizeOfBody, written } from './encoder.js';
 import { isWord, type Layout } from './encoding.js';
 import { Input, type Lessons } from './input.js';
-import { chargeFor, pricesForUnit, searchChargeFor, sizeOfNode } from './pricing.js';
+import { chargeFor, pricesForUnit, sizeOfNode } from './pricing.js';
 import { sampleOf } from './sampling.js';
 import { MAX_DEPTH, type Plan } from './tree.js';
 
 const NO_BUDGET = Number.POSITIVE_INFINITY;
 /** A child that has fewer values than this in a sample says too little about the whole. */
 const LEAST_GUIDING_COUNT = 400;
-/** A plan that costs this much more than its samples promised is searched for again, without them. */
-const BROKEN_PROMISE = { factor: 1.25, bytes: 256 } as const;
 
 /** An array to be planned. */
 interface Task {
@@ -43,16 +41,17 @@ function without(candidate: Candidate, task: Task): Task {
 }
 
 class Selector {
-  /** What the time of the whole search so far is worth. */
-  private searchCharge: number = 0;
+  private draftCount: number = 0;
+  private readonly prices: Prices;
 
+  /** `column` is the array at the root of the tree. */
   constructor(
     private readonly policy: Policy,
-    private readonly prices: Prices,
+    column: Values,
     private readonly lessons: Lessons,
-    /** Where this is false, every draft is made of the whole array, and written out. */
-    private readonly trustsSamples: boolean,
-  ) {}
+  ) {
+    this.prices = pricesForUnit(policy.prices, column);
+  }
 
   search(task: Task, budget: number): Choice | undefined {
     const { first, lastResorts } = this.policy;
@@ -68,7 +67,7 @@ class Selector {
     const { toleratedMiss } = this.policy;
     if (plan.cost <= toleratedMiss * cost || !task.candidates.includes(candidate)) return plan;
     // The estimate was too hopeful, so it may have beaten a rival that is in truth better.
-    const rival = this.search(without(candidate, task), plan.cost / toleratedMiss);
+    const rival = this.search(without(candidate, task), plan.cost);
     const rivalPlan = rival && this.finish(rival);
     return rivalPlan && rivalPlan.cost < plan.cost ? rivalPlan : plan;
   }
@@ -80,7 +79,8 @@ class Selector {
     const children = choice.children.map((child) => this.finish(child));
     const childCost = sum(children, (child) => child.cost);
     const budget = childCost + this.costOf(candidate, task.values, 1, choice.draft);
-    const refined = task.values.count > 0 ? this.chooseAmong(this.policy.refinements, task, budget) : undefined;
+    const untried = this.policy.refinements.filter(({ encoder }) => encoder !== candidate.encoder);
+    const refined = task.values.count > 0 ? this.chooseAmong(untried, task, budget) : undefined;
     const winner = refined ?? choice;
     const { parameters, body, distinct } = winner.draft;
     const draft = { parameters, body: written(body), distinct };
@@ -91,7 +91,7 @@ class Selector {
   /** The cheapest of the candidates, if any comes under the budget. */
   private chooseAmong(candidates: readonly Candidate[], task: Task, budget: number): Choice | undefined {
     const whole = new Input(task.values, task.scale, this.lessons);
-    const chargeBefore = this.searchCharge;
+    const draftsBefore = this.draftCount;
     let sample: Input | undefined;
     let best: Choice | undefined;
     for (const candidate of candidates) {
@@ -99,8 +99,8 @@ class Selector {
       if (!candidate.needsWhole) sample ??= this.sampled(whole);
       const input = candidate.needsWhole ? whole : (sample as Input);
       input.budget = best?.cost ?? budget;
-      if (!this.isWorthTrying(candidate, input, this.searchCharge - chargeBefore)) continue;
-      this.searchCharge += searchChargeFor(candidate, this.prices);
+      if (!this.isWorthTrying(candidate, input, this.draftCount - draftsBefore)) continue;
+      this.draftCount++;
       let draft: Draft | undefined;
       // The arrays of a draft that loses are freed at once.
       retainIf(() => {
@@ -119,15 +119,15 @@ class Selector {
   private sampled(whole: Input): Input {
     const { values, scale } = whole;
     const { sample: shape } = this.policy;
-    const sample = shape && this.trustsSamples && isWord(values.width) ? sampleOf(values, shape) : values;
+    const sample = shape && isWord(values.width) ? sampleOf(values, shape) : values;
     return sample === values ? whole : new Input(sample, (scale * values.count) / sample.count, this.lessons);
   }
 
-  /** `spent` is what the search of this array has been worth so far. */
-  private isWorthTrying(candidate: Candidate, input: Input, spent: number): boolean {
+  /** `draftCount` is how many drafts the search of this array has made so far. */
+  private isWorthTrying(candidate: Candidate, input: Input, draftCount: number): boolean {
     const { values, scale, budget } = input;
     if (chargeFor(candidate, this.prices, values, scale, 0) >= budget) return false;
-    if (!candidate.isBaseline && spent + searchChargeFor(candidate, this.prices) >= budget) return false;
+    if (!candidate.isBaseline && (draftCount + 1) * this.policy.bytesPerDraft >= budget) return false;
     return candidate.when.every((condition) => condition(input));
   }
 
@@ -136,18 +136,18 @@ class Selector {
   }
 
   /** Plans the draft's children, as `guide` did on a sample if there is one. Gives nothing at the input's budget. */
-  private complete(candidate: Candidate, given: Draft, input: Input, task: Task, guide?: Choice): Choice | undefined {
+  private complete(candidate: Candidate, draft: Draft, input: Input, task: Task, guide?: Choice): Choice | undefined {
     const { values, scale, budget } = input;
-    const draft = this.trustsSamples ? given : { ...given, body: written(given.body) };
     const children: Choice[] = [];
     let cost = this.costOf(candidate, values, scale, draft);
-    for (const child of draft.children ?? []) {
+    for (const child of childrenOf(draft)) {
       if (cost >= budget) return undefined;
+      const ownScale = draft.scales?.[child.role];
       const kind = candidate.children[child.role];
       const later = task.candidates.indexOf(candidate) + 1;
       const candidates = kind === SAME ? task.candidates.slice(later) : (this.policy.kinds[kind] ?? []);
-      const childTask = { values: child.values, scale: child.scale ?? scale, candidates, depth: task.depth + 1 };
-      const childGuide = child.scale === undefined ? guide?.children[children.length] : undefined;
+      const childTask = { values: child.values, scale: ownScale ?? scale, candidates, depth: task.depth + 1 };
+      const childGuide = ownScale === undefined ? guide?.children[children.length] : undefined;
       const isGuided = childGuide !== undefined && childGuide.task.values.count >= LEAST_GUIDING_COUNT;
       const choice = isGuided ? this.follow(childGuide, childTask) : this.search(childTask, budget - cost);
       if (!choice) return undefined;
@@ -183,25 +183,15 @@ function sizeOf({ draft, scale, children }: Choice): number {
   return sizeOfNode(draft, scale) + sum(children, sizeOf);
 }
 
-function propose(task: Task, policy: Policy, prices: Prices, budget: number, lessons: Lessons): Proposal | undefined {
-  const quick = new Selector(policy, prices, lessons, true);
-  const choice = quick.search(task, budget);
-  if (!choice) return undefined;
-  const finish = (): Plan => {
-    const plan = quick.finish(choice);
-    if (plan.cost <= BROKEN_PROMISE.factor * choice.cost + BROKEN_PROMISE.bytes) return plan;
-    const careful = new Selector(policy, prices, new Map(), false);
-    const better = careful.search(task, plan.cost);
-    return better ? careful.finish(better) : plan;
-  };
-  return { size: sizeOf(choice), finish };
-}
-
 /** The same values and policy always give the same plan. */
 export function proposePlan(values: Values, kind: Kind, policy: Policy, lessons: Lessons = new Map()): Proposal {
-  const task = { values, scale: 1, candidates: policy.kinds[kind] ?? [], depth: 1 };
+  const selector = new Selector(policy, values, lessons);
   // With no budget to miss, some candidate always succeeds.
-  return propose(task, policy, pricesForUnit(policy.prices, values), NO_BUDGET, lessons) as Proposal;
+  const choice = selector.search(
+    { values, scale: 1, candidates: policy.kinds[kind] ?? [], depth: 1 },
+    NO_BUDGET,
+  ) as Choice;
+  return { size: sizeOf(choice), finish: () => selector.finish(choice) };
 }
 
 /** A relation's draft for a column, with the kinds of its children. */
@@ -214,20 +204,15 @@ export interface Root {
 /** Plans the children of a root for these values. Gives nothing where they would cost more than the budget. */
 export function completePlan(root: Root, values: Values, kind: Kind, policy: Policy, budget: number): Plan | undefined {
   const { encoding, draft } = root;
-  const prices = pricesForUnit(policy.prices, values);
+  const selector = new Selector(policy, values, new Map());
   const children: Plan[] = [];
   let cost = sizeOfNode(draft, 1);
-  for (const child of draft.children ?? []) {
+  for (const child of childrenOf(draft)) {
     const childKind = root.children[child.role];
     const candidates = policy.kinds[childKind === SAME ? kind : childKind] ?? [];
-    const plan = propose(
-      { values: child.values, scale: 1, candidates, depth: 2 },
-      policy,
-      prices,
-      budget - cost,
-      new Map(),
-    )?.finish();
-    if (!plan) return undefined;
+    const choice = selector.search({ values: child.values, scale: 1, candidates, depth: 2 }, budget - cost);
+    if (!choice) return undefined;
+    const plan = selector.finish(choice);
     children.push(plan);
     cost += plan.cost;
   }

@@ -1,7 +1,6 @@
 // Finds the templates of patterned text, and sorts the numbers in it into fields.
-import { bytesOf } from '../common/bytes.js';
 import { buildStringDictionary, type Dictionary } from '../kernels/dictionaries.js';
-import { allocate, allocateZeroed, copyIn, copyOut, kernels, readU32, span } from '../kernels/heap.js';
+import { allocate, allocateZeroed, copyInWords, copyOut, kernels, readU32, span } from '../kernels/heap.js';
 import { allocateOffsets, allocateValues, stringValues, type Values, valueAt } from '../kernels/values.js';
 import { unusedByteOf } from './arrays.js';
 
@@ -125,22 +124,20 @@ export function sortIntoFields(strings: Values, split: Split): { templates: Temp
   });
   const ranked = [...candidates].sort((one, other) => other.rowCount - one.rowCount);
   const templates = [...ranked.flatMap(({ kept }) => kept ?? []), WHOLE_ROW];
-  const fieldLists = templates.map(({ fields }) => copyIn(bytesOf(Uint32Array.from(fields))).pointer);
+  const fieldLists = templates.map(({ fields }) => copyInWords(fields));
   const routes = candidates.flatMap(({ kept, literals }) => {
     const code = templates.indexOf(kept ?? WHOLE_ROW);
     return [code, literals.length - 1, fieldLists[code], Number(kept !== undefined)];
   });
   const lists = counts.map((count) => allocateValues(count, 4));
-  const cursors = copyIn(bytesOf(Uint32Array.from(lists, (list) => list.pointer))).pointer;
-  const routesPointer = copyIn(bytesOf(Uint32Array.from(routes))).pointer;
   kernels().routeNumbers({
     offsets: strings.offsets,
     codes: codes.pointer,
     count: codes.count,
-    routes: routesPointer,
+    routes: copyInWords(routes),
     bounds,
     spare: 2 * numberCount,
-    cursors,
+    cursors: copyInWords(lists.map((list) => list.pointer)),
   });
   // A pair of bounds looks like the offsets of one string, so the numbers are gathered as entries are.
   const gatherField = (list: Values): Values => {

@@ -135,6 +135,13 @@ export function copyIn(bytes: Uint8Array): Span {
   return span(pointer, bytes.length);
 }
 
+/** Points to a copy of the numbers as 4-byte integers, signed or not. */
+export function copyInWords(words: readonly number[]): number {
+  const pointer = allocate(4 * words.length);
+  viewOfInt32s(pointer, words.length).set(words);
+  return pointer;
+}
+
 /** Like `copyIn`, but a `view` of a whole allocation stays where it is. */
 export function bringIn(bytes: Uint8Array): Span {
   return bytes.buffer === buffer ? span(bytes.byteOffset, bytes.length) : copyIn(bytes);

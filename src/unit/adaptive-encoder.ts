@@ -97,7 +97,7 @@ export function encodeRelatedUnit(
   return frameOf([Uint8Array.of(Number(isAgainst)), ...writeTree(isAgainst ? against : alone)], plan, values);
 }
 
-/** Whether the plan stores strings as codes and their entries. `grouped` only sorts its child, so that decides for it. */
+/** Whether the plan stores strings as codes and their entries. A node with a single child can only pass on that child's. */
 export function storesCodes({ encoding, children }: Plan): boolean {
-  return encoding.name === 'grouped' ? storesCodes(children[0]) : 'codes' in encoding;
+  return 'codes' in encoding && (children.length > 1 || storesCodes(children[0]));
 }

@@ -81,7 +81,7 @@ function withBaselinesAlone(level, work) {
   const policy = POLICIES[level];
   const kinds = Object.entries(policy.kinds).map(([kind, candidates]) => [
     kind,
-    candidates.filter((one) => one.isBaseline),
+    candidates.filter((one) => one.isBaseline || policy.lastResorts.includes(one)),
   ]);
   POLICIES[level] = { ...policy, kinds: Object.fromEntries(kinds), refinements: [] };
   try {

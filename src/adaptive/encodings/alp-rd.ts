@@ -2,10 +2,11 @@
 
 import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
+import { bitLength } from '../bits.js';
 import { decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
-import { SCATTERED, sampleOf, sortedSample } from '../sampling.js';
+import { SCATTERED, sampleOf, sortedNumbers } from '../sampling.js';
 
 const MAX_HIGH_BITS = 16;
 /** Codes of up to 3 bits name the commonest high parts; a rarer one costs about this much more. */
@@ -39,7 +40,7 @@ function talliesOf(tops: Int32Array, highBits: number): Uint16Array {
 }
 
 function bestCut(values: Values): number {
-  const tops = sortedSample(cut(sampleOf(values, SCATTERED), MAX_HIGH_BITS)[0]);
+  const tops = sortedNumbers(cut(sampleOf(values, SCATTERED), MAX_HIGH_BITS)[0]);
   let best = MAX_HIGH_BITS;
   let mostSaved = 0;
   for (let highBits = 9; highBits <= MAX_HIGH_BITS; highBits++) {
@@ -47,7 +48,7 @@ function bestCut(values: Values): number {
     let patchCount = tops.length;
     for (let entryCount = 1; entryCount <= Math.min(tallies.length, 2 ** MAX_CODE_BITS); entryCount++) {
       patchCount -= tallies[tallies.length - entryCount];
-      const saved = highBits - (32 - Math.clz32(entryCount - 1)) - (PATCH_BITS * patchCount) / tops.length;
+      const saved = highBits - bitLength(entryCount - 1) - (PATCH_BITS * patchCount) / tops.length;
       if (saved > mostSaved) {
         best = highBits;
         mostSaved = saved;
@@ -88,10 +89,7 @@ export const alpRdEncoder: Encoder<'high' | 'low'> = {
   encoding: alpRd,
   draft({ values }) {
     const highBits = scoped(() => bestCut(values));
-    const [high, ...rest] = cut(values, highBits);
-    return {
-      parameters: [highBits - 1],
-      children: [{ role: 'high', values: high }, ...rest.map((low) => ({ role: 'low' as const, values: low }))],
-    };
+    const [high, ...low] = cut(values, highBits);
+    return { parameters: [highBits - 1], children: { high, low } };
   },
 };

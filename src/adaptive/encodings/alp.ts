@@ -4,7 +4,7 @@ import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
 import { bestTrial, MAX_EXPONENT, POWERS_OF_TEN, toDecimals } from '../decimals.js';
 import { decodeRows } from '../decode.js';
-import type { Child, Encoder } from '../encoder.js';
+import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
 
 /** Digits that fit 4 bytes convert to floats two at a time. */
@@ -48,8 +48,10 @@ export const alpEncoder: Encoder<'digits' | 'corrections'> = {
     const { exponent } = bestTrial(exponentTrials);
     const { digits, corrections, inexactCount } = toDecimals(values, exponent);
     const stored = narrowed(digits);
-    const children: Child<'digits' | 'corrections'>[] = [{ role: 'digits', values: stored }];
-    if (inexactCount > 0) children.push({ role: 'corrections', values: corrections });
-    return { parameters: [exponent, Number(stored.width === 8), Number(inexactCount > 0)], children };
+    const isCorrected = inexactCount > 0;
+    return {
+      parameters: [exponent, Number(stored.width === 8), Number(isCorrected)],
+      children: { digits: stored, corrections: isCorrected ? corrections : [] },
+    };
   },
 };

@@ -2,15 +2,14 @@
 
 import { ByteWriter, sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
-import { gather } from '../../kernels/dictionaries.js';
 import { after, allocate, checked, kernels, readU32, scoped, span, writeU32 } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
-import { sortOrder } from '../arrays.js';
+import { bitLength } from '../bits.js';
 import { bodyReader } from '../decode.js';
 import type { Body, Encoder } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
 import type { Input } from '../input.js';
-import { sampleOf } from '../sampling.js';
+import { sortedSample } from '../sampling.js';
 
 /** The kernels' buckets and bins are three 4-byte fields each. */
 const FIELDS = 3;
@@ -36,8 +35,7 @@ interface Buckets {
   readonly count: number;
 }
 
-function bucketsOfSample(sample: Values, wanted: number): Buckets {
-  const sorted = gather(sample, sortOrder(sample));
+function bucketsOfSample(sorted: Values, wanted: number): Buckets {
   const pointer = allocate(4 * FIELDS * (2 * wanted + 1));
   return { pointer, count: kernels().bucketsOfSorted(sorted.pointer, sorted.count, wanted, pointer) };
 }
@@ -65,7 +63,7 @@ function merge(buckets: Buckets, total: number, binBits: number): MergedBuckets 
 }
 
 function estimateBytes(values: Values): number {
-  const sample = sampleOf(values, [1024, 1]);
+  const sample = sortedSample(values, [1024, 1]);
   const share = sample.count / values.count;
   const { bits } = merge(bucketsOfSample(sample, 40), sample.count, Math.max(LEAST_SAMPLE_BIN_BITS, BIN_BITS * share));
   return STATE_BYTES + bits / share / 8;
@@ -102,7 +100,7 @@ function storeBin(list: number, index: number, { weight, lowest, offsetBits }: B
 
 function encode({ values, range }: Input): Body {
   const { pointer, count } = values;
-  const sampled = bucketsOfSample(sampleOf(values, [8192, 1]), Math.min(200, 8 + (count >> 7)));
+  const sampled = bucketsOfSample(sortedSample(values, [8192, 1]), Math.min(200, 8 + (count >> 7)));
   const slots = allocate(2 * count);
   const buckets = allocate(4 * FIELDS * (MAX_BINS + 1));
   const bucketCount = kernels().refillBuckets({
@@ -124,7 +122,7 @@ function encode({ values, range }: Input): Body {
   const bins = weightsFor(counts, 2 ** tableBits).map((weight, bin) => ({
     weight,
     lowest: field(bin, 1),
-    offsetBits: 32 - Math.clz32(field(bin, 2) - field(bin, 1)),
+    offsetBits: bitLength(field(bin, 2) - field(bin, 1)),
   }));
 
   const list = allocate(4 * FIELDS * bins.length);

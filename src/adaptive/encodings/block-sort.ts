@@ -1,12 +1,12 @@
 // Bytes sorted by what follows them, and then coded by mixing a few adaptive models. Slow, and the smallest on text.
 
-import { ByteReader, ByteWriter, bytesOf } from '../../common/bytes.js';
+import { ByteReader, ByteWriter } from '../../common/bytes.js';
 import {
   after,
   allocate,
   allocateZeroed,
   checked,
-  copyIn,
+  copyInWords,
   join,
   kernels,
   readU32,
@@ -51,11 +51,11 @@ function encodeBlock({ pointer, byteLength }: Span): Span {
 
 function decodeBlock(block: Span, output: number, count: number): number {
   const reader = new ByteReader(view(block), 'a sorted block');
-  const ranks = Uint32Array.from({ length: WALKS }, () => reader.varint(count));
+  const ranks = Array.from({ length: WALKS }, () => reader.varint(count));
   const { pointer, byteLength } = after(block, reader.position, 'a sorted block');
   const sorted = allocate(count);
   checked(kernels().sortedDecode(pointer, byteLength, allocateZeroed(TABLE_BYTES), sorted, count), 'a sorted block');
-  kernels().blockUnsort(sorted, count, copyIn(bytesOf(ranks)).pointer, allocate(4 * (count + 1)), output);
+  kernels().blockUnsort(sorted, count, copyInWords(ranks), allocate(4 * (count + 1)), output);
   return count;
 }
 

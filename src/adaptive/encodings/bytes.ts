@@ -4,6 +4,7 @@ import { ByteWriter } from '../../common/bytes.js';
 import { copyIn, kernels } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';
 import { asBytes } from '../arrays.js';
+import { bitLength } from '../bits.js';
 import { bodyOfSize, decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape } from '../encoding.js';
@@ -27,10 +28,10 @@ export const bytes: Encoding = {
 export const bytesEncoder: Encoder<'bytes'> = {
   encoding: bytes,
   draft({ values: { pointer, count }, range: { minimum, maximum } }) {
-    const width = Math.max(1, Math.ceil((32 - Math.clz32(Number(maximum - minimum))) / 8));
+    const width = Math.max(1, Math.ceil(bitLength(Number(maximum - minimum)) / 8));
     const base = copyIn(new ByteWriter().u32(Number(minimum)).finish());
     const narrowed = allocateValues(count, width);
     kernels().subtractBase(pointer, count, 4, base.pointer, width, narrowed.pointer);
-    return { parameters: [width - 1], body: [base], children: [{ role: 'bytes', values: asBytes(narrowed) }] };
+    return { parameters: [width - 1], body: [base], children: { bytes: asBytes(narrowed) } };
   },
 };

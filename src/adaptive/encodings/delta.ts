@@ -48,13 +48,7 @@ export function deltaEncoder({ canSeek }: { canSeek: boolean }): Encoder<'starts
       // The first difference is never read. It is set to the second, so that it widens no range.
       view(differences).copyWithin(0, width, 2 * width);
       const starts = strided(pointer, count > interval ? interval : 1, Math.ceil(count / interval), width);
-      return {
-        parameters: [intervalBits],
-        children: [
-          { role: 'starts', values: starts },
-          { role: 'differences', values: differences },
-        ],
-      };
+      return { parameters: [intervalBits], children: { starts, differences } };
     },
   };
 }

@@ -69,10 +69,8 @@ export function dictionaryEncoder(order: DictionaryOrder): Encoder<'codes' | 'en
       const growth = extrapolatedEntries(found, scale) / entries.count;
       return {
         parameters: isVariable(values.width) ? [entries.count, entries.byteLength] : [entries.count],
-        children: [
-          { role: 'codes', values: codes },
-          { role: 'entries', values: entries, scale: growth },
-        ],
+        children: { codes, entries },
+        scales: { entries: growth },
         distinct: entries,
         // More entries than the sample has met would need longer codes.
         hiddenBytes: (scale * values.count * Math.log2(growth)) / 8,

@@ -4,7 +4,7 @@ import { checked, kernels } from '../../kernels/heap.js';
 import { allocateOffsets, parseDigits, printDigits } from '../../kernels/values.js';
 import { isVariable, lengthsOf } from '../arrays.js';
 import { decodeRows, toOffsets } from '../decode.js';
-import type { Child, Encoder } from '../encoder.js';
+import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape } from '../encoding.js';
 
 export const digits: Encoding = {
@@ -32,8 +32,6 @@ export const digitsEncoder: Encoder<'numbers' | 'lengths'> = {
     const unpadded = parseDigits(values, { allowLeadingZero: false });
     const numbers = unpadded ?? parseDigits(values, { allowLeadingZero: true });
     if (!numbers) return undefined;
-    const children: Child<'numbers' | 'lengths'>[] = [{ role: 'numbers', values: numbers }];
-    if (!unpadded) children.push({ role: 'lengths', values: lengthsOf(values) });
-    return { parameters: [Number(!unpadded)], children };
+    return { parameters: [Number(!unpadded)], children: { numbers, lengths: unpadded ? [] : lengthsOf(values) } };
   },
 };

@@ -22,7 +22,5 @@ export const fixedStrings: Encoding = {
 
 export const fixedStringsEncoder: Encoder<'strings'> = {
   encoding: fixedStrings,
-  draft: ({ values: { pointer, count, width } }) => ({
-    children: [{ role: 'strings', values: evenStrings(pointer, count, width) }],
-  }),
+  draft: ({ values: { pointer, count, width } }) => ({ children: { strings: evenStrings(pointer, count, width) } }),
 };

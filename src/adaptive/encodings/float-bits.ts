@@ -24,6 +24,6 @@ export const floatBitsEncoder: Encoder<'bits'> = {
   draft({ values: { pointer, count, width } }) {
     const ordered = allocateValues(count, width);
     kernels().orderFloatBits(pointer, count, width, ordered.pointer);
-    return { children: [{ role: 'bits', values: ordered }] };
+    return { children: { bits: ordered } };
   },
 };

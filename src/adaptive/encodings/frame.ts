@@ -63,7 +63,7 @@ export const frameEncoder: Encoder<'quotients'> = {
     return {
       parameters: [Number(quotientWidth === 8)],
       body: [new Uint8Array(BigInt64Array.of(minimum - lowest * divisor, divisor).buffer)],
-      children: [{ role: 'quotients', values: quotients }],
+      children: { quotients },
     };
   },
 };

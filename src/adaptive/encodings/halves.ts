@@ -27,10 +27,7 @@ export const halvesEncoder: Encoder<'low' | 'high'> = {
     const low = allocateValues(count, 4);
     kernels().splitHalves(pointer, count, high.pointer, low.pointer);
     return {
-      children: [
-        { role: 'low', values: low },
-        { role: 'high', values: high },
-      ],
+      children: { low, high },
     };
   },
 };

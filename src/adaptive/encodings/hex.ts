@@ -124,13 +124,6 @@ export const hexEncoder: Encoder<'lengths' | 'field'> = {
     const lowerCase = parseFields(values, fields, LETTER_A[0]);
     const parsed = lowerCase ?? parseFields(values, fields, LETTER_A[1]);
     if (!parsed) return undefined;
-    return {
-      parameters: [Number(!lowerCase), fields.length],
-      body: [pattern],
-      children: [
-        { role: 'lengths', values: lengths },
-        ...parsed.map((numbers) => ({ role: 'field' as const, values: numbers })),
-      ],
-    };
+    return { parameters: [Number(!lowerCase), fields.length], body: [pattern], children: { lengths, field: parsed } };
   },
 };

@@ -36,12 +36,6 @@ export const lagEncoder: Encoder<'differences' | 'head'> = {
     if (!distance || input.differenceBits(distance) > rivalBits - LEAST_GAIN_BITS) return undefined;
     const differences = allocateValues(count - distance, 4);
     kernels().subtract(pointer + 4 * distance, pointer, differences.count, 4, differences.pointer);
-    return {
-      parameters: [distance - 1],
-      children: [
-        { role: 'differences', values: differences },
-        { role: 'head', values: fixedValues(pointer, distance, 4) },
-      ],
-    };
+    return { parameters: [distance - 1], children: { differences, head: fixedValues(pointer, distance, 4) } };
   },
 };

@@ -36,6 +36,6 @@ export const limbs: Encoding = {
 export const limbsEncoder: Encoder<'limb'> = {
   encoding: limbs,
   draft: ({ values: { pointer, count, width } }) => ({
-    children: eachLimb(width, (limb) => ({ role: 'limb', values: strided(pointer + 8 * limb, width / 8, count, 8) })),
+    children: { limb: eachLimb(width, (limb) => strided(pointer + 8 * limb, width / 8, count, 8)) },
   }),
 };

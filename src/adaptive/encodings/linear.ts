@@ -1,8 +1,8 @@
 // Each integer less a weighted sum of earlier ones: the last few, and those about one and two seasons or grid rows back.
 
-import { ByteWriter, bytesOf } from '../../common/bytes.js';
+import { ByteWriter } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
-import { copyIn, copyOut, kernels } from '../../kernels/heap.js';
+import { copyInWords, copyOut, kernels } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';
 import { bodyReader, decodeAll } from '../decode.js';
 import type { Encoder } from '../encoder.js';
@@ -18,10 +18,6 @@ const NEAR_DISTANCES: readonly number[] = [1, 2, 3, 4];
 const AROUND_LAG: readonly number[] = [-2, -1, 0, 1, 2];
 
 type Tap = readonly [distance: number, weight: number];
-
-function loadTaps(taps: readonly Tap[]): number {
-  return copyIn(bytesOf(Int32Array.from(taps.flat()))).pointer;
-}
 
 function distancesFor(lag: number): number[] {
   const far = [lag, 2 * lag, 3 * lag].flatMap((middle) => AROUND_LAG.map((shift) => middle + shift));
@@ -41,7 +37,7 @@ export const linear: Encoding = {
     if (taps.length > MAX_TAPS || taps.some(([, weight]) => Math.abs(weight) > MAX_WEIGHT))
       throw corrupt('the prediction has too many terms, or too large a weight');
     const values = decodeAll(node.children[0]);
-    kernels().addPredictions(values.pointer, values.count, loadTaps(taps), taps.length);
+    kernels().addPredictions(values.pointer, values.count, copyInWords(taps.flat()), taps.length);
     return values;
   },
 };
@@ -59,11 +55,17 @@ export const linearEncoder: Encoder<'residuals'> = {
       .map((distance, tap): Tap => [distance, Math.round(WEIGHT_UNIT * weights[tap])])
       .filter(([, weight]) => weight !== 0 && Math.abs(weight) <= MAX_WEIGHT);
     const residuals = allocateValues(values.count, 4);
-    kernels().subtractPredictions(values.pointer, values.count, loadTaps(taps), taps.length, residuals.pointer);
+    kernels().subtractPredictions(
+      values.pointer,
+      values.count,
+      copyInWords(taps.flat()),
+      taps.length,
+      residuals.pointer,
+    );
     const writer = new ByteWriter();
     return {
       body: [writer.list(taps, ([distance, weight]) => writer.varint(distance - 1).signedVarint(weight)).finish()],
-      children: [{ role: 'residuals', values: residuals }],
+      children: { residuals },
     };
   },
 };

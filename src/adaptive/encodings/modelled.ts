@@ -3,11 +3,12 @@
 import { ByteWriter } from '../../common/bytes.js';
 import { after, allocate, allocateZeroed, checked, kernels, readU32, scoped, span } from '../../kernels/heap.js';
 import { allocateValues, sliceValues, type Values } from '../../kernels/values.js';
+import { bitLength } from '../bits.js';
 import { bodyReader } from '../decode.js';
 import { type Body, type Encoder, type EstimatedBody, sizeOfBody } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
 import type { Input } from '../input.js';
-import { type SampleShape, sampleOf, sortedSample } from '../sampling.js';
+import { type SampleShape, sampleOf, sortedNumbers } from '../sampling.js';
 
 /** The first model judges a value by the size of those before it, and the second by what exactly they were. */
 const Model = { MAGNITUDES: 0, SYMBOLS: 1 } as const;
@@ -27,10 +28,6 @@ interface Form {
   readonly center: number;
 }
 
-function bitLength(value: number): number {
-  return 32 - Math.clz32(value);
-}
-
 function lineBitsFor(count: number): number {
   return Math.min(MAX_LINE_BITS, Math.max(10, bitLength(count)));
 }
@@ -38,7 +35,7 @@ function lineBitsFor(count: number): number {
 function formFor({ values, range }: Input, model: number): Form | undefined {
   const minimum = Number(range.minimum);
   const spread = Number(range.maximum) - minimum;
-  const sorted = sortedSample(values);
+  const sorted = sortedNumbers(values);
   const median = sorted[sorted.length >> 1];
   // Values that gather at their minimum need no sign.
   const folds = Number(median - minimum > sorted[(3 * sorted.length) >> 2] - median);

@@ -3,6 +3,7 @@
 import { corrupt } from '../../common/errors.js';
 import { allocate, allocateZeroed, kernels } from '../../kernels/heap.js';
 import { allocateValues, fixedValues } from '../../kernels/values.js';
+import { entropyOf } from '../bits.js';
 import { toDecimals } from '../decimals.js';
 import { decodeAll } from '../decode.js';
 import type { Encoder } from '../encoder.js';
@@ -13,17 +14,13 @@ import type { Input } from '../input.js';
 const TOLERANCE = 4;
 const LEAST_GAIN_BITS = 0.8;
 
-function entropy(share: number): number {
-  return -share * Math.log2(share) - (1 - share) * Math.log2(1 - share);
-}
-
 /** The exponent whose exact values save the most by being kept apart, if any do. */
 function bestExponent({ exponentTrials }: Input): number | undefined {
   const jointBits = Math.min(...exponentTrials.map((trial) => trial.bits));
   let best: number | undefined;
   let mostGain: number = LEAST_GAIN_BITS;
   for (const { exponent, inexactShare, digitBits } of exponentTrials) {
-    const gain = (1 - inexactShare) * (jointBits - digitBits) - entropy(inexactShare);
+    const gain = (1 - inexactShare) * (jointBits - digitBits) - entropyOf(inexactShare);
     if (gain > mostGain) {
       best = exponent;
       mostGain = gain;
@@ -77,11 +74,11 @@ export const partitionEncoder: Encoder<'sides' | 'short' | 'rest'> = {
     if (restCount === 0 || restCount === count) return undefined;
     return {
       parameters: [restCount],
-      children: [
-        { role: 'sides', values: sides },
-        { role: 'short', values: fixedValues(short, count - restCount, width) },
-        { role: 'rest', values: fixedValues(rest, restCount, width) },
-      ],
+      children: {
+        sides,
+        short: fixedValues(short, count - restCount, width),
+        rest: fixedValues(rest, restCount, width),
+      },
     };
   },
 };

@@ -44,12 +44,6 @@ export const prefixEncoder: Encoder<'prefixes' | 'rests'> = {
     const restBytes = byteLength - sharedBytes;
     const rests = stringValues(allocate(restBytes), restBytes, count, allocateOffsets(count));
     kernels().dropPrefixes(offsets, pointer, count, prefixes.pointer, rests.offsets, rests.pointer);
-    return {
-      parameters: [restBytes],
-      children: [
-        { role: 'prefixes', values: prefixes },
-        { role: 'rests', values: rests },
-      ],
-    };
+    return { parameters: [restBytes], children: { prefixes, rests } };
   },
 };

@@ -91,6 +91,6 @@ export const radixEncoder: Encoder<'numbers'> = {
         .varint(field.lowest)
         .varint(field.radix - 1),
     );
-    return { body: [body.finish()], children: [{ role: 'numbers', values: numbers }] };
+    return { body: [body.finish()], children: { numbers } };
   },
 };

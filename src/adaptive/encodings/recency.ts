@@ -24,5 +24,5 @@ export const recency: Encoding = {
 
 export const recencyEncoder: Encoder<'ages'> = {
   encoding: recency,
-  draft: ({ values }) => ({ children: [{ role: 'ages', values: mirror(values, 'ages') }] }),
+  draft: ({ values }) => ({ children: { ages: mirror(values, 'ages') } }),
 };

@@ -1,13 +1,13 @@
 // Calm and lively stretches of integers in separate arrays, so that each gets bins that suit it.
 
-import { bytesOf, sum } from '../../common/bytes.js';
+import { sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
-import { checked, copyIn, kernels, view } from '../../kernels/heap.js';
+import { checked, copyInWords, kernels, view } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, type Values } from '../../kernels/values.js';
 import { decodeAll } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape } from '../encoding.js';
-import { sortedSample } from '../sampling.js';
+import { sortedNumbers } from '../sampling.js';
 
 const BLOCK_VALUES = 32;
 const REGIME_COUNT = 4;
@@ -34,20 +34,10 @@ function thresholdsFor(scores: Int32Array): number[] | undefined {
 }
 
 function moveBlocks(values: Values, regimes: Values, arrays: readonly Values[], into: 'values' | 'arrays'): void {
-  const cursors = copyIn(
-    bytesOf(Uint32Array.from(arrays.flatMap(({ pointer, byteLength }) => [pointer, pointer + byteLength]))),
-  );
-  checked(
-    kernels().moveBlocks(
-      values.pointer,
-      regimes.pointer,
-      regimes.count,
-      cursors.pointer,
-      REGIME_COUNT,
-      Number(into === 'values'),
-    ),
-    'the list of regimes',
-  );
+  const cursors = copyInWords(arrays.flatMap(({ pointer, byteLength }) => [pointer, pointer + byteLength]));
+  const isJoining = Number(into === 'values');
+  const result = kernels().moveBlocks(values.pointer, regimes.pointer, regimes.count, cursors, REGIME_COUNT, isJoining);
+  checked(result, 'the list of regimes');
 }
 
 /** The values after the last whole block. */
@@ -86,23 +76,17 @@ export const regimesEncoder: Encoder<'labels' | 'regime'> = {
   encoding: regimes,
   draft({ values }) {
     if (values.count < REGIME_COUNT * BLOCK_VALUES) return undefined;
-    const sorted = sortedSample(values);
+    const sorted = sortedNumbers(values);
     const labels = allocateValues(Math.floor(values.count / BLOCK_VALUES), 4);
     kernels().scoreBlocks(values.pointer, labels.count, sorted[sorted.length >> 1], labels.pointer);
-    const thresholds = thresholdsFor(sortedSample(labels));
+    const thresholds = thresholdsFor(sortedNumbers(labels));
     if (!thresholds) return undefined;
-    kernels().classifyBlocks(
-      labels.pointer,
-      labels.count,
-      copyIn(bytesOf(Int32Array.from(thresholds))).pointer,
-      thresholds.length,
-    );
+    kernels().classifyBlocks(labels.pointer, labels.count, copyInWords(thresholds), thresholds.length);
     const blockCounts = Array.from({ length: REGIME_COUNT }, (_, regime) =>
-      kernels().countValue(labels.pointer, labels.count, 4, copyIn(bytesOf(Int32Array.of(regime))).pointer),
+      kernels().countValue(labels.pointer, labels.count, 4, copyInWords([regime])),
     );
     const arrays = blockCounts.map((blockCount) => allocateValues(blockCount * BLOCK_VALUES, 4));
     moveBlocks(values, labels, arrays, 'arrays');
-    const parts = [tailOf(values), ...arrays].map((array) => ({ role: 'regime' as const, values: array }));
-    return { parameters: blockCounts, children: [{ role: 'labels', values: labels }, ...parts] };
+    return { parameters: blockCounts, children: { labels, regime: [tailOf(values), ...arrays] } };
   },
 };

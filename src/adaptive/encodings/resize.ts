@@ -36,6 +36,6 @@ export const resizeEncoder: Encoder<'words'> = {
   encoding: resize,
   draft({ values }) {
     const words = toWords(values);
-    return words && { children: [{ role: 'words', values: words }] };
+    return words && { children: { words } };
   },
 };

@@ -60,12 +60,6 @@ export const runsEncoder: Encoder<'values' | 'lengths'> = {
     const runValues = allocateValues(runCount, width);
     const lengths = allocateValues(runCount, 4);
     kernels().splitRuns(pointer, count, width, runValues.pointer, lengths.pointer);
-    return {
-      parameters: [runCount],
-      children: [
-        { role: 'values', values: runValues },
-        { role: 'lengths', values: lengths },
-      ],
-    };
+    return { parameters: [runCount], children: { values: runValues, lengths } };
   },
 };

@@ -56,13 +56,6 @@ export const sparseEncoder: Encoder<'values' | 'gaps'> = {
     const others = allocateValues(otherCount, width);
     const gaps = allocateValues(otherCount, 4);
     kernels().splitSparse(pointer, count, width, usual.pointer, others.pointer, gaps.pointer);
-    return {
-      parameters: [otherCount],
-      body: [usual],
-      children: [
-        { role: 'values', values: others },
-        { role: 'gaps', values: gaps },
-      ],
-    };
+    return { parameters: [otherCount], body: [usual], children: { values: others, gaps } };
   },
 };

@@ -34,10 +34,7 @@ export function stringsEncoder({ canSeek }: { canSeek: boolean }): Encoder<'leng
     encoding: strings,
     draft: ({ values }) => ({
       body: canSeek ? [strided(values.offsets + 4 * SEEK_ROWS, SEEK_ROWS, indexCount(values.count), 4)] : [],
-      children: [
-        { role: 'lengths', values: lengthsOf(values) },
-        { role: 'bytes', values: asBytes(values) },
-      ],
+      children: { lengths: lengthsOf(values), bytes: asBytes(values) },
     }),
   };
 }

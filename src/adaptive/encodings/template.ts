@@ -1,14 +1,14 @@
 // Patterned text, such as log lines and addresses, as a template for each row and the numbers that fill it.
 // Each field is an array of strings, so leading zeros and widths survive.
 
-import { type ByteReader, ByteWriter, bytesOf } from '../../common/bytes.js';
+import { type ByteReader, ByteWriter } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
 import { checkCodes } from '../../kernels/dictionaries.js';
 import {
   allocate,
   allocateZeroed,
   checked,
-  copyIn,
+  copyInWords,
   kernels,
   readU32,
   type Span,
@@ -77,8 +77,7 @@ function countsOfFields(codes: Values, templates: readonly StoredTemplate[], fie
 
 /** Lays the templates and fields out as the kernel wants them. Points to each template's first step. */
 function loadSteps(templates: readonly StoredTemplate[], fields: readonly Values[]): number {
-  const load = (words: readonly number[]): number => copyIn(bytesOf(Uint32Array.from(words))).pointer;
-  const cursors = load(fields.flatMap(({ offsets, count, pointer }) => [offsets, offsets + 4 * count, pointer]));
+  const cursors = copyInWords(fields.flatMap(({ offsets, count, pointer }) => [offsets, offsets + 4 * count, pointer]));
   const stepsOf = ({ literals, fields: numbers }: StoredTemplate): number[] =>
     literals.flatMap(({ pointer, byteLength }, index) => [
       pointer,
@@ -86,7 +85,7 @@ function loadSteps(templates: readonly StoredTemplate[], fields: readonly Values
       index < numbers.length ? cursors + 4 * FIELD_WORDS * numbers[index] : 0,
       0,
     ]);
-  return load(templates.map((own) => load(stepsOf(own))));
+  return copyInWords(templates.map((own) => copyInWords(stepsOf(own))));
 }
 
 function isPatterned(values: Values, style: { joinsPoints: boolean }): boolean {
@@ -138,16 +137,8 @@ export function templateEncoder(style: { joinsPoints: boolean }): Encoder<'templ
       const split = splitIntoTemplates(values, style, Math.ceil(MAX_TEMPLATE_SHARE * values.count));
       if (!split) return undefined;
       const { templates, fields } = sortIntoFields(values, split);
-      return {
-        body: [writeBody(templates, fields)],
-        children: [
-          { role: 'templates', values: split.codes },
-          ...fields.map((field, index) => ({
-            role: index === 0 ? ('rest' as const) : ('field' as const),
-            values: field,
-          })),
-        ],
-      };
+      const [rest, ...field] = fields;
+      return { body: [writeBody(templates, fields)], children: { templates: split.codes, rest, field } };
     },
   };
 }

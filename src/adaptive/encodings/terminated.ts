@@ -33,6 +33,6 @@ export const terminatedEncoder: Encoder<'bytes'> = {
     if (terminator === undefined) return undefined;
     const joined = allocateValues(byteLength + count, 1);
     kernels().terminateStrings(offsets, pointer, count, terminator, joined.pointer);
-    return { parameters: [terminator], children: [{ role: 'bytes', values: joined }] };
+    return { parameters: [terminator], children: { bytes: joined } };
   },
 };

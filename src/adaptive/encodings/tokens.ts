@@ -1,5 +1,6 @@
 // Bytes as codes for a table of up to 4,096 tokens, which is learnt by joining tokens that often stand side by side.
 // On prose it is about a fifth smaller than LZ4, and quicker to decode.
+
 import { ByteReader, ByteWriter } from '../../common/bytes.js';
 import {
   allocate,
@@ -13,6 +14,7 @@ import {
   scoped,
   span,
 } from '../../kernels/heap.js';
+import { bitLength } from '../bits.js';
 import { decodeBlocks, encodeBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
 import type { Body, Encoder } from '../encoder.js';
@@ -25,7 +27,7 @@ const MAX_WIDTH = 12;
 const SAMPLE: SampleShape = [16, 512];
 
 function sizeOfPairs(pairCount: number): number {
-  const width = 32 - Math.clz32(BYTE_TOKENS + pairCount - 1);
+  const width = bitLength(BYTE_TOKENS + pairCount - 1);
   return Math.ceil((2 * pairCount * width) / 8);
 }
 

@@ -24,6 +24,6 @@ export const widenedEncoder: Encoder<'singles'> = {
   draft({ values: { pointer, count } }) {
     const singles = allocateValues(count, 4);
     const areExact = kernels().narrowDoubles(pointer, count, singles.pointer);
-    return areExact ? { children: [{ role: 'singles', values: singles }] } : undefined;
+    return areExact ? { children: { singles } } : undefined;
   },
 };

@@ -51,12 +51,6 @@ export const wordsEncoder: Encoder<'counts' | 'words'> = {
   draft({ values }) {
     if (values.byteLength === 0 || !scoped(() => isWordy(values))) return undefined;
     const found = split(values);
-    return {
-      parameters: [found.words.count],
-      children: [
-        { role: 'counts', values: found.counts },
-        { role: 'words', values: found.words },
-      ],
-    };
+    return { parameters: [found.words.count], children: { counts: found.counts, words: found.words } };
   },
 };

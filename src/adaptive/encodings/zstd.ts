@@ -33,13 +33,18 @@ function finalShareOf(trialBytes: number, byteLength: number): number {
   return Math.max(0.8, Math.min(1, trialBytes / byteLength) ** gain);
 }
 
-export function zstdEncoder({ level }: { level: number }): Encoder {
+/** The smallest frame of the levels is kept, since on binary numbers a higher level can do worse. */
+export function zstdEncoder({ levels }: { levels: readonly number[] }): Encoder {
+  const write = (values: Values): Body => {
+    const frames = levels.map((level) => zstdCodec.compress(values, level));
+    return [frames.reduce((least, frame) => (frame.byteLength < least.byteLength ? frame : least))];
+  };
   return {
     encoding: zstd,
     draft({ values }) {
       const trialBytes = trialSizeOf(values);
       const estimate = trialBytes * finalShareOf(trialBytes, values.byteLength);
-      return { body: { estimate, write: () => [zstdCodec.compress(values, level)] } };
+      return { body: { estimate, write: () => write(values) } };
     },
   };
 }

@@ -1,6 +1,8 @@
 // How well the keys of other columns foretell a column. The keyed and the grouped relation share this.
+
+import { bitLength, entropyOf } from '../bits.js';
 import { extrapolatedDistinct } from '../sampling.js';
-import { bitsOf, type ColumnSample, entropyOf } from './sample.js';
+import type { ColumnSample } from './sample.js';
 
 /** Pairs are made of the few best single keys, which keeps the search linear. */
 const PAIRED_KEYS = 3;
@@ -48,7 +50,7 @@ function tally(target: ColumnSample, keys: Uint32Array, keyCount: number): Tally
     latest[keys[row]] = row;
     if (before === UNSEEN) newKeys++;
     else if (codes[before] === codes[row]) hits++;
-    else if (steps) stepBits += bitsOf(Math.abs(steps[row] - steps[before]));
+    else if (steps) stepBits += bitLength(Math.abs(steps[row] - steps[before]));
     if (index === rows.length >> 1) newKeysInHalf = newKeys;
   }
   const seen = rows.length - newKeys;

@@ -66,10 +66,7 @@ export const keyedEncoder: RelationEncoder<'exceptions' | 'values'> = {
     const exceptionCount = count - kernels().countValue(flags.pointer, count, 4, allocateZeroed(4));
     return {
       parameters: [missCount, isVariable(values.width) ? misses.byteLength : 0, exceptionCount],
-      children: [
-        { role: 'exceptions', values: flags },
-        { role: 'values', values: misses },
-      ],
+      children: { exceptions: flags, values: misses },
     };
   },
 };

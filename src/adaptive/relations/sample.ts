@@ -18,16 +18,6 @@ export interface SampledRows {
   textAt?(row: number): string;
 }
 
-/** About the bit length of a magnitude. */
-export function bitsOf(magnitude: number): number {
-  if (magnitude < 2 ** 32) return 32 - Math.clz32(magnitude);
-  return magnitude < 2 ** 64 ? 64 - Math.clz32(magnitude / 2 ** 32) : 64;
-}
-
-export function entropyOf(share: number): number {
-  return share <= 0 || share >= 1 ? 0 : -share * Math.log2(share) - (1 - share) * Math.log2(1 - share);
-}
-
 function exponentOf({ type, numbers, rows }: SampledRows): number | undefined {
   if (!numbers) return undefined;
   if (type.kind !== 'float') return type.scale ?? 0;

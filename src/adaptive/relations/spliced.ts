@@ -124,10 +124,6 @@ export const splicedEncoder: RelationEncoder<'rests'> = {
       rests = stringValues(output, size, rests.count, offsets);
       marks.push(mark);
     }
-    return {
-      parameters: [rests.byteLength],
-      body: [Uint8Array.from(marks)],
-      children: [{ role: 'rests', values: rests }],
-    };
+    return { parameters: [rests.byteLength], body: [Uint8Array.from(marks)], children: { rests } };
   },
 };

@@ -3,12 +3,12 @@
 import type { LeafType } from '../../common/leaf.js';
 import { allocateZeroed, kernels } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, resizeFrom64, resizeTo64, type Values } from '../../kernels/values.js';
+import { bitLength } from '../bits.js';
 import { POWERS_OF_TEN, toDecimals } from '../decimals.js';
 import { decodeAll } from '../decode.js';
-import type { Child } from '../encoder.js';
 import { fixedShape } from '../encoding.js';
 import { MAX_REFERENCES, type Relation, type RelationContext, type RelationEncoder } from '../relation.js';
-import { bitsOf, type ColumnSample } from './sample.js';
+import type { ColumnSample } from './sample.js';
 
 const MAX_EXPONENT = 18;
 const TRIED_ROWS = 400;
@@ -64,8 +64,8 @@ function spreadBits(residuals: Float64Array, term?: Float64Array, factor: number
   let far = 0;
   for (let index = 0; index < half; index++) {
     const value = at(2 * index);
-    near += bitsOf(Math.abs(at(2 * index + 1) - value) + 0.5);
-    far += bitsOf(Math.abs(at((2 * index + half) % residuals.length) - value) + 0.5);
+    near += bitLength(Math.abs(at(2 * index + 1) - value) + 0.5);
+    far += bitLength(Math.abs(at((2 * index + half) % residuals.length) - value) + 0.5);
   }
   return Math.min(near, far) / Math.max(1, half);
 }
@@ -158,8 +158,7 @@ export const sumEncoder: RelationEncoder<'residuals' | 'corrections'> = {
     if (!residuals) return undefined;
     addSum(residuals, context, settings, -1n);
     const exceptionCount = values.count - kernels().countValue(residuals.pointer, values.count, 8, allocateZeroed(8));
-    const children: Child<'residuals' | 'corrections'>[] = [{ role: 'residuals', values: residuals }];
-    if (decimals && decimals.inexactCount > 0) children.push({ role: 'corrections', values: decimals.corrections });
-    return { parameters: [...settings, children.length - 1, exceptionCount], children };
+    const corrections = decimals && decimals.inexactCount > 0 ? [decimals.corrections] : [];
+    return { parameters: [...settings, corrections.length, exceptionCount], children: { residuals, corrections } };
   },
 };

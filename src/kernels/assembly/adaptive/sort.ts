@@ -102,3 +102,38 @@ export function sortOrder(values: usize, count: usize, width: usize, scratch: us
   sortItems(values, width, scratch, count, scratch + (count << 3));
   for (let index: usize = 0; index < count; index++) setElement<u32>(order, index, element<u32>(scratch, 2 * index));
 }
+
+/**
+ * Writes 4-byte values in ascending order. `scratch` has 16 bytes a value. Most arrays that are sorted for their
+ * statistics have a narrow range, and there it is enough to count each value.
+ */
+export function sortWords(values: usize, count: usize, scratch: usize, output: usize): void {
+  let least = i32.MAX_VALUE;
+  let greatest = i32.MIN_VALUE;
+  for (let index: usize = 0; index < count; index++) {
+    least = min(least, element<i32>(values, index));
+    greatest = max(greatest, element<i32>(values, index));
+  }
+  const range = usize(u32(greatest - least));
+  if (range >= 2 * count) {
+    sortOrder(values, count, 4, scratch, output);
+    for (let rank: usize = 0; rank < count; rank++)
+      setElement<i32>(output, rank, element<i32>(values, element<u32>(output, rank)));
+    return;
+  }
+  memory.fill(scratch, 0, 4 * (range + 1));
+  for (let index: usize = 0; index < count; index++) {
+    const offset = usize(element<i32>(values, index) - least);
+    setElement<u32>(scratch, offset, element<u32>(scratch, offset) + 1);
+  }
+  for (let offset: usize = 0; offset <= range; offset++) {
+    const copies = i32x4.splat(least + i32(offset));
+    const end = output + 4 * usize(element<u32>(scratch, offset));
+    // What is written past the end is overwritten by the next value, or falls in the spare bytes.
+    do {
+      v128.store(output, copies);
+      output += 16;
+    } while (output < end);
+    output = end;
+  }
+}
