@@ -93,7 +93,10 @@ function fastPolicy(): Policy {
   const strings = candidate(use.stringsEncoder({ canSeek: true }), { lengths: 'counts', bytes: 'bytes' }, BASELINE);
   // A short array is left to `lz-huffman`. There `lz4` and `tokens` save too little time, and it finds most prefixes itself.
   const isLong = is.hasBytes(2 ** 15);
-  const suitsPrefix = is.anyOf(isLong, is.prefixesShare(0.5));
+  const prefixes = [
+    { ...prefix, when: [isLong, ...prefix.when] },
+    { ...prefix, when: [is.not(isLong), is.prefixesShare(0.5)] },
+  ];
   const lz4 = candidate(use.lz4Encoder, {}, { ...BASELINE, ...when(isLong) });
   const lzHuffman = candidate(use.lzHuffmanEncoder, {}, BASELINE);
   // On prose, `lz-huffman` decodes at a third of the speed of `tokens`. So it is kept for repetitive text and short
@@ -119,14 +122,7 @@ function fastPolicy(): Policy {
       counts,
       floats: [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')],
       distinctFloats: floatForms,
-      strings: [
-        byFrequency('pieces'),
-        dictionary,
-        digits,
-        hex,
-        strings,
-        { ...prefix, when: [...prefix.when, suitsPrefix] },
-      ],
+      strings: [byFrequency('pieces'), dictionary, digits, hex, strings, ...prefixes],
       pieces: [dictionary, digits, hex, strings],
       bytes: [
         lz4,

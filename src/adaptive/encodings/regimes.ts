@@ -26,8 +26,10 @@ function thresholdsFor(scores: Int32Array): number[] | undefined {
     let end = 0;
     centers = centers.map((center, regime) => {
       const start = end;
-      while (end < scores.length && scores[end] <= (thresholds[regime] ?? Number.POSITIVE_INFINITY)) end++;
-      return end > start ? sum(scores.subarray(start, end), (score) => score) / (end - start) : center;
+      const threshold = thresholds[regime] ?? Number.POSITIVE_INFINITY;
+      let total = 0;
+      while (end < scores.length && scores[end] <= threshold) total += scores[end++];
+      return end > start ? total / (end - start) : center;
     });
   }
   return centers[REGIME_COUNT - 1] - centers[0] < LEAST_SPREAD ? undefined : between();

@@ -79,7 +79,8 @@ function frequencyGain({ keyCount: codeCount, data: { rows, keys: codes } }: Col
   const tallies = new Uint32Array(codeCount);
   for (const row of rows) tallies[codes[row]]++;
   let gain = 0;
-  for (const [index, row] of rows.entries()) {
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
     const share = tallies[codes[row]] / rows.length;
     const inGroup =
       (pairs[slotOf(keys[row], codes[row])]++ + PRIOR_ROWS * share) / (groupSizes[keys[row]]++ + PRIOR_ROWS);
@@ -89,7 +90,9 @@ function frequencyGain({ keyCount: codeCount, data: { rows, keys: codes } }: Col
 }
 
 function pairedKeys(first: ColumnSample, second: ColumnSample): Uint32Array {
-  return first.data.keys.map((key, row) => slotOf(key, second.data.keys[row]));
+  const paired = first.data.keys.slice();
+  for (let row = 0; row < paired.length; row++) paired[row] = slotOf(paired[row], second.data.keys[row]);
+  return paired;
 }
 
 /** With `countsFrequencies`, a key also gains where it only makes some values likelier, which few coders can use. */
