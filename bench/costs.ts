@@ -7,6 +7,7 @@ import { childrenOf, type Draft, sizeOfBody, written } from '../src/adaptive/enc
 import { Input } from '../src/adaptive/input.js';
 import { solve } from '../src/adaptive/least-squares.js';
 import { POLICIES } from '../src/adaptive/policy.js';
+import { sourceBytesOf } from '../src/adaptive/pricing.js';
 import { ENCODINGS } from '../src/adaptive/registry.js';
 import { proposePlan } from '../src/adaptive/selector.js';
 import { type Plan, readTree, writeTree } from '../src/adaptive/tree.js';
@@ -25,7 +26,7 @@ const ROUND_NANOSECONDS = 200_000;
 const AS_IT_IS = { ...POLICIES.fast, first: POLICIES.fast.lastResorts, kinds: {} };
 
 interface Timing {
-  /** What the rates are multiplied by: 1 for the node, and then the values, the bytes and the stored bytes. */
+  /** What the rates are multiplied by: 1 for the node, and then the values, the bytes and the source bytes. */
   readonly amounts: readonly number[];
   readonly time: number;
   /** How large an error in this timing is to be expected. */
@@ -76,7 +77,7 @@ function timeCandidate(candidate: Candidate, values: Values, draft: Draft, timin
   const { encoding } = candidate.encoder;
   const arrays = childrenOf(draft).map((child) => child.values);
   const children = arrays.map((array) => proposePlan(array, 'bytes', AS_IT_IS).finish());
-  const amounts = [1, values.count, values.byteLength, draft.children ? 0 : sizeOfBody(draft.body)];
+  const amounts = [1, values.count, values.byteLength, sourceBytesOf(draft)];
   const whole = decodingTime([{ encoding, draft, children, cost: 0 }], [values]);
   const ofChildren = decodingTime(children, arrays);
   timings.decoding.push({ amounts, time: whole - ofChildren, tolerance: whole });
@@ -127,11 +128,14 @@ function fitWith(chosen: readonly number[], timings: readonly Timing[]): { rates
   };
 }
 
-/** The best fit in which no rate is negative. A further amount has to lessen the error by a twentieth. */
+/**
+ * The best fit in which no rate is negative. A further amount has to lessen the error by a twentieth. Every node takes
+ * some fixed time, so a fit without that has to halve the error.
+ */
 function ratesFor(timings: readonly Timing[]): number[] {
   const choices = [[1], [2], [1, 2], [1, 3], [1, 2, 3]].flatMap((amounts) => [amounts, [0, ...amounts]]);
   const fits = choices
-    .map((chosen) => ({ ...fitWith(chosen, timings), penalty: 1.05 ** chosen.length }))
+    .map((chosen) => ({ ...fitWith(chosen, timings), penalty: (chosen.includes(0) ? 1 : 2) * 1.05 ** chosen.length }))
     .filter(({ rates }) => rates.every((rate) => rate >= 0 && Number.isFinite(rate)));
   const [best] = fits.sort((one, other) => one.error * one.penalty - other.error * other.penalty);
   return best.rates.map((rate) => Number((rate * yardstickNanoseconds).toPrecision(2)));

@@ -67,8 +67,8 @@ const floatForms = [
 
 /** `fast` uses only encodings that can decode a few rows without the others, and pays much for time. */
 function fastPolicy(): Policy {
-  const sparse = sparseFrom(0.85);
-  const runs = runsFrom(3);
+  const sparse = sparseFrom(0.75);
+  const runs = runsFrom(2.2);
   const delta = deltaWith({ canSeek: true });
   // Phrases and rare repeats lie too far apart for a sample to show them.
   const phrases = candidate(

@@ -1,8 +1,9 @@
 // What a node of a plan costs: its size, plus its measured time at the policy's prices. All costs are in bytes.
+import { sum } from '../common/bytes.js';
 import type { Values } from '../kernels/values.js';
 import type { Candidate, Prices } from './candidate.js';
 import type { Rates } from './costs.js';
-import { type Draft, sizeOfBody } from './encoder.js';
+import { childrenOf, type Draft, sizeOfBody } from './encoder.js';
 
 /** About what a node's number, parameters and body size take. */
 const NODE_BYTES = 3;
@@ -20,8 +21,13 @@ export function sizeOfNode({ body, children, hiddenBytes = 0 }: Draft, scale: nu
   return NODE_BYTES + (children ? 1 : scale) * sizeOfBody(body) + hiddenBytes;
 }
 
-function microsecondsFor(rates: Rates, { count, byteLength }: Values, scale: number, storedBytes: number): number {
-  return (rates[0] + scale * (rates[1] * count + rates[2] * byteLength + rates[3] * storedBytes)) / 1000;
+/** The bytes that a node is decoded from: its body, or its children's arrays. Few runs expand more quickly than many. */
+export function sourceBytesOf(draft: Draft): number {
+  return draft.children ? sum(childrenOf(draft), ({ values }) => values.byteLength) : sizeOfBody(draft.body);
+}
+
+function microsecondsFor(rates: Rates, { count, byteLength }: Values, scale: number, sourceBytes: number): number {
+  return (rates[0] + scale * (rates[1] * count + rates[2] * byteLength + rates[3] * sourceBytes)) / 1000;
 }
 
 /** What the time for a node is worth, without its children. */
@@ -30,9 +36,9 @@ export function chargeFor(
   prices: Prices,
   values: Values,
   scale: number,
-  storedBytes: number,
+  sourceBytes: number,
 ): number {
-  const decoding = microsecondsFor(costs.decoding, values, scale, storedBytes);
-  const encoding = microsecondsFor(costs.encoding, values, scale, storedBytes);
+  const decoding = microsecondsFor(costs.decoding, values, scale, sourceBytes);
+  const encoding = microsecondsFor(costs.encoding, values, scale, sourceBytes);
   return prices.decoding * decoding + prices.encoding * encoding;
 }

@@ -5,10 +5,10 @@ import { sum } from '../common/bytes.js';
 import { retainIf } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import { type Candidate, type ChildKinds, type Kind, type Policy, type Prices, SAME } from './candidate.js';
-import { childrenOf, type Draft, sizeOfBody, written } from './encoder.js';
+import { childrenOf, type Draft, written } from './encoder.js';
 import { isWord, type Layout } from './encoding.js';
 import { Input, type Lessons } from './input.js';
-import { chargeFor, pricesForUnit, sizeOfNode } from './pricing.js';
+import { chargeFor, pricesForUnit, sizeOfNode, sourceBytesOf } from './pricing.js';
 import { sampleOf } from './sampling.js';
 import { MAX_DEPTH, type Plan } from './tree.js';
 
@@ -132,7 +132,7 @@ class Selector {
   }
 
   private costOf(candidate: Candidate, values: Values, scale: number, draft: Draft): number {
-    return sizeOfNode(draft, scale) + chargeFor(candidate, this.prices, values, scale, sizeOfBody(draft.body));
+    return sizeOfNode(draft, scale) + chargeFor(candidate, this.prices, values, scale, sourceBytesOf(draft));
   }
 
   /** Plans the draft's children, as `guide` did on a sample if there is one. Gives nothing at the input's budget. */
