@@ -40,7 +40,7 @@ export type Kind =
   | 'words'
   /** Integers that have been cut down to their low bytes. */
   | 'narrowIntegers'
-  /** The bytes of strings, with no marks between them. */
+  /** The bytes of strings of several lengths, with no marks between them. */
   | 'bareBytes'
   | 'bytes';
 
@@ -109,7 +109,10 @@ export interface Prices {
 
 export interface Policy {
   readonly prices: Prices;
-  /** The search of an array ends after one draft, its children's included, for each so many bytes that the array costs. */
+  /**
+   * This limits the search of a child array, which may make one draft for every so many bytes that its best plan costs.
+   * Drafts of its own children count too. A grandchild gets half as many drafts, the next generation a third, and so on.
+   */
   readonly bytesPerDraft: number;
   /** Where this is set, a long array of numbers is searched on a sample, and only the winner is run on all of it. */
   readonly sample?: SampleShape;

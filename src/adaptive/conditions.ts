@@ -35,6 +35,8 @@ export function meanLength(least: number): Condition {
   return ({ values }) => values.byteLength >= least * values.count;
 }
 
+export const oneLength: Condition = ({ values }) => kernels().commonStringLength(values.offsets, values.count) >= 0;
+
 export function meanRun(least: number): Condition {
   return ({ values, runCount }) => values.count >= least * runCount;
 }

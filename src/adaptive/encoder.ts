@@ -43,10 +43,14 @@ export function childrenOf({ children }: Draft): { role: string; values: Values 
   return listed;
 }
 
+export function isEstimated(body: Body | EstimatedBody = []): body is EstimatedBody {
+  return 'estimate' in body;
+}
+
 export function sizeOfBody(body: Body | EstimatedBody = []): number {
-  return 'estimate' in body ? body.estimate : sum(body, (part) => part.byteLength);
+  return isEstimated(body) ? body.estimate : sum(body, (part) => part.byteLength);
 }
 
 export function written(body: Body | EstimatedBody = []): Body {
-  return 'estimate' in body ? body.write() : body;
+  return isEstimated(body) ? body.write() : body;
 }

@@ -106,7 +106,7 @@ function fastPolicy(): Policy {
   const dense = [frame, halves('series'), bitpack, delta('differences'), phrases];
   return {
     prices: { decoding: 90, encoding: 5 },
-    bytesPerDraft: 25,
+    bytesPerDraft: 15,
     toleratedMiss: 1.15,
     sample: [8, 256],
     first: [plain, constant, sequence],
@@ -140,7 +140,7 @@ function fastPolicy(): Policy {
 function compactPolicy(level: 'small' | 'smallest'): Policy {
   const only = (at: typeof level, ...candidates: Candidate[]): Candidate[] => (level === at ? candidates : []);
   const sparse = sparseFrom(0.7);
-  const runs = runsFrom(1.8);
+  const runs = runsFrom(1.5);
   const delta = deltaWith({ canSeek: false });
   const lag = (differences: Kind): Candidate =>
     candidate(use.lagEncoder, { differences, head: 'series' }, when(is.hasValues(2048), is.stillCosts(0.3)));
@@ -171,6 +171,8 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
     byFrequency(entries),
   ];
   const radix = candidate(use.radixEncoder, { numbers: 'integers' });
+  const stringsEncoder = use.stringsEncoder({ canSeek: false });
+  const strings = candidate(stringsEncoder, { lengths: 'counts', bytes: 'bareBytes' }, BASELINE);
   const text = [
     byFrequency('pieces'),
     candidate(
@@ -178,9 +180,11 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
       { codes: 'codes', entries: SAME },
       { ...BASELINE, ...when(is.valuesRepeat(1.25)), settles: is.valuesRepeat(16) },
     ),
+    hex,
     candidate(use.terminatedEncoder, { bytes: 'bytes' }, BASELINE),
+    candidate(stringsEncoder, { lengths: 'counts', bytes: 'bytes' }, { ...BASELINE, ...when(is.oneLength) }),
+    { ...strings, when: [is.not(is.oneLength)] },
   ];
-  const strings = candidate(use.stringsEncoder({ canSeek: false }), { lengths: 'counts', bytes: 'bareBytes' });
   // In a long line, an address or a decimal is likely to come again whole. In a short name, each number counts apart.
   const lineTemplate = candidate(
     use.templateEncoder({ joinsPoints: true }),
@@ -209,7 +213,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
   const uniformFloats = [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')];
   return {
     prices: { decoding: level === 'small' ? 4 : 0.04, encoding: 0 },
-    bytesPerDraft: level === 'small' ? 10 : 6,
+    bytesPerDraft: 4,
     toleratedMiss: 1.08,
     first: [plain, constant, sequence, digits, radix],
     kinds: {
@@ -238,15 +242,15 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
       floats: [...uniformFloats, partition],
       uniformFloats,
       distinctFloats: [...floatForms, partition],
-      strings: [...text, strings, hex, prefix, lineTemplate, nameTemplate, ...words],
+      strings: [...text, prefix, lineTemplate, nameTemplate, ...words],
       ...(words.length > 0 && {
         words: [
           candidate(use.dictionaryEncoder('commonest first'), { codes: 'residuals', entries: 'pieces' }, BASELINE),
         ],
       }),
-      fields: [...text, strings, prefix, nameTemplate],
-      pieces: [...text, strings, hex, ...words],
-      // `block-sort` is slow to judge. On short arrays and bare bytes zstd speaks for it, and it is only a refinement.
+      fields: [...text, prefix, nameTemplate],
+      pieces: [...text, ...words],
+      // Judging `block-sort` is slow. So short arrays and bare bytes are judged by zstd, and offered to it only once they win.
       bytes: [zstd, ...only('smallest', blockSortFrom(1024))],
       bareBytes: [zstd],
     },

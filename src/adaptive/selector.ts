@@ -5,7 +5,7 @@ import { sum } from '../common/bytes.js';
 import { retainIf } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import { type Candidate, type ChildKinds, type Kind, type Policy, type Prices, SAME } from './candidate.js';
-import { childrenOf, type Draft, written } from './encoder.js';
+import { childrenOf, type Draft, isEstimated, sizeOfBody, written } from './encoder.js';
 import { isWord, type Layout } from './encoding.js';
 import { Input, type Lessons } from './input.js';
 import { chargeFor, pricesForUnit, sizeOfNode, sourceBytesOf } from './pricing.js';
@@ -15,6 +15,8 @@ import { MAX_DEPTH, type Plan } from './tree.js';
 const NO_BUDGET = Number.POSITIVE_INFINITY;
 /** A child that has fewer values than this in a sample says too little about the whole. */
 const LEAST_GUIDING_COUNT = 400;
+/** A coder starts as if it had kept its word on this many bytes, so that its misses on short arrays count for little. */
+const NO_RECORD = { estimated: 2 ** 16, real: 2 ** 16 };
 
 /** An array to be planned. */
 interface Task {
@@ -22,6 +24,8 @@ interface Task {
   /** How many values each of these stands for, which is more than 1 below a sample. */
   readonly scale: number;
   readonly candidates: readonly Candidate[];
+  /** These candidates have disappointed on this array. Its children may still have them. */
+  readonly barred: readonly Candidate[];
   readonly depth: number;
 }
 
@@ -37,10 +41,16 @@ interface Choice {
 }
 
 function without(candidate: Candidate, task: Task): Task {
-  return { ...task, candidates: task.candidates.filter((other) => other !== candidate) };
+  return { ...task, barred: [...task.barred, candidate] };
+}
+
+function cheaperOf(plan: Plan, rival: Plan | undefined): Plan {
+  return rival && rival.cost < plan.cost ? rival : plan;
 }
 
 class Selector {
+  /** For each coder whose bodies have been written: what was estimated for them, and what they took. */
+  private readonly records: Map<Candidate['encoder'], typeof NO_RECORD> = new Map();
   private draftCount: number = 0;
   private readonly prices: Prices;
 
@@ -68,24 +78,31 @@ class Selector {
     if (plan.cost <= toleratedMiss * cost || !task.candidates.includes(candidate)) return plan;
     // The estimate was too hopeful, so it may have beaten a rival that is in truth better.
     const rival = this.search(without(candidate, task), plan.cost);
-    const rivalPlan = rival && this.finish(rival);
-    return rivalPlan && rivalPlan.cost < plan.cost ? rivalPlan : plan;
+    return cheaperOf(plan, rival && this.finish(rival));
   }
 
-  /** Writes the choice's bodies, unless one of the refinements does better on its array. */
+  /** Writes the choice's bodies, and then offers its array to the refinements. */
   private carryOut(choice: Choice): Plan {
     const { candidate, task } = choice;
     if (choice.scale > task.scale) return this.finish(this.follow(choice, task));
-    const children = choice.children.map((child) => this.finish(child));
-    const childCost = sum(children, (child) => child.cost);
-    const budget = childCost + this.costOf(candidate, task.values, 1, choice.draft);
+    const plan = this.write(choice);
     const untried = this.policy.refinements.filter(({ encoder }) => encoder !== candidate.encoder);
+    // An estimate may be too gloomy as well, so one that comes close is written and compared.
+    const budget = this.policy.toleratedMiss * plan.cost;
     const refined = task.values.count > 0 ? this.chooseAmong(untried, task, budget) : undefined;
-    const winner = refined ?? choice;
-    const { parameters, body, distinct } = winner.draft;
-    const draft = { parameters, body: written(body), distinct };
-    const cost = this.costOf(winner.candidate, task.values, 1, draft) + (refined ? 0 : childCost);
-    return { encoding: winner.candidate.encoder.encoding, draft, children: refined ? [] : children, cost };
+    return cheaperOf(plan, refined && this.write(refined));
+  }
+
+  private write({ candidate, task, draft: offered, children: chosen }: Choice): Plan {
+    const { encoder } = candidate;
+    const children = chosen.map((child) => this.finish(child));
+    const draft = { ...offered, body: written(offered.body) };
+    if (isEstimated(offered.body)) {
+      const { estimated, real } = this.records.get(encoder) ?? NO_RECORD;
+      this.records.set(encoder, { estimated: estimated + offered.body.estimate, real: real + sizeOfBody(draft.body) });
+    }
+    const cost = this.costOf(candidate, task.values, 1, draft) + sum(children, (child) => child.cost);
+    return { encoding: encoder.encoding, draft, children, cost };
   }
 
   /** The cheapest of the candidates, if any comes under the budget. */
@@ -95,11 +112,13 @@ class Selector {
     let sample: Input | undefined;
     let best: Choice | undefined;
     for (const candidate of candidates) {
-      if (!candidate.encoder.encoding.fits(task.values.width)) continue;
+      if (!candidate.encoder.encoding.fits(task.values.width) || task.barred.includes(candidate)) continue;
       if (!candidate.needsWhole) sample ??= this.sampled(whole);
       const input = candidate.needsWhole ? whole : (sample as Input);
       input.budget = best?.cost ?? budget;
-      if (!this.isWorthTrying(candidate, input, this.draftCount - draftsBefore)) continue;
+      // The column itself is always searched in full. The deeper an array lies, the less a long search is likely to repay.
+      const searchCost = (this.draftCount - draftsBefore + 1) * (task.depth - 1) * this.policy.bytesPerDraft;
+      if (!this.isWorthTrying(candidate, input, searchCost)) continue;
       this.draftCount++;
       let draft: Draft | undefined;
       // The arrays of a draft that loses are freed at once.
@@ -123,16 +142,20 @@ class Selector {
     return sample === values ? whole : new Input(sample, (scale * values.count) / sample.count, this.lessons);
   }
 
-  /** `draftCount` is how many drafts the search of this array has made so far. */
-  private isWorthTrying(candidate: Candidate, input: Input, draftCount: number): boolean {
+  private isWorthTrying(candidate: Candidate, input: Input, searchCost: number): boolean {
     const { values, scale, budget } = input;
     if (chargeFor(candidate, this.prices, values, scale, 0) >= budget) return false;
-    if (!candidate.isBaseline && (draftCount + 1) * this.policy.bytesPerDraft >= budget) return false;
+    if (!candidate.isBaseline && searchCost >= budget) return false;
     return candidate.when.every((condition) => condition(input));
   }
 
   private costOf(candidate: Candidate, values: Values, scale: number, draft: Draft): number {
-    return sizeOfNode(draft, scale) + chargeFor(candidate, this.prices, values, scale, sourceBytesOf(draft));
+    // Rivals often end in the same coder, whose estimates are then likely to miss as its earlier ones have.
+    const record = isEstimated(draft.body) ? this.records.get(candidate.encoder) : undefined;
+    const correction = record ? record.real / record.estimated : 1;
+    return (
+      correction * sizeOfNode(draft, scale) + chargeFor(candidate, this.prices, values, scale, sourceBytesOf(draft))
+    );
   }
 
   /** Plans the draft's children, as `guide` did on a sample if there is one. Gives nothing at the input's budget. */
@@ -146,7 +169,13 @@ class Selector {
       const kind = candidate.children[child.role];
       const later = task.candidates.indexOf(candidate) + 1;
       const candidates = kind === SAME ? task.candidates.slice(later) : (this.policy.kinds[kind] ?? []);
-      const childTask = { values: child.values, scale: ownScale ?? scale, candidates, depth: task.depth + 1 };
+      const childTask = {
+        values: child.values,
+        scale: ownScale ?? scale,
+        candidates,
+        barred: [],
+        depth: task.depth + 1,
+      };
       const childGuide = ownScale === undefined ? guide?.children[children.length] : undefined;
       const isGuided = childGuide !== undefined && childGuide.task.values.count >= LEAST_GUIDING_COUNT;
       const choice = isGuided ? this.follow(childGuide, childTask) : this.search(childTask, budget - cost);
@@ -188,7 +217,7 @@ export function proposePlan(values: Values, kind: Kind, policy: Policy, lessons:
   const selector = new Selector(policy, values, lessons);
   // With no budget to miss, some candidate always succeeds.
   const choice = selector.search(
-    { values, scale: 1, candidates: policy.kinds[kind] ?? [], depth: 1 },
+    { values, scale: 1, candidates: policy.kinds[kind] ?? [], barred: [], depth: 1 },
     NO_BUDGET,
   ) as Choice;
   return { size: sizeOf(choice), finish: () => selector.finish(choice) };
@@ -210,7 +239,7 @@ export function completePlan(root: Root, values: Values, kind: Kind, policy: Pol
   for (const child of childrenOf(draft)) {
     const childKind = root.children[child.role];
     const candidates = policy.kinds[childKind === SAME ? kind : childKind] ?? [];
-    const choice = selector.search({ values: child.values, scale: 1, candidates, depth: 2 }, budget - cost);
+    const choice = selector.search({ values: child.values, scale: 1, candidates, barred: [], depth: 2 }, budget - cost);
     if (!choice) return undefined;
     const plan = selector.finish(choice);
     children.push(plan);

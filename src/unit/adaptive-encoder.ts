@@ -97,7 +97,7 @@ export function encodeRelatedUnit(
   return frameOf([Uint8Array.of(Number(isAgainst)), ...writeTree(isAgainst ? against : alone)], plan, values);
 }
 
-/** Whether the plan stores strings as codes and their entries. A node with a single child can only pass on that child's. */
+/** Whether the plan stores strings as codes and their entries. A root with one child only sorts it, so the child decides. */
 export function storesCodes({ encoding, children }: Plan): boolean {
   return 'codes' in encoding && (children.length > 1 || storesCodes(children[0]));
 }

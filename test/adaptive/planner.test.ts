@@ -5,10 +5,15 @@ import { lz4, zstd } from 'colpress/codecs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { randomBytes, seeded } from '../../datasets/generated.js';
-import { SAME } from '../../src/adaptive/candidate.js';
+import { candidate, SAME } from '../../src/adaptive/candidate.js';
 import { COSTS } from '../../src/adaptive/costs.js';
+import { sizeOfBody, written } from '../../src/adaptive/encoder.js';
+import { binsEncoder, bitpackEncoder, dictionaryEncoder } from '../../src/adaptive/encodings/index.js';
 import { POLICIES } from '../../src/adaptive/policy.js';
 import { ENCODINGS } from '../../src/adaptive/registry.js';
+import { proposePlan } from '../../src/adaptive/selector.js';
+import { scoped } from '../../src/kernels/heap.js';
+import { copyInValues } from '../../src/kernels/values.js';
 import { COLUMN_MAKERS } from '../support/columns.js';
 import { ADAPTIVE_LEVELS, range } from '../support/data.js';
 import { roundTrip } from '../support/helpers.js';
@@ -81,7 +86,7 @@ function withBaselinesAlone(level, work) {
   const policy = POLICIES[level];
   const kinds = Object.entries(policy.kinds).map(([kind, candidates]) => [
     kind,
-    candidates.filter((one) => one.isBaseline || policy.lastResorts.includes(one)),
+    candidates.filter((one) => one.isBaseline),
   ]);
   POLICIES[level] = { ...policy, kinds: Object.fromEntries(kinds), refinements: [] };
   try {
@@ -227,4 +232,60 @@ test('at small, a long search of the differences does not keep repeated phrases 
   expect(storedSize(compressColumn(makeVector(Int32Array.from(values)), { level: 'small' }))).toBeLessThan(
     1.1 * byZstd,
   );
+});
+
+describe('an estimate or a limit does not hide the best plan', () => {
+  const sizeAt = (level, vector) => storedSize(compressColumn(vector, { level }));
+  const textOf = (rows) => vectorFromArray(rows, new Utf8());
+
+  /** The encoder, with its estimate for arrays of this length multiplied by `factor`. */
+  const misjudging = (encoder, count, factor) => ({
+    ...encoder,
+    draft(input) {
+      const draft = encoder.draft(input);
+      const body = written(draft.body);
+      const estimate = sizeOfBody(body) * (input.values.count === count ? factor : 1);
+      return { ...draft, body: { estimate, write: () => body } };
+    },
+  });
+  const namesIn = ({ encoding, children }) => [encoding.name, ...children.flatMap(namesIn)];
+  const planWith = (changes, numbers) =>
+    scoped(() =>
+      namesIn(proposePlan(copyInValues(numbers), 'integers', { ...POLICIES.smallest, ...changes }).finish()),
+    );
+  const bitpack = bitpackEncoder({ zigzag: false });
+
+  test('a refinement has to beat the real size of the winner, not its estimate', () => {
+    const random = seeded(1);
+    const skewed = Int32Array.from(range(4000), () => Math.floor(200 * random() ** 4));
+    const kinds = { integers: [candidate(misjudging(binsEncoder, 4000, 2), {})] };
+    expect(planWith({ kinds, refinements: [candidate(bitpack, {})] }, skewed)).toEqual(['bins']);
+  });
+
+  test('an encoding that has disappointed on a column is still tried on its dictionary', () => {
+    const random = seeded(1);
+    const repeating = Int32Array.from(range(4000), () => Math.floor(100 * random()) ** 3);
+    const dictionary = candidate(dictionaryEncoder('as found'), { codes: 'counts', entries: SAME });
+    const kinds = {
+      integers: [dictionary, candidate(misjudging(bitpack, 4000, 0.1), {})],
+      counts: [candidate(bitpack, {})],
+    };
+    expect(planWith({ kinds, refinements: [] }, repeating)).toEqual(['dictionary', 'bitpack', 'bitpack']);
+  });
+
+  test('strings of one length are sorted without marks between them', () => {
+    const random = seeded(1);
+    const reads = textOf(
+      range(2000).map(() => String.fromCharCode(...randomBytes(40, random).map((byte) => [65, 67, 71, 84][byte & 3]))),
+    );
+    expect(sizeAt('smallest', reads)).toBeLessThan(1.04 * 10 * reads.length);
+  });
+
+  test('a long search of one candidate leaves a short column its others', () => {
+    const random = seeded(1);
+    const prices = Float64Array.from(range(200), () =>
+      random() < 0.3 ? Number.NaN : Math.floor(1000 * random()) / 10,
+    );
+    expect(sizeAt('small', makeVector(prices))).toBeLessThan(400);
+  });
 });

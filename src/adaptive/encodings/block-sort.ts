@@ -17,7 +17,7 @@ import {
 } from '../../kernels/heap.js';
 import { decodeBlocks, encodeBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
-import type { Encoder } from '../encoder.js';
+import { type Encoder, isEstimated } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
 import { bodyBySample, type SampleShape } from '../sampling.js';
 
@@ -74,6 +74,6 @@ export const blockSortEncoder: Encoder = {
   encoding: blockSort,
   draft({ values }) {
     const body = bodyBySample(values, SAMPLE, (bytes) => encodeBlocks(bytes, BLOCK_BYTES, encodeBlock));
-    return { body: 'estimate' in body ? { ...body, estimate: WHOLE_SHARE * body.estimate } : body };
+    return { body: isEstimated(body) ? { ...body, estimate: WHOLE_SHARE * body.estimate } : body };
   },
 };
