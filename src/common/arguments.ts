@@ -31,4 +31,7 @@ export function checkKeys(name: string, options: unknown, keys: readonly string[
     throw invalid(`${name} must be an object`);
   const unknown = Object.keys(options).find((key) => !keys.includes(key));
   if (unknown !== undefined) throw invalid(`${name} has no option "${unknown}"; there are ${keys.join(', ')}`);
+  // Many functions take a signal, and none looks at it until work has begun.
+  const { signal } = options as { signal?: Partial<AbortSignal> | null };
+  if (signal && typeof signal.throwIfAborted !== 'function') throw invalid('signal must be an AbortSignal');
 }

@@ -20,12 +20,16 @@ export async function untilAborted<Result>(
 const PAUSE_EVERY_MILLISECONDS = 50;
 let lastPause = 0;
 
+export function isPauseDue(): boolean {
+  return performance.now() - lastPause >= PAUSE_EVERY_MILLISECONDS;
+}
+
 /**
  * Lets the event loop run, if it has not for a while. Reading from memory or a disk never waits, so a long loop calls
  * this, or else timers and signals would be held up until it ends.
  */
 export async function pauseIfDue(signal?: AbortSignal): Promise<void> {
-  if (performance.now() - lastPause >= PAUSE_EVERY_MILLISECONDS) {
+  if (isPauseDue()) {
     await new Promise((resolve) => setTimeout(resolve));
     lastPause = performance.now();
   }

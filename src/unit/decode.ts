@@ -5,12 +5,12 @@ import type { Allocator } from '../common/buffers.js';
 import { bytesOf, concatBytes, int32sOf, sum } from '../common/bytes.js';
 import { concatLeaves, type Leaf, type LeafType, sliceLeaf, VARIABLE_WIDTH } from '../common/leaf.js';
 import { checkCodes, gather, numberValues } from '../kernels/dictionaries.js';
-import { allocateZeroed, copyIn, copyOut, kernels, readU32, scoped, span, view } from '../kernels/heap.js';
+import { allocateZeroed, copyIn, copyOut, expectSize, kernels, readU32, scoped, span, view } from '../kernels/heap.js';
 import { allocateValues, copyInStrings, copyInValues, fixedValues, type Values, valueAt } from '../kernels/values.js';
 import type { UnitDescriptor } from './descriptor.js';
 import { type OpenUnit, openUnit, type StoredUnit } from './open-unit.js';
 import { CODES, type CodedLeaf, codedLeafOf } from './references.js';
-import { type Staged, stageSlots, unstage, withNullSlots } from './staging.js';
+import { type Staged, stage, stageSlots, unstage, withNullSlots } from './staging.js';
 
 /** Up to this many scattered values are decoded one by one. Beyond it, decoding all between them is faster. */
 const MAX_SINGLE_READS = 12;
@@ -126,6 +126,16 @@ export function decodeLeafCodes(
   return { codes: concatLeaves(CODES, renumbered), entries: merged.entries };
 }
 
+/** The strings that the codes stand for, which must take `byteLength` bytes. */
+export function expandCodes({ codes, entries }: CodedLeaf, byteLength: number, allocator: Allocator): Leaf {
+  return scoped(() => {
+    const staged = stage(codes);
+    const values = gather(stageSlots(entries), staged.values, byteLength);
+    expectSize(values.byteLength, byteLength, 'a dictionary');
+    return unstage({ ...staged, values }, entries.type, allocator);
+  });
+}
+
 function readSingly(unit: OpenUnit, places: Values, width: number): Values {
   const offsets = new Int32Array(places.count + 1);
   const parts = Array.from({ length: places.count }, (_, index) => {
@@ -164,6 +174,6 @@ export function stageRows(unit: OpenUnit, rows: Uint32Array, width: number): Sta
   return { rowCount, validity: count < rowCount ? validity : undefined, values };
 }
 
-export function decodeUnitRows(stored: StoredUnit, rows: Uint32Array): Leaf {
-  return scoped(() => unstage(stageRows(openUnit(stored), rows, stored.type.width), stored.type));
+export function decodeUnitRows(stored: StoredUnit, rows: Uint32Array, allocator?: Allocator): Leaf {
+  return scoped(() => unstage(stageRows(openUnit(stored), rows, stored.type.width), stored.type, allocator));
 }

@@ -4,8 +4,8 @@
 
 import type { Table } from 'apache-arrow';
 import { checkKeys } from '../../common/arguments.js';
-import { pauseIfDue } from '../../common/signals.js';
-import type { Footer } from '../format/footer.js';
+import { isPauseDue, pauseIfDue } from '../../common/signals.js';
+import type { Footer, RowGroup } from '../format/footer.js';
 import type { Steps } from '../read/steps.js';
 import { Aggregation, type PartialResult, type Query } from './aggregation.js';
 
@@ -44,6 +44,12 @@ function stripesOf({ groups }: Footer): Stripe[] {
   return stripes;
 }
 
+/** Takes row groups from the end of the list, in one run for as long as it may, since each run opens a file again. */
+function* addUntilPause(aggregation: Aggregation, waiting: RowGroup[]): Steps<void> {
+  do yield* aggregation.add(waiting.pop() as RowGroup);
+  while (waiting.length > 0 && !isPauseDue());
+}
+
 export async function aggregate(options: AggregateOptions, context: AggregateContext): Promise<Table> {
   checkKeys('options', options, AGGREGATE_OPTION_KEYS);
   const { select, filter, groupBy, signal } = options;
@@ -62,8 +68,9 @@ export async function aggregate(options: AggregateOptions, context: AggregateCon
       aggregation.merge(partial);
       continue;
     }
-    for (const group of footer.groups.slice(start, end)) {
-      await run(aggregation.add(group));
+    const waiting = footer.groups.slice(start, end).reverse();
+    while (waiting.length > 0) {
+      await run(addUntilPause(aggregation, waiting));
       await pauseIfDue(signal);
     }
     aggregation.endStripe();

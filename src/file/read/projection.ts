@@ -13,7 +13,7 @@ import { chunkOf, type Selected, selectFields } from '../format/fields.js';
 import type { Chunk, Footer, RowGroup, Unit } from '../format/footer.js';
 import { type DictionaryOption, decodeAsDictionary, dictionaryTypes, toDictionary } from './as-dictionary.js';
 import { ChunkDecoder, type PickedRows, pickRows } from './chunk-decoder.js';
-import { type Steps, together } from './steps.js';
+import { type Steps, together, withBuffers } from './steps.js';
 import { plainSizeOf } from './unit-reader.js';
 
 export interface ProjectionOptions {
@@ -81,12 +81,17 @@ export class Projection {
   }
 
   /** The group's rows that pass the filter, if any do. */
-  *readGroup(group: RowGroup): Steps<RecordBatch | undefined> {
+  readGroup(group: RowGroup): Steps<RecordBatch | undefined> {
+    this.buffers?.rewind();
+    const steps = this.readMatching(group);
+    return this.buffers ? withBuffers(steps, this.buffers.allocate) : steps;
+  }
+
+  private *readMatching(group: RowGroup): Steps<RecordBatch | undefined> {
     const units = this.admit([group]);
     const rows = yield* matchingRows(group, this.matchers);
     if (rows && rows.length < group.rowCount) return rows.length > 0 ? yield* this.readRows(group, rows) : undefined;
-    const reader = (yield units).withBuffers(this.buffers?.allocate);
-    this.buffers?.rewind();
+    const reader = yield units;
     const children = this.chunksOf(group).map((chunk, index): Data => {
       const type = this.asDictionaries[index];
       return type ? decodeAsDictionary(chunk, type, reader) : this.decoder.decode(chunk, reader);

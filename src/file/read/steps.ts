@@ -1,5 +1,6 @@
 // Reading is written once, as generators that yield the units they need next. These functions run them.
 
+import type { Allocator } from '../../common/buffers.js';
 import { type Unit, withReferred } from '../format/footer.js';
 import { allBytes, type NearSource, readNow } from '../source/byte-source.js';
 import { bytesInFile, type UnitBytes, UnitReader } from './unit-reader.js';
@@ -79,6 +80,18 @@ export async function runBriefly<Result>(
   return runNow(steps, (unit, room = new Uint8Array(unit.byteLength)) =>
     room.length > 0 ? read(unit.offset, room) : room,
   );
+}
+
+/** The same steps, with the buffers of what they decode taken from `allocator`. */
+export function* withBuffers<Result>(steps: Steps<Result>, allocator: Allocator): Steps<Result> {
+  let reader: UnitReader | undefined;
+  let step = steps.next();
+  while (!step.done) {
+    const given = yield step.value;
+    reader ??= given.withBuffers(allocator);
+    step = steps.next(reader);
+  }
+  return step.value;
 }
 
 /** Runs several reads side by side, so that what they need at each step is fetched together. */

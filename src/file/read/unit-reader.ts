@@ -2,12 +2,12 @@
 import type { Allocator } from '../../common/buffers.js';
 import { partOf, unclearedBytes } from '../../common/bytes.js';
 import { located, placed, prefixed } from '../../common/errors.js';
-import { type Leaf, type LeafType, plainSize } from '../../common/leaf.js';
+import { type Leaf, type LeafType, plainSize, VARIABLE_WIDTH } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';
 import { allocate, scoped, span, view } from '../../kernels/heap.js';
-import { decodeLeaf, decodeLeafCodes, decodeUnitRows } from '../../unit/decode.js';
+import { decodeLeaf, decodeLeafCodes, decodeUnitRows, expandCodes } from '../../unit/decode.js';
 import type { StoredUnit } from '../../unit/open-unit.js';
-import type { CodedLeaf, ReferredColumn } from '../../unit/references.js';
+import { type CodedLeaf, codedLeafOf, type ReferredColumn } from '../../unit/references.js';
 import { type Chunk, leafSizeOf, MAX_LEAF_SIZE, type Unit } from '../format/footer.js';
 
 /** Bytes that have yet to be read may be put in `room`, which has the unit's length. */
@@ -30,6 +30,13 @@ function remembered<Result>(known: Map<Units, Result>, units: Units, decode: () 
   return result;
 }
 
+/** Strings that others refer to may be wanted as values and as codes. They are decoded in one form, which gives the other. */
+function storedFormOfKey([unit, ...others]: Units): 'codes' | 'values' | undefined {
+  const isKey = unit?.isReferred && unit.storage === 'stored' && unit.leaf.type.width === VARIABLE_WIDTH;
+  if (!isKey || others.length > 0) return undefined;
+  return unit.hasCodes ? 'codes' : 'values';
+}
+
 /** It remembers the leaves that others refer to, so that each is decoded once. */
 export class UnitReader {
   private readonly leaves: Map<Units, Leaf> = new Map();
@@ -40,7 +47,7 @@ export class UnitReader {
     private readonly allocator: Allocator = unclearedBytes,
   ) {}
 
-  /** A reader of the same bytes, whose whole leaves get their buffers from `allocator`. By default those are new. */
+  /** A reader of the same bytes, whose leaves get their buffers from `allocator`. By default those are new. */
   withBuffers(allocator: Allocator = unclearedBytes): UnitReader {
     return allocator === this.allocator ? this : new UnitReader(this.bytesOf, allocator);
   }
@@ -72,18 +79,22 @@ export class UnitReader {
       enforceLimit('its size in one row group', leafSizeOf(units), "Arrow's 32-bit offsets", MAX_LEAF_SIZE),
     );
     return remembered(this.leaves, units, () =>
-      decodeLeaf(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
+      storedFormOfKey(units) === 'codes'
+        ? expandCodes(this.coded(units, type), units[0].valueBytes, this.allocator)
+        : decodeLeaf(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
     );
   }
 
   coded(units: Units, type: LeafType): CodedLeaf {
     return remembered(this.codedLeaves, units, () =>
-      decodeLeafCodes(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
+      storedFormOfKey(units) === 'values'
+        ? codedLeafOf(this.leaf(units, type))
+        : decodeLeafCodes(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
     );
   }
 
   pick(unit: Unit, rows: Uint32Array): Leaf {
-    return this.briefly(unit, (stored) => decodeUnitRows(stored, rows));
+    return this.briefly(unit, (stored) => decodeUnitRows(stored, rows, this.allocator));
   }
 
   private referredColumn({ leaves: [units], layout }: Chunk): ReferredColumn {
