@@ -1,11 +1,12 @@
 // Which rows of a unit pass a comparison.
+import type { Allocator } from '../common/buffers.js';
 import { concatBytes } from '../common/bytes.js';
 import type { LeafType } from '../common/leaf.js';
-import { allocate, copyIn, copyOut, kernels, scoped, span } from '../kernels/heap.js';
+import { allocate, copyIn, kernels, scoped, span } from '../kernels/heap.js';
 import { allocateValues, copyInStrings, type Values } from '../kernels/values.js';
 import { orderOf } from './descriptor.js';
 import { openUnit, type StoredUnit } from './open-unit.js';
-import { withNullSlots } from './staging.js';
+import { copyTo, withNullSlots } from './staging.js';
 
 export interface Comparison {
   /** At least one, ascending and distinct: doubles for floats, else values as the leaf stores them. */
@@ -60,7 +61,7 @@ function matchValues(values: Values, type: LeafType, { joined, verdicts }: Compa
 }
 
 /** A byte for each row: 1 where it passes. A null never does. Without a comparison, every other row does. */
-export function matchUnit(stored: StoredUnit, comparison?: Comparison): Uint8Array {
+export function matchUnit(stored: StoredUnit, allocator: Allocator, comparison?: Comparison): Uint8Array {
   const {
     type,
     descriptor: { rowCount, nullCount },
@@ -80,8 +81,8 @@ export function matchUnit(stored: StoredUnit, comparison?: Comparison): Uint8Arr
     } else if (unit.validity) {
       kernels().bitsToBytes(unit.validity.pointer, rowCount, output.pointer);
     } else {
-      return new Uint8Array(rowCount).fill(1);
+      return allocator(rowCount).fill(1);
     }
-    return copyOut(output);
+    return copyTo(allocator, output);
   });
 }

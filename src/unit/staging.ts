@@ -71,7 +71,7 @@ export function withNullSlots({ rowCount, validity, values }: Staged): Values {
   return slots;
 }
 
-function copyTo(allocator: Allocator, source: Span): Uint8Array {
+export function copyTo(allocator: Allocator, source: Span): Uint8Array {
   const bytes = allocator(source.byteLength);
   bytes.set(view(source));
   return bytes;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { Table, tableFromIPC } from 'apache-arrow';
+import { Table, tableFromIPC, vectorFromArray } from 'apache-arrow';
 import { compress, decompress, open } from 'colpress';
 import { decompressFile } from 'colpress/node';
 import { expect, test } from 'vitest';
@@ -43,6 +43,26 @@ test('only with reuse do batches share their buffers, and the next scan has them
   const blocks = new Set((await collect((await open(bytes)).scan({ reuse: true }))).map(blockOf));
   expect([blocks.size, blocks.has(blockOf(last))]).toEqual([1, true]);
   await expect(reader.scan({ reuse: 'yes' }).next()).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+});
+
+test('filtered rows share their buffers too', async () => {
+  const reader = await open(bytes);
+  const options = { filter: [['comment', '>', 'm']], reuse: true };
+  await collect(reader.scan(options));
+  const batches = await collect(reader.scan(options));
+  expect([batches.length, new Set(batches.map(blockOf)).size]).toEqual([4, 1]);
+  expect(batches[0].numRows).toBeLessThan(1000);
+});
+
+test('what a filter knows of a dictionary outlasts the buffers of the first batch', async () => {
+  const names = Array.from({ length: 900 }, (_, row) => `name ${(row * row) % 37}`);
+  const coded = compress(new Table({ name: vectorFromArray(names) }), { rowsPerUnit: 100 });
+  for (const _ of ['with no block yet', 'with the block of that scan'])
+    await expectSameScan(coded, { filter: [['name', '>', 'name 2']] });
+});
+
+test('a signal that is none is refused', async () => {
+  await expect((await open(bytes)).scan({ signal: {} }).next()).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
 });
 
 test('a batch holds good while other scans run, also after its own loop was left', async () => {

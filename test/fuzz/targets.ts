@@ -8,7 +8,7 @@ import { seeded, sentence } from '../../datasets/generated.js';
 import { decodeCu, encodeCu } from '../../src/arrow/bare-unit.js';
 import { decodeLz4Frames } from '../../src/codecs/lz4-frame.js';
 import { lz4, lzf, pglz, zlib, zstd } from '../../src/codecs/standalone.js';
-import { dataViewOf } from '../../src/common/bytes.js';
+import { dataViewOf, unclearedBytes } from '../../src/common/bytes.js';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
 import { aggregate } from '../../src/file/aggregate/aggregate.js';
 import { sealedFooterSize, sealFooter, unsealFooter } from '../../src/file/format/envelope.js';
@@ -74,7 +74,13 @@ function unitSeeds(file, isWanted = (_unit) => true): Seed[] {
         ];
         const stored = { ...storedOf(unit), bytes, descriptor: { ...unit, checksum } };
         if (checksum % 4 === 0)
-          return [matchUnit(stored, comparisonOf([new Uint8Array(Math.max(8, type.width))], Uint8Array.of(1, 0, 1)))];
+          return [
+            matchUnit(
+              stored,
+              unclearedBytes,
+              comparisonOf([new Uint8Array(Math.max(8, type.width))], Uint8Array.of(1, 0, 1)),
+            ),
+          ];
         if (checksum % 8 === 2) {
           const { codes, entries } = decodeLeafCodes(type, [stored.descriptor], (_, work) => work(stored));
           return [codes.values, codes.validity, entries.values, entries.offsets];

@@ -14,7 +14,7 @@ import { compileFilter, type Filter, isComparable } from '../filter/filter.js';
 import { Matcher, matchingRows } from '../filter/matching-rows.js';
 import { chunkOf, type Selected, selectField } from '../format/fields.js';
 import { type Chunk, type RowGroup, unitsOf } from '../format/footer.js';
-import type { Steps } from '../read/steps.js';
+import { type Steps, withBuffers } from '../read/steps.js';
 import { plainSizeOf, type UnitReader } from '../read/unit-reader.js';
 import { type Accumulator, addByGroup, oneGroup } from './accumulator.js';
 import { ColumnCoder, valueTypeOf } from './coded-column.js';
@@ -149,7 +149,12 @@ export class Aggregation {
     return { ...oneGroup(group), rows, rowCount: rows?.length ?? rowCount };
   }
 
-  *add(group: RowGroup): Steps<void> {
+  add(group: RowGroup): Steps<void> {
+    this.buffers.rewind();
+    return withBuffers(this.addMatching(group), this.buffers.allocate);
+  }
+
+  private *addMatching(group: RowGroup): Steps<void> {
     if (this.matchers.some((matcher) => matcher.judge(group) === 'none')) return;
     const measures = [...this.measures.values()];
     const keys = this.keys.map((selected) => chunkOf(group, selected));
@@ -162,14 +167,12 @@ export class Aggregation {
     );
     const rows = yield* matchingRows(group, this.matchers);
     if (rows?.length === 0 || group.rowCount === 0) return;
-    const fetched = yield [
+    const reader = yield [
       ...new Set([
         ...this.coder.decoder.unitsFor([...keys, ...chunks.filter(isIndirect)]),
         ...measures.flatMap((measure, index) => measure.unitsFor(chunks[index], rows, keys.every(isConstant))),
       ]),
     ];
-    const reader = fetched.withBuffers(this.buffers.allocate);
-    this.buffers.rewind();
     scoped(() => {
       const members = this.membersOf(keys, rows, group.rowCount, reader);
       this.reserve();

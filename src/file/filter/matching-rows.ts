@@ -4,12 +4,14 @@ import { Type } from 'apache-arrow';
 import { isDictionary } from '../../arrow/layout.js';
 import { presenceOf } from '../../arrow/presence.js';
 import { bitAt } from '../../common/bitmap.js';
+import type { Allocator } from '../../common/buffers.js';
 import { concatBytes, dataViewOf } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
-import { allocate, copyIn, copyOut, kernels, scoped, span } from '../../kernels/heap.js';
+import { allocate, copyIn, kernels, scoped, span } from '../../kernels/heap.js';
 import { decodeUnit } from '../../unit/decode.js';
 import { type Comparison, matchUnit } from '../../unit/match.js';
 import type { StoredUnit } from '../../unit/open-unit.js';
+import { copyTo } from '../../unit/staging.js';
 import { chunkOf } from '../format/fields.js';
 import { type Chunk, chainOf, type RowGroup, type Segment, type Unit, unitsOf } from '../format/footer.js';
 import { integerOf } from '../format/statistics.js';
@@ -50,8 +52,8 @@ function judgeCodes({ bounds, nullCount, rowCount, leaf }: Unit, entries: Mask):
 /** Keeps the rows of `alive` where `mask` differs from `flip`. Both start on a word, so four rows go at once. */
 function intersect(alive: Mask, mask: Mask, flip: number): void {
   const wordCount = alive.length >> 2;
-  const aliveWords = new Int32Array(alive.buffer, 0, wordCount);
-  const maskWords = new Int32Array(mask.buffer, 0, wordCount);
+  const aliveWords = new Int32Array(alive.buffer, alive.byteOffset, wordCount);
+  const maskWords = new Int32Array(mask.buffer, mask.byteOffset, wordCount);
   const flips = flip * 0x01010101;
   for (let word = 0; word < wordCount; word++) aliveWords[word] &= maskWords[word] ^ flips;
   for (let row = 4 * wordCount; row < alive.length; row++) alive[row] &= mask[row] ^ flip;
@@ -89,7 +91,7 @@ export class Matcher {
     const passes = yield* this.match(chunk, alive);
     for (const units of chunk.parents ?? []) {
       const reader = yield units;
-      const isPresent = units.map((unit) => reader.withUnit(unit, (stored) => matchUnit(stored)));
+      const isPresent = units.map((unit) => reader.withUnit(unit, (stored) => matchUnit(stored, reader.allocator)));
       intersect(passes, concatBytes(isPresent), 0);
     }
     const { wantsNull } = this.condition;
@@ -102,7 +104,8 @@ export class Matcher {
   private *matchEntries(last: Segment): Steps<Mask> {
     const masks: Mask[] = [];
     for (const segment of chainOf(last)) {
-      const mask = this.segments.get(segment) ?? (yield* this.match(segment.chunk));
+      // The mask outlasts this row group, whose buffers may be used again.
+      const mask = this.segments.get(segment) ?? (yield* this.match(segment.chunk)).slice();
       this.segments.set(segment, mask);
       masks.push(mask);
     }
@@ -132,7 +135,7 @@ export class Matcher {
     }
     const reader = yield chunk.leaves[0].filter((unit) => verdicts.get(unit) === 'some');
     const match = (stored: StoredUnit): Mask =>
-      entries ? lookUpCodes(stored, entries) : matchUnit(stored, this.comparison);
+      entries ? lookUpCodes(stored, entries) : matchUnit(stored, reader.allocator, this.comparison);
     const masks = chunk.leaves[0].map((unit) =>
       verdicts.get(unit) === 'some'
         ? reader.briefly(unit, match)
@@ -150,13 +153,15 @@ export function* matchingRows(group: RowGroup, matchers: readonly Matcher[]): St
   let alive: Mask | undefined;
   for (const [index, matcher] of matchers.entries())
     if (verdicts[index] === 'some') alive = yield* matcher.narrow(group, alive);
-  return alive && rowsOf(alive);
+  const { allocator } = yield [];
+  return alive && rowsOf(alive, allocator);
 }
 
-function rowsOf(alive: Mask): Uint32Array {
+function rowsOf(alive: Mask, allocator: Allocator): Uint32Array {
   return scoped(() => {
     const rows = allocate(4 * alive.length);
     const count = kernels().listRows(copyIn(alive).pointer, alive.length, rows);
-    return new Uint32Array(copyOut(span(rows, 4 * count)).buffer);
+    const { buffer, byteOffset } = copyTo(allocator, span(rows, 4 * count));
+    return new Uint32Array(buffer, byteOffset, count);
   });
 }

@@ -44,7 +44,7 @@ export class UnitReader {
 
   constructor(
     private readonly bytesOf: UnitBytes,
-    private readonly allocator: Allocator = unclearedBytes,
+    readonly allocator: Allocator = unclearedBytes,
   ) {}
 
   /** A reader of the same bytes, whose leaves get their buffers from `allocator`. By default those are new. */

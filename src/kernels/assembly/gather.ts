@@ -124,10 +124,7 @@ function copyEntries(
     store<u32>(outputOffsets, size, 4);
     const source = bytes + start;
     copyFirstBytes(target, source);
-    if (areLong) {
-      v128.store(target, v128.load(source, 32), 32);
-      v128.store(target, v128.load(source, 48), 48);
-    }
+    if (areLong) copyFirstBytes(target + FIRST_COPY_BYTES, source + FIRST_COPY_BYTES);
     if (length > copied) copyString(target + copied, source + copied, length - copied);
   }
   return i32(size);

@@ -265,14 +265,12 @@ function addPatches(
   output: usize,
 ): bool {
   const highParts = positions + patchCount;
-  const mask = (u64(1) << highWidth) - 1;
   let lastRow: usize = 0;
-  for (let bit: usize = 0; positions < highParts; positions++, bit += highWidth) {
+  for (let patch: usize = 0; patch < patchCount; patch++) {
     // Whatever the count, the output has room for a whole block.
-    const row = usize(load<u8>(positions));
+    const row = usize(load<u8>(positions + patch));
     const target = output + ((row & (BLOCK_VALUES - 1)) << 2);
-    const high = u32((load<u64>(highParts + (bit >> 3)) >> u64(bit & 7)) & mask);
-    store<u32>(target, load<u32>(target) + (high << width));
+    store<u32>(target, load<u32>(target) + (packedAt(highParts, patch, highWidth) << width));
     lastRow = max(lastRow, row);
   }
   return lastRow < count;
