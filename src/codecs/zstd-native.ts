@@ -10,8 +10,8 @@ interface NativeZlib {
 /** Asking for the module in this way needs no import, which a browser's bundler would have to resolve. */
 const runtime = (globalThis as { process?: { getBuiltinModule?(name: string): NativeZlib } }).process;
 
-/** Node sets its decoder up anew for each frame, so small frames stay with the embedded one. */
-const LEAST_FRAME_BYTES = 2 ** 13;
+/** Node sets its decoder up anew for each frame, so the embedded one is the quicker on shorter frames. */
+const LEAST_FRAME_BYTES = 2 ** 11;
 /** Above this ratio most of the time goes on copying, of which Node's decoder does more. */
 const MAX_RATIO = 10;
 

@@ -102,7 +102,7 @@ function codeKnownStrings(
     const start = offsetAt(offsets, index);
     const length = usize(load<u32>(offsets + (index << 2), 4)) - start;
     if (length > HEAD_BYTES) break;
-    const head = v128.and(v128.load(bytes + start), v128.load(HEAD_BYTES - length, MASKS));
+    const head = headOf(bytes + start, length);
     const entry = usize(element<u32>(slots, firstSlot(mixed(hashOfHead(head, length)), slotBits)));
     if (entry === 0) break;
     if (load<u32>(entry, 16) !== length) break;
