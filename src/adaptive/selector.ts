@@ -84,7 +84,7 @@ class Selector {
   /** Writes the choice's bodies, and then offers its array to the refinements. */
   private carryOut(choice: Choice): Plan {
     const { candidate, task } = choice;
-    if (choice.scale > task.scale) return this.finish(this.follow(choice, task));
+    if (choice.scale > task.scale) return this.carryOut(this.follow(choice, task));
     const plan = this.write(choice);
     const untried = this.policy.refinements.filter(({ encoder }) => encoder !== candidate.encoder);
     // An estimate may be too gloomy as well, so one that comes close is written and compared.
@@ -116,7 +116,7 @@ class Selector {
       if (!candidate.needsWhole) sample ??= this.sampled(whole);
       const input = candidate.needsWhole ? whole : (sample as Input);
       input.budget = best?.cost ?? budget;
-      // The column itself is always searched in full. The deeper an array lies, the less a long search is likely to repay.
+      // The root has no limit on its drafts. The deeper an array lies, the less a long search is likely to repay.
       const searchCost = (this.draftCount - draftsBefore + 1) * (task.depth - 1) * this.policy.bytesPerDraft;
       if (!this.isWorthTrying(candidate, input, searchCost)) continue;
       this.draftCount++;

@@ -26,6 +26,7 @@ export function checkBytes(name: string, value: unknown): Uint8Array {
 }
 
 /** A misspelt option would otherwise be ignored without a word. */
+/** Refuses options that are unknown, and a `signal` that is none. */
 export function checkKeys(name: string, options: unknown, keys: readonly string[]): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options))
     throw invalid(`${name} must be an object`);
@@ -33,5 +34,6 @@ export function checkKeys(name: string, options: unknown, keys: readonly string[
   if (unknown !== undefined) throw invalid(`${name} has no option "${unknown}"; there are ${keys.join(', ')}`);
   // Many functions take a signal, and none looks at it until work has begun.
   const { signal } = options as { signal?: Partial<AbortSignal> | null };
-  if (signal && typeof signal.throwIfAborted !== 'function') throw invalid('signal must be an AbortSignal');
+  if (signal !== undefined && signal !== null && typeof signal.throwIfAborted !== 'function')
+    throw invalid('signal must be an AbortSignal');
 }

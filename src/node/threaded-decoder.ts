@@ -67,6 +67,7 @@ export function decodeTask({ chunks, bytes }: DecodeTask): Leaf[][] {
   );
 }
 
+/** Buffers are used again only on one thread, since those of a worker are handed over, and never come back to it. */
 export async function* threadedBatches(
   { footer, bytesOf }: LocalFile,
   projection: Projection,

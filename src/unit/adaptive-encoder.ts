@@ -97,7 +97,7 @@ export function encodeRelatedUnit(
   return frameOf([Uint8Array.of(Number(isAgainst)), ...writeTree(isAgainst ? against : alone)], plan, values);
 }
 
-/** Whether the plan stores strings as codes and their entries. A root with one child only sorts it, so the child decides. */
+/** Whether the plan stores strings as codes and their entries. A relation that only reorders the rows has one child, which decides. */
 export function storesCodes({ encoding, children }: Plan): boolean {
   return 'codes' in encoding && (children.length > 1 || storesCodes(children[0]));
 }

@@ -3,7 +3,7 @@ import { gunzipSync } from 'node:zlib';
 import { Table, tableFromIPC, vectorFromArray } from 'apache-arrow';
 import { compress, decompress, open } from 'colpress';
 import { decompressFile } from 'colpress/node';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
 import { tableOfEveryType } from '../support/columns.js';
 import { collect, expectBytes, scratch } from '../support/helpers.js';
@@ -61,8 +61,25 @@ test('what a filter knows of a dictionary outlasts the buffers of the first batc
     await expectSameScan(coded, { filter: [['name', '>', 'name 2']] });
 });
 
+test('an aggregate reads no further row group once its reader is closed', async () => {
+  // With the clock stopped, no pause comes between the row groups.
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
+  onTestFinished(() => clock.mockRestore());
+  let reader = null;
+  let readCount = 0;
+  const read = async (offset, length) => {
+    if (reader && ++readCount === 1) await reader.close();
+    return bytes.subarray(offset, offset + length);
+  };
+  reader = await open({ byteLength: bytes.length, read });
+  const query = { select: { rows: ['count'] }, groupBy: ['comment'] };
+  await expect(reader.aggregate(query)).rejects.toThrow('the reader is closed');
+  expect(readCount).toBe(1);
+});
+
 test('a signal that is none is refused', async () => {
-  await expect((await open(bytes)).scan({ signal: {} }).next()).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+  for (const signal of [{}, false])
+    await expect((await open(bytes)).scan({ signal }).next()).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
 });
 
 test('a batch holds good while other scans run, also after its own loop was left', async () => {

@@ -5,7 +5,7 @@
 import type { Table } from 'apache-arrow';
 import { checkKeys } from '../../common/arguments.js';
 import { isPauseDue, pauseIfDue } from '../../common/signals.js';
-import type { Footer, RowGroup } from '../format/footer.js';
+import type { Footer } from '../format/footer.js';
 import type { Steps } from '../read/steps.js';
 import { Aggregation, type PartialResult, type Query } from './aggregation.js';
 
@@ -27,7 +27,8 @@ export type Spread = (query: Query, stripes: readonly Stripe[]) => AsyncIterable
 export interface AggregateContext {
   readonly footer: Footer;
   readonly maxOutputBytes: number;
-  run(steps: Steps<void>): Promise<void>;
+  /** Gives a promise only where it has to wait for bytes. */
+  run(steps: Steps<void>): Promise<void> | void;
   readonly spread?: Spread;
   /** Throws once the reader has been closed. */
   checkOpen(): unknown;
@@ -42,12 +43,6 @@ function stripesOf({ groups }: Footer): Stripe[] {
     start = index + 1;
   }
   return stripes;
-}
-
-/** Takes row groups from the end of the list, in one run for as long as it may, since each run opens a file again. */
-function* addUntilPause(aggregation: Aggregation, waiting: RowGroup[]): Steps<void> {
-  do yield* aggregation.add(waiting.pop() as RowGroup);
-  while (waiting.length > 0 && !isPauseDue());
 }
 
 export async function aggregate(options: AggregateOptions, context: AggregateContext): Promise<Table> {
@@ -68,9 +63,11 @@ export async function aggregate(options: AggregateOptions, context: AggregateCon
       aggregation.merge(partial);
       continue;
     }
-    const waiting = footer.groups.slice(start, end).reverse();
-    while (waiting.length > 0) {
-      await run(addUntilPause(aggregation, waiting));
+    for (const group of footer.groups.slice(start, end)) {
+      const reading = run(aggregation.add(group));
+      // A local file stays open until the next `await`, so there is none unless it is needed.
+      if (!reading && !isPauseDue()) continue;
+      await reading;
       await pauseIfDue(signal);
     }
     aggregation.endStripe();

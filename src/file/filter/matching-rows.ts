@@ -153,6 +153,7 @@ export function* matchingRows(group: RowGroup, matchers: readonly Matcher[]): St
   let alive: Mask | undefined;
   for (const [index, matcher] of matchers.entries())
     if (verdicts[index] === 'some') alive = yield* matcher.narrow(group, alive);
+  // No more units are needed here, only the reader's buffers.
   const { allocator } = yield [];
   return alive && rowsOf(alive, allocator);
 }

@@ -72,7 +72,7 @@ export async function openSpreading(from: Source | readonly Source[], options: O
     return source;
   };
   const aggregateWith: SpreadingReader['aggregateWith'] = async (spread, aggregateOptions) => {
-    const run = (steps: Steps<void>): Promise<void> => runBriefly(steps, liveSource(), aggregateOptions.signal);
+    const run = (steps: Steps<void>): Promise<void> | void => runBriefly(steps, liveSource(), aggregateOptions.signal);
     return aggregate(aggregateOptions, { footer, maxOutputBytes, run, spread, checkOpen: liveSource });
   };
 
@@ -96,7 +96,7 @@ export async function openSpreading(from: Source | readonly Source[], options: O
       checkKeys('options', takeOptions, ['columns', 'dictionary', 'signal']);
       const planning = Projection.byName(footer, { ...takeOptions, maxOutputBytes, isSparse: true });
       const projection = await runBriefly(planning, liveSource(), takeOptions.signal);
-      return takeRows(footer, projection, rows, (steps) => runBriefly(steps, liveSource(), takeOptions.signal));
+      return takeRows(footer, projection, rows, async (steps) => runBriefly(steps, liveSource(), takeOptions.signal));
     },
 
     aggregate: (aggregateOptions) => aggregateWith(undefined, aggregateOptions),

@@ -69,11 +69,11 @@ export async function runFetching<Result>(
 }
 
 /** For steps that use little of each unit, where waiting for reads and finding memory for them would be most of the work. */
-export async function runBriefly<Result>(
+export function runBriefly<Result>(
   steps: Steps<Result>,
   source: NearSource,
   signal?: AbortSignal,
-): Promise<Result> {
+): Promise<Result> | Result {
   const read = source[readNow];
   if (!read) return runFetching(steps, source, signal);
   signal?.throwIfAborted();
@@ -82,7 +82,7 @@ export async function runBriefly<Result>(
   );
 }
 
-/** The same steps, with the buffers of what they decode taken from `allocator`. */
+/** The same steps, with their buffers taken from `allocator`. A run sends all its steps one reader, so the first is kept. */
 export function* withBuffers<Result>(steps: Steps<Result>, allocator: Allocator): Steps<Result> {
   let reader: UnitReader | undefined;
   let step = steps.next();

@@ -30,10 +30,10 @@ function remembered<Result>(known: Map<Units, Result>, units: Units, decode: () 
   return result;
 }
 
-/** Strings that others refer to may be wanted as values and as codes. They are decoded in one form, which gives the other. */
-function storedFormOfKey([unit, ...others]: Units): 'codes' | 'values' | undefined {
-  const isKey = unit?.isReferred && unit.storage === 'stored' && unit.leaf.type.width === VARIABLE_WIDTH;
-  if (!isKey || others.length > 0) return undefined;
+/** Strings that a relation refers to may be wanted as values and as codes. They are decoded in one form, which gives the other. */
+function formOfReferredStrings([unit, ...others]: Units): 'codes' | 'values' | undefined {
+  const applies = unit?.isReferred && unit.storage === 'stored' && unit.leaf.type.width === VARIABLE_WIDTH;
+  if (!applies || others.length > 0) return undefined;
   return unit.hasCodes ? 'codes' : 'values';
 }
 
@@ -79,7 +79,7 @@ export class UnitReader {
       enforceLimit('its size in one row group', leafSizeOf(units), "Arrow's 32-bit offsets", MAX_LEAF_SIZE),
     );
     return remembered(this.leaves, units, () =>
-      storedFormOfKey(units) === 'codes'
+      formOfReferredStrings(units) === 'codes'
         ? expandCodes(this.coded(units, type), units[0].valueBytes, this.allocator)
         : decodeLeaf(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
     );
@@ -87,7 +87,7 @@ export class UnitReader {
 
   coded(units: Units, type: LeafType): CodedLeaf {
     return remembered(this.codedLeaves, units, () =>
-      storedFormOfKey(units) === 'values'
+      formOfReferredStrings(units) === 'values'
         ? codedLeafOf(this.leaf(units, type))
         : decodeLeafCodes(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
     );
