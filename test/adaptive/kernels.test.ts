@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '../../datasets/generated.js';
 import { sortOrder } from '../../src/adaptive/arrays.js';
+import { sortedNumbers } from '../../src/adaptive/sampling.js';
 import { bytesOf } from '../../src/common/bytes.js';
 import { buildDictionary } from '../../src/kernels/dictionaries.js';
 import { copyOut, kernels, scoped } from '../../src/kernels/heap.js';
@@ -30,6 +31,16 @@ test.each([Int32Array, BigInt64Array])('the order of a $name is that of a stable
   const shifts = fc.array(fc.nat(bits - 1), { maxLength: 5 });
   fc.assert(fc.property(fc.integer({ min: 1, max: 3000 }), shifts, fc.nat(), check), { seed: 1, numRuns: 60 });
   check(70_000, [0, 12, bits - 20, bits - 6], 1);
+});
+
+test('a sample is sorted whether its range is narrow or wide', () => {
+  const check = (count, bits, base, seed) => {
+    const random = seeded(seed);
+    const values = Int32Array.from(range(count), () => base + Math.floor(2 ** bits * random()));
+    expect(scoped(() => sortedNumbers(copyInValues(values)))).toEqual(values.toSorted());
+  };
+  const counts = fc.integer({ min: 1, max: 500 });
+  fc.assert(fc.property(counts, fc.nat(32), fc.integer(), fc.nat(), check), { seed: 1, numRuns: 200 });
 });
 
 test.each([4, 8, 12, 40])('a dictionary of %i-byte values is built up to its limit, and no further', (width) => {

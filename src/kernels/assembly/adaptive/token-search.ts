@@ -173,21 +173,39 @@ function takeTokens(text: usize, end: usize, codes: usize): usize {
   return codes;
 }
 
+/** Moves codes to the end of the earlier ones, and returns the address after them. */
+function appendCodes(end: usize, codes: usize, byteLength: usize): usize {
+  memory.copy(end, codes, byteLength);
+  return end + byteLength;
+}
+
 /** Codes a block with the indexed table, and returns the size. `codes` has room for a u32 for each byte. */
 export function encodeTokens(input: usize, byteLength: usize, pairCount: usize, codes: usize, output: usize): i32 {
-  // Each search has to wait for the one before it, so the two halves of the block are searched side by side.
-  const middle = input + (byteLength >> 1);
-  const end = input + byteLength;
-  const laterCodes = codes + ((byteLength >> 1) << 2);
-  let early = input;
-  let late = middle;
-  let at: usize = 0;
-  for (; early + MAX_TOKEN_BYTES <= middle && late + MAX_TOKEN_BYTES <= end; at += 4) {
-    early = takeToken(early, codes + at);
-    late = takeToken(late, laterCodes + at);
+  // Each search has to wait for the one before it, so the four quarters of the block are searched side by side.
+  const quarter = byteLength >> 2;
+  const quarterOfCodes = quarter << 2;
+  let first = input;
+  let second = input + quarter;
+  let third = input + 2 * quarter;
+  let fourth = input + 3 * quarter;
+  let cursor = codes;
+  for (;;) {
+    // For this many rounds no search can pass the end of its quarter, however long its tokens are.
+    const furthest = max(max(first, second - quarter), max(third - 2 * quarter, fourth - 3 * quarter));
+    const safeRounds = (input + quarter - furthest) / MAX_TOKEN_BYTES;
+    if (safeRounds === 0) break;
+    for (const stop = cursor + 4 * safeRounds; cursor < stop; cursor += 4) {
+      first = takeToken(first, cursor);
+      second = takeToken(second, cursor + quarterOfCodes);
+      third = takeToken(third, cursor + 2 * quarterOfCodes);
+      fourth = takeToken(fourth, cursor + 3 * quarterOfCodes);
+    }
   }
-  const earlyEnd = takeTokens(early, middle, codes + at);
-  memory.copy(earlyEnd, laterCodes, at);
-  const codesEnd = takeTokens(late, end, earlyEnd + at);
-  return i32(pack(codes, (codesEnd - codes) >> 2, codeWidthFor(pairCount), output) - output);
+  // Each quarter is finished alone, behind the codes of those before it.
+  const takenBytes = cursor - codes;
+  let end = takeTokens(first, input + quarter, cursor);
+  end = takeTokens(second, input + 2 * quarter, appendCodes(end, codes + quarterOfCodes, takenBytes));
+  end = takeTokens(third, input + 3 * quarter, appendCodes(end, codes + 2 * quarterOfCodes, takenBytes));
+  end = takeTokens(fourth, input + byteLength, appendCodes(end, codes + 3 * quarterOfCodes, takenBytes));
+  return i32(pack(codes, (end - codes) >> 2, codeWidthFor(pairCount), output) - output);
 }
