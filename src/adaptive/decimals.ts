@@ -43,13 +43,13 @@ export interface Trial {
   readonly bits: number;
 }
 
-/** Tries the exponents from 0 up, until one leaves nothing to correct. */
+/** Tries the exponents from 0 up, until one leaves nothing to correct, or its digits alone outweigh an earlier one. */
 export function tryExponents(values: Values): Trial[] {
   return scoped(() => {
     const sample = sampleOf(values, SCATTERED);
     const meanBits = ({ pointer, count, width }: Values): number => kernels().meanMagnitudeBits(pointer, count, width);
     const trials: Trial[] = [];
-    for (let exponent = 0; exponent <= MAX_EXPONENT && trials.at(-1)?.inexactShare !== 0; exponent++) {
+    for (let exponent = 0; exponent <= MAX_EXPONENT; exponent++) {
       const { digits, corrections, inexactCount } = toDecimals(sample, exponent);
       const inexactShare = inexactCount / sample.count;
       const digitBits = meanBits(digits);
@@ -59,6 +59,7 @@ export function tryExponents(values: Values): Trial[] {
         digitBits,
         bits: digitBits + meanBits(corrections) + CORRECTION_BITS * inexactShare,
       });
+      if (inexactCount === 0 || digitBits >= bestTrial(trials).bits) break;
     }
     return trials;
   });

@@ -90,6 +90,8 @@ function fastPolicy(): Policy {
     { codes: 'codes', entries: SAME },
     { ...BASELINE, ...when(is.valuesRepeat(1.5)), settles: is.valuesRepeat(4) },
   );
+  // The looser condition comes first, so that the strings are hashed once for both kinds of dictionary.
+  const frequentStrings = { ...byFrequency('pieces'), when: [...dictionary.when, ...byFrequency('pieces').when] };
   const strings = candidate(use.stringsEncoder({ canSeek: true }), { lengths: 'counts', bytes: 'bytes' }, BASELINE);
   // A short array is left to `lz-huffman`. There `lz4` and `tokens` save too little time, and it finds most prefixes itself.
   const isLong = is.hasBytes(2 ** 15);
@@ -122,7 +124,7 @@ function fastPolicy(): Policy {
       counts,
       floats: [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')],
       distinctFloats: floatForms,
-      strings: [byFrequency('pieces'), dictionary, digits, hex, strings, ...prefixes],
+      strings: [frequentStrings, dictionary, digits, hex, strings, ...prefixes],
       pieces: [dictionary, digits, hex, strings],
       bytes: [
         lz4,

@@ -38,10 +38,12 @@ interface Choice {
   readonly draft: Draft;
   readonly children: readonly Choice[];
   readonly cost: number;
+  /** The candidates that need no second chance, since the whole array was seen and one before them settled it. */
+  readonly outranked?: readonly Candidate[];
 }
 
-function without(candidate: Candidate, task: Task): Task {
-  return { ...task, barred: [...task.barred, candidate] };
+function without(task: Task, ...candidates: Candidate[]): Task {
+  return { ...task, barred: [...task.barred, ...candidates] };
 }
 
 function cheaperOf(plan: Plan, rival: Plan | undefined): Plan {
@@ -72,12 +74,12 @@ class Selector {
 
   /** Turns samples and estimates into the real thing, from the leaves up. */
   finish(choice: Choice): Plan {
-    const { candidate, task, cost } = choice;
+    const { candidate, task, cost, outranked = [] } = choice;
     const plan = this.carryOut(choice);
     const { toleratedMiss } = this.policy;
     if (plan.cost <= toleratedMiss * cost || !task.candidates.includes(candidate)) return plan;
     // The estimate was too hopeful, so it may have beaten a rival that is in truth better.
-    const rival = this.search(without(candidate, task), plan.cost);
+    const rival = this.search(without(task, candidate, ...outranked), plan.cost);
     return cheaperOf(plan, rival && this.finish(rival));
   }
 
@@ -130,7 +132,9 @@ class Selector {
       });
       // Whether the candidate settles the matter may depend on the cost that it has reached.
       input.budget = best?.cost ?? budget;
-      if (draft && candidate.settles?.(input)) break;
+      if (!draft || !candidate.settles?.(input)) continue;
+      const outranked = input.scale === 1 ? candidates.slice(candidates.indexOf(candidate) + 1) : [];
+      return best && { ...best, outranked };
     }
     return best;
   }
@@ -197,7 +201,7 @@ class Selector {
     const input = new Input(task.values, 1, this.lessons);
     const draft = candidate.encoder.encoding.fits(task.values.width) && candidate.encoder.draft(input);
     if (draft) return this.complete(candidate, draft, input, task, guide) as Choice;
-    return this.search(without(candidate, task), NO_BUDGET) as Choice;
+    return this.search(without(task, candidate), NO_BUDGET) as Choice;
   }
 }
 

@@ -27,16 +27,21 @@ function cut({ pointer, count, width }: Values, highBits: number): Values[] {
   return parts;
 }
 
-/** How often each high part comes among the sorted tops, from the rarest up. */
-function talliesOf(tops: Int32Array, highBits: number): Uint16Array {
+/** How often the commonest high parts come among the sorted tops, from the commonest down. */
+function talliesOf(tops: Int32Array, highBits: number): number[] {
   const shift = MAX_HIGH_BITS - highBits;
-  const tallies = new Uint16Array(tops.length);
-  let partCount = 0;
-  for (let index = 0; index < tops.length; index++) {
-    if (index === 0 || tops[index] >> shift !== tops[index - 1] >> shift) partCount++;
-    tallies[partCount - 1]++;
+  const tallies: number[] = new Array(2 ** MAX_CODE_BITS).fill(0);
+  for (let start = 0, end = 0; start < tops.length; start = end) {
+    while (end < tops.length && tops[end] >> shift === tops[start] >> shift) end++;
+    // The tally is inserted in its place, and the least drops out.
+    let tally = end - start;
+    for (let rank = 0; rank < tallies.length && tally > tallies[tallies.length - 1]; rank++) {
+      const displaced = tallies[rank];
+      tallies[rank] = Math.max(displaced, tally);
+      tally = Math.min(displaced, tally);
+    }
   }
-  return tallies.subarray(0, partCount).sort();
+  return tallies;
 }
 
 function bestCut(values: Values): number {
@@ -46,8 +51,8 @@ function bestCut(values: Values): number {
   for (let highBits = 9; highBits <= MAX_HIGH_BITS; highBits++) {
     const tallies = talliesOf(tops, highBits);
     let patchCount = tops.length;
-    for (let entryCount = 1; entryCount <= Math.min(tallies.length, 2 ** MAX_CODE_BITS); entryCount++) {
-      patchCount -= tallies[tallies.length - entryCount];
+    for (let entryCount = 1; entryCount <= tallies.length; entryCount++) {
+      patchCount -= tallies[entryCount - 1];
       const saved = highBits - bitLength(entryCount - 1) - (PATCH_BITS * patchCount) / tops.length;
       if (saved > mostSaved) {
         best = highBits;
