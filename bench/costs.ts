@@ -11,6 +11,7 @@ import { sourceBytesOf } from '../src/adaptive/pricing.js';
 import { ENCODINGS } from '../src/adaptive/registry.js';
 import { proposePlan } from '../src/adaptive/selector.js';
 import { type Plan, readTree, writeTree } from '../src/adaptive/tree.js';
+import { enclosingListsOf } from '../src/arrow/enclosing-lists.js';
 import { flatten } from '../src/arrow/flatten.js';
 import { ByteReader, sum } from '../src/common/bytes.js';
 import { allocate, checksum, join, scoped, span, view } from '../src/kernels/heap.js';
@@ -33,6 +34,7 @@ interface Timing {
   readonly tolerance: number;
 }
 
+type Subject = Pick<Input, 'values' | 'listSize'>;
 type Timings = Record<'decoding' | 'encoding', Timing[]>;
 
 /** The mean of a short round of calls. */
@@ -66,14 +68,15 @@ function decodingTime(plans: readonly Plan[], arrays: readonly Values[]): number
   });
 }
 
-function draftOf({ encoder, when }: Candidate, values: Values): Draft | undefined {
+function draftOf({ encoder, when }: Candidate, { values, listSize }: Subject): Draft | undefined {
   // A refinement of a plan that costs 8 bits a byte is as likely to be tried as any.
-  const input = Object.assign(new Input(values), { budget: values.byteLength });
+  const input = Object.assign(new Input(values, 1, new Map(), listSize), { budget: values.byteLength });
   const draft = when.every((condition) => condition(input)) ? encoder.draft(input) : undefined;
   return draft && { ...draft, body: written(draft.body) };
 }
 
-function timeCandidate(candidate: Candidate, values: Values, draft: Draft, timings: Timings): void {
+function timeCandidate(candidate: Candidate, subject: Subject, draft: Draft, timings: Timings): void {
+  const { values } = subject;
   const { encoding } = candidate.encoder;
   const arrays = childrenOf(draft).map((child) => child.values);
   const children = arrays.map((array) => proposePlan(array, 'bytes', AS_IT_IS).finish());
@@ -82,13 +85,14 @@ function timeCandidate(candidate: Candidate, values: Values, draft: Draft, timin
   const ofChildren = decodingTime(children, arrays);
   timings.decoding.push({ amounts, time: whole - ofChildren, tolerance: whole });
   const writing = yardsticksOf(() =>
-    join(writeTree({ encoding, draft: draftOf(candidate, values) as Draft, children: [], cost: 0 })),
+    join(writeTree({ encoding, draft: draftOf(candidate, subject) as Draft, children: [], cost: 0 })),
   );
   timings.encoding.push({ amounts, time: writing, tolerance: writing });
 }
 
 /** Times each encoding on the first array that it takes: this one, or one that an encoding makes of it. */
-function timeAllBelow(values: Values, kind: Kind, seen: Set<string>, byName: Map<string, Timings>): void {
+function timeAllBelow(subject: Subject, kind: Kind, seen: Set<string>, byName: Map<string, Timings>): void {
+  const { values } = subject;
   const candidates = Object.values(POLICIES).flatMap(({ first, kinds, refinements }) => [
     ...first,
     ...(kinds[kind] ?? []),
@@ -98,15 +102,20 @@ function timeAllBelow(values: Values, kind: Kind, seen: Set<string>, byName: Map
     const { name, fits } = candidate.encoder.encoding;
     if (values.count === 0 || seen.has(name) || !fits(values.width)) continue;
     scoped(() => {
-      const draft = draftOf(candidate, values);
+      const draft = draftOf(candidate, subject);
       // A coder that does not shrink its array is never chosen, so its time there does not matter.
       if (!draft || (name !== 'plain' && sizeOfBody(draft.body) > 0.9 * values.byteLength)) return;
       seen.add(name);
       if (!byName.has(name)) byName.set(name, { decoding: [], encoding: [] });
-      timeCandidate(candidate, values, draft, byName.get(name) as Timings);
+      timeCandidate(candidate, subject, draft, byName.get(name) as Timings);
       for (const child of childrenOf(draft)) {
         const childKind = candidate.children[child.role];
-        timeAllBelow(child.values, childKind === SAME ? kind : childKind, seen, byName);
+        timeAllBelow(
+          { values: child.values, listSize: draft.listSizes?.[child.role] ?? 0 },
+          childKind === SAME ? kind : childKind,
+          seen,
+          byName,
+        );
       }
     });
   }
@@ -151,8 +160,11 @@ export async function benchmark(): Promise<void> {
   for (const rowCount of ROW_COUNTS) {
     for (const { type, data } of columns) {
       const piece = { data: data[0], start: 0, length: Math.min(rowCount, data[0].length) };
-      for (const leaf of flatten(type, [piece]))
-        scoped(() => timeAllBelow(stage(leaf).values, kindOf(leaf.type), new Set(), byName));
+      const leaves = flatten(type, [piece]);
+      for (const [index, { listSize }] of enclosingListsOf(type, leaves).entries()) {
+        const leaf = leaves[index];
+        scoped(() => timeAllBelow({ values: stage(leaf).values, listSize }, kindOf(leaf.type), new Set(), byName));
+      }
     }
   }
   for (const [name, { decoding, encoding }] of [...byName].sort(([one], [other]) => (one < other ? -1 : 1))) {

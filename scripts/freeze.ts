@@ -3,11 +3,12 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compress, decompress } from 'colpress';
-import { FORMAT_VERSION } from '../src/file/format/envelope.js';
+import { FORMAT_VERSION } from '../src/common/format-version.js';
 import { columnsOfEveryKind, tableOfEveryType } from '../test/support/columns.js';
 import { ADAPTIVE_LEVELS, LEVELS, tableOf } from '../test/support/data.js';
 import { contentsOfFile, digestOf } from '../test/support/frozen.js';
-import { RELATION_NAMES, relatedTable } from '../test/support/related.js';
+import { LAYOUT_TABLES } from '../test/support/layouts.js';
+import { levelWith, RELATION_NAMES, relatedTable } from '../test/support/related.js';
 import { assertSameTable } from '../test/support/same.js';
 import { ENCODING_NAMES, methodsIn, RETIRED_NAMES } from '../test/support/samples.js';
 
@@ -37,7 +38,11 @@ const withNulls = (values) => values.map((value, row) => (row % 50 === 7 ? null 
 const files = [
   ...LEVELS.map((level) => [`types-${level}`, made(tableOfEveryType(60), { level, rowsPerUnit: 40 })]),
   ...fileForEachEncoding(),
-  ...RELATION_NAMES.map((kind) => [`nulls-${kind}`, made(relatedTable(kind, 900, withNulls), { level: 'smallest' })]),
+  ...RELATION_NAMES.map((kind) => [
+    `nulls-${kind}`,
+    made(relatedTable(kind, 900, withNulls), { level: levelWith(kind) }),
+  ]),
+  ...Object.entries(LAYOUT_TABLES).map(([name, make]) => [`layout-${name}`, made(make(), { level: 'smallest' })]),
 ];
 const digests = {};
 for (const [name, { table, bytes }] of files) {

@@ -38,6 +38,8 @@ export type Kind =
   | 'pieces'
   /** The words of free text. */
   | 'words'
+  /** The distinct ones of those. */
+  | 'vocabulary'
   /** Integers that have been cut down to their low bytes. */
   | 'narrowIntegers'
   /** The bytes of strings of several lengths, with no marks between them. */
@@ -95,8 +97,14 @@ export interface RelationPolicy {
   readonly sampleRows: number;
   /** A relation slows reading, so it must be likely to save this share of its column. */
   readonly leastSavedShare: number;
-  /** Whether a column that others refer to may itself refer to some. */
-  readonly allowsChains: boolean;
+  /** How many kinds of relation are written for one column, beside any that can take any columns. The smallest is kept. */
+  readonly triedCount: number;
+  /** How many links a chain may have, of columns that refer to others that refer to others. */
+  readonly maxLinks: number;
+  /** Reading a field of a nested column may fetch this many times what it would take on its own. */
+  readonly maxFieldReadFactor: number;
+  /** Whether like columns may be stored together, so that reading one of them reads all. */
+  readonly stacks: boolean;
   /** Whether the level has a coder that gains where a key only makes some values likelier. */
   readonly countsFrequencies: boolean;
 }

@@ -51,6 +51,10 @@ export function stillCosts(bits: number): Condition {
   return ({ bitsToBeat }) => bitsToBeat >= bits;
 }
 
+export function stillCostsPerByte(bits: number): Condition {
+  return ({ values, scale, budget }) => 8 * budget >= bits * scale * values.byteLength;
+}
+
 export const hasBothSigns: Condition = ({ range }) => range.minimum < 0n && range.maximum > 0n;
 
 /** Holds where neighbours differ by this many bits less than values far apart do. */
@@ -117,4 +121,17 @@ export function codesRun(least: number): Condition {
     const codes = dictionary?.codes;
     return codes !== undefined && codes.count >= least * kernels().countRuns(codes.pointer, codes.count, 4);
   };
+}
+
+/** Holds for the items of lists. */
+export const isInLists: Condition = ({ listSize }) => listSize > 0;
+
+/** Holds for the items of at least so many lists of one size. */
+export function fillsLists(least: number): Condition {
+  return ({ values, scale, listSize }) => listSize > 1 && values.count * scale >= least * listSize;
+}
+
+/** Holds where an item differs from the one at its position in the list before by this many bits less than from its neighbour. */
+export function positionsCloserBy(bits: number): Condition {
+  return (input) => input.differenceBits(input.listSize) <= input.differenceBits(1) - bits;
 }

@@ -21,6 +21,8 @@ export interface Draft<Role extends string = string> {
   readonly children?: Readonly<Record<Role, Values | readonly Values[]>>;
   /** For a sample: how many times longer a child is for the whole array, where it does not grow in step with its parent. */
   readonly scales?: Readonly<Partial<Record<Role, number>>>;
+  /** The `listSize` of children. By default one with as many values as its parent has its parent's, and any other 0. */
+  readonly listSizes?: Readonly<Partial<Record<Role, number>>>;
   /** The array's distinct values, where the draft has found them. */
   readonly distinct?: Values;
   /** For a sample: the bytes that the whole array would need beyond what the sample shows. */
@@ -34,7 +36,12 @@ export interface Encoder<Role extends string = never> {
   draft(input: Input): Draft<Role> | undefined;
 }
 
-export function childrenOf({ children }: Draft): { role: string; values: Values }[] {
+export interface Child {
+  readonly role: string;
+  readonly values: Values;
+}
+
+export function childrenOf({ children }: Draft): Child[] {
   const listed = [];
   for (const role in children) {
     const arrays = children[role];

@@ -27,6 +27,8 @@ export class Input {
     /** How many values each of these stands for, which is more than 1 in a sample. */
     readonly scale: number = 1,
     readonly lessons: Lessons = new Map(),
+    /** The size of the lists that the values are the items of. It is 1 where their sizes vary, and 0 outside any list. */
+    readonly listSize: number = 0,
   ) {}
 
   /** The least and the greatest of values of 4 or 8 bytes, read as signed integers. */

@@ -6,9 +6,14 @@
 import { type Candidate, candidate, type Kind, type Policy, type Rules, relation, SAME } from './candidate.js';
 import * as is from './conditions.js';
 import * as use from './encodings/index.js';
+import type { DictionaryOrder } from './entry-orders.js';
 import type { AdaptiveLevel } from './levels.js';
+import { contextualEncoder } from './relations/contextual.js';
 import { groupedEncoder } from './relations/grouped.js';
 import { keyedEncoder } from './relations/keyed.js';
+import { maskedEncoder } from './relations/masked.js';
+import { mixedEncoder } from './relations/mixed.js';
+import { quotedEncoder } from './relations/quoted.js';
 import { splicedEncoder } from './relations/spliced.js';
 import { sumEncoder } from './relations/sum.js';
 
@@ -24,7 +29,7 @@ const sequence = candidate(use.sequenceEncoder, {}, { ...DECISIVE, needsWhole: t
 const resize = candidate(use.resizeEncoder, { words: 'integers' }, DECISIVE);
 const limbs = candidate(use.limbsEncoder, { limb: 'integers' });
 const fixedStrings = candidate(use.fixedStringsEncoder, { strings: 'strings' }, BASELINE);
-const frame = candidate(use.frameEncoder, { quotients: SAME }, DECISIVE);
+const frame = candidate(use.frameEncoder({ hasShortBodies: true }), { quotients: SAME }, DECISIVE);
 const halves = (high: Kind): Candidate => candidate(use.halvesEncoder, { low: 'counts', high });
 const bitpack = candidate(use.bitpackEncoder({ zigzag: false }), {}, BASELINE);
 const zigzag = candidate(use.bitpackEncoder({ zigzag: true }), {}, when(is.hasBothSigns));
@@ -55,11 +60,40 @@ const byFrequency = (entries: Kind | typeof SAME): Candidate =>
     { codes: 'residuals', entries },
     when(is.valuesRepeat(8), is.not(is.codesRun(32))),
   );
+// Where the positions of a list differ as x does from y, nothing that keeps them together can do as well.
+const positions = candidate(
+  use.positionsEncoder,
+  { position: SAME },
+  { ...BASELINE, ...when(is.fillsLists(16)), settles: is.positionsCloserBy(2) },
+);
+const wkb = candidate(
+  use.wkbEncoder,
+  {
+    headers: 'counts',
+    counts: 'counts',
+    systems: 'counts',
+    points: 'floats',
+    heights: 'floats',
+    measures: 'floats',
+    others: 'bytes',
+  },
+  BASELINE,
+);
 // Floats that began as short decimals are best left to `alp`. Otherwise their bits are all that there is to work on.
 // Digits are still worth a try where they take two bits more than the mantissa, since they need no exponent.
 // A 4-byte float saves 29 bits of a double's mantissa, so it is tried unless digits save clearly more.
 const floatForms = [
   candidate(use.widenedEncoder, { singles: SAME }, { ...when(is.not(is.digitsSave(33))), settles: is.always }),
+  candidate(
+    use.scaledEncoder,
+    { divisors: 'counts', codes: 'counts', corrections: 'counts' },
+    { ...when(is.isInLists), settles: is.not(is.stillCosts(17)) },
+  ),
+  candidate(
+    use.latticeEncoder,
+    { indexes: 'dense', corrections: 'integers' },
+    when(is.hasValues(256), is.not(is.digitsSave(6))),
+  ),
   candidate(use.alpEncoder, { digits: 'dense', corrections: 'integers' }, when(is.digitsSave(-2))),
   candidate(use.floatBitsEncoder, { bits: 'dense' }, when(is.not(is.digitsSave(6)))),
   candidate(use.alpRdEncoder, { high: 'integers', low: 'counts' }, when(is.not(is.digitsSave(6)), is.stillCosts(16))),
@@ -76,7 +110,7 @@ function fastPolicy(): Policy {
     { bytes: 'narrowIntegers' },
     when(is.hasValues(256), is.stillCosts(1), is.hasPhrases(0.4)),
   );
-  const numberDictionaries = (order: use.DictionaryOrder, entries: Kind): Candidate[] => [
+  const numberDictionaries = (order: DictionaryOrder, entries: Kind): Candidate[] => [
     candidate(use.dictionaryEncoder(order), { codes: 'dense', entries }, when(is.valuesRepeat(1.7))),
     byFrequency(entries),
     candidate(
@@ -115,16 +149,24 @@ function fastPolicy(): Policy {
     kinds: {
       sized: [resize, limbs],
       blobs: [fixedStrings],
-      integers: [sparse, runs, ...dense, ...numberDictionaries('ascending integers', 'dense')],
+      integers: [positions, sparse, runs, ...dense, ...numberDictionaries('ascending integers', 'dense')],
       series: [sparse, runs, ...dense],
       dense,
       codes: [sparse, runs, bitpack, delta('differences'), { ...phrases, needsWhole: true }],
       differences: [...counts, delta('counts')],
       residuals: counts,
       counts,
-      floats: [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')],
+      floats: [positions, sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')],
       distinctFloats: floatForms,
-      strings: [frequentStrings, dictionary, digits, hex, strings, ...prefixes],
+      strings: [
+        frequentStrings,
+        dictionary,
+        { ...wkb, settles: is.not(is.lz4MayWin) },
+        digits,
+        hex,
+        strings,
+        ...prefixes,
+      ],
       pieces: [dictionary, digits, hex, strings],
       bytes: [
         lz4,
@@ -145,7 +187,11 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
   const runs = runsFrom(1.5);
   const delta = deltaWith({ canSeek: false });
   const lag = (differences: Kind): Candidate =>
-    candidate(use.lagEncoder, { differences, head: 'series' }, when(is.hasValues(2048), is.stillCosts(0.3)));
+    candidate(
+      use.lagEncoder,
+      { differences, head: 'series' },
+      when(is.anyOf(is.hasValues(2048), is.fillsLists(4)), is.stillCosts(0.3)),
+    );
   const linear = only(
     'smallest',
     candidate(use.linearEncoder, { residuals: 'residuals' }, when(is.hasValues(2048), is.stillCosts(2))),
@@ -163,7 +209,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
     { sides: 'counts', short: 'uniformFloats', rest: 'uniformFloats' },
     when(is.hasValues(256)),
   );
-  const numberDictionaries = (order: use.DictionaryOrder, entries: Kind): Candidate[] => [
+  const numberDictionaries = (order: DictionaryOrder, entries: Kind): Candidate[] => [
     candidate(use.dictionaryEncoder(order), { codes: 'dense', entries }, when(is.valuesRepeat(1.25))),
     candidate(
       use.dictionaryEncoder('as found'),
@@ -172,9 +218,15 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
     ),
     byFrequency(entries),
   ];
+  const retraced = candidate(
+    use.retracedEncoder,
+    { moves: 'series', distances: 'series', points: SAME },
+    when(is.isInLists, is.hasValues(256)),
+  );
   const radix = candidate(use.radixEncoder, { numbers: 'integers' });
   const stringsEncoder = use.stringsEncoder({ canSeek: false });
   const strings = candidate(stringsEncoder, { lengths: 'counts', bytes: 'bareBytes' }, BASELINE);
+  const terminated = candidate(use.terminatedEncoder, { bytes: 'bytes' }, BASELINE);
   const text = [
     byFrequency('pieces'),
     candidate(
@@ -182,8 +234,9 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
       { codes: 'codes', entries: SAME },
       { ...BASELINE, ...when(is.valuesRepeat(1.25)), settles: is.valuesRepeat(16) },
     ),
+    wkb,
     hex,
-    candidate(use.terminatedEncoder, { bytes: 'bytes' }, BASELINE),
+    terminated,
     candidate(stringsEncoder, { lengths: 'counts', bytes: 'bytes' }, { ...BASELINE, ...when(is.oneLength) }),
     { ...strings, when: [is.not(is.oneLength)] },
   ];
@@ -200,7 +253,11 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
   );
   const words = only(
     'small',
-    candidate(use.wordsEncoder, { counts: 'counts', words: 'words' }, when(is.hasBytes(2 ** 17))),
+    candidate(
+      use.wordsEncoder,
+      { counts: 'counts', words: 'words' },
+      when(is.hasBytes(2 ** 17), is.stillCostsPerByte(1.2)),
+    ),
   );
   const zstd = candidate(
     use.zstdEncoder({ levels: level === 'small' ? [9] : [9, 19] }),
@@ -214,14 +271,14 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
   const dense = [frame, halves('series'), ...coders, delta('differences'), lag('secondDifferences'), phrases, regimes];
   const uniformFloats = [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')];
   return {
-    prices: { decoding: level === 'small' ? 4 : 0.04, encoding: 0 },
+    prices: { decoding: level === 'small' ? 4 : 0.01, encoding: 0 },
     bytesPerDraft: 4,
     toleratedMiss: 1.08,
     first: [plain, constant, sequence, digits, radix],
     kinds: {
       sized: [resize, limbs],
       blobs: [fixedStrings],
-      integers: [sparse, runs, ...dense, ...numberDictionaries('ascending integers', 'dense')],
+      integers: [positions, sparse, runs, ...dense, ...numberDictionaries('ascending integers', 'dense')],
       series: [sparse, runs, ...dense],
       dense,
       codes: [sparse, runs, ...dense, recency],
@@ -241,13 +298,18 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
       secondDifferences: [...counts, regimes, delta('residuals'), lag('residuals'), ...linear],
       residuals: [...counts, regimes],
       counts,
-      floats: [...uniformFloats, partition],
+      floats: [retraced, positions, ...uniformFloats, partition],
       uniformFloats,
       distinctFloats: [...floatForms, partition],
       strings: [...text, prefix, lineTemplate, nameTemplate, ...words],
       ...(words.length > 0 && {
+        vocabulary: [terminated, prefix],
         words: [
-          candidate(use.dictionaryEncoder('commonest first'), { codes: 'residuals', entries: 'pieces' }, BASELINE),
+          candidate(
+            use.dictionaryEncoder('by frequency, then text'),
+            { codes: 'residuals', entries: 'vocabulary' },
+            BASELINE,
+          ),
         ],
       }),
       fields: [...text, prefix, nameTemplate],
@@ -260,6 +322,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
     refinements: only(
       'smallest',
       blockSortFrom(64),
+      candidate(use.textModelEncoder, {}, when(is.hasBytes(64))),
       candidate(use.modelledEncoder('MAGNITUDES'), {}, when(is.hasValues(64))),
       candidate(use.modelledEncoder('SYMBOLS'), {}, when(is.hasValues(64))),
     ),
@@ -269,10 +332,31 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
         relation(sumEncoder, { residuals: 'integers', corrections: 'integers' }),
         relation(groupedEncoder, { sorted: SAME }),
         relation(splicedEncoder, { rests: SAME }),
+        relation(quotedEncoder, { rests: SAME, jumps: 'counts', lengths: 'counts' }),
+        relation(maskedEncoder, { values: SAME }),
+        level === 'small'
+          ? relation(contextualEncoder, { frequencies: 'counts', entries: SAME })
+          : relation(mixedEncoder, { entries: SAME, low: 'counts' }),
       ],
       ...(level === 'small'
-        ? { sampleRows: 4096, leastSavedShare: 0.12, allowsChains: false, countsFrequencies: false }
-        : { sampleRows: 16_384, leastSavedShare: 0.02, allowsChains: true, countsFrequencies: true }),
+        ? {
+            sampleRows: 4096,
+            leastSavedShare: 0.12,
+            triedCount: 1,
+            maxLinks: 4,
+            maxFieldReadFactor: 2,
+            stacks: false,
+            countsFrequencies: false,
+          }
+        : {
+            sampleRows: 16_384,
+            leastSavedShare: 0.005,
+            triedCount: 2,
+            maxLinks: 16,
+            maxFieldReadFactor: 8,
+            stacks: true,
+            countsFrequencies: true,
+          }),
     },
   };
 }

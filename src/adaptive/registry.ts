@@ -1,9 +1,13 @@
 // The numbers that files know encodings and relations by. A number is never changed or used again.
-import type { Encoding } from './encoding.js';
+import type { Encoding, Layout } from './encoding.js';
 import * as encodings from './encodings/index.js';
 import type { Relation } from './relation.js';
+import { contextual } from './relations/contextual.js';
 import { grouped } from './relations/grouped.js';
 import { keyed } from './relations/keyed.js';
+import { masked } from './relations/masked.js';
+import { mixed } from './relations/mixed.js';
+import { quoted } from './relations/quoted.js';
 import { spliced } from './relations/spliced.js';
 import { sum } from './relations/sum.js';
 import { fsst } from './retired/fsst.js';
@@ -50,6 +54,31 @@ export const ENCODINGS: Readonly<Record<number, Encoding>> = {
   41: encodings.linear,
   42: encodings.lzHuffman,
   43: encodings.tokens,
+  44: encodings.positions,
+  45: encodings.retraced,
+  46: encodings.lattice,
+  47: encodings.scaled,
+  48: encodings.wkb,
+  49: encodings.textModel,
 };
 
-export const RELATIONS: Readonly<Record<number, Relation>> = { 37: keyed, 38: sum, 39: grouped, 40: spliced };
+export const RELATIONS: Readonly<Record<number, Relation>> = {
+  37: keyed,
+  38: sum,
+  39: grouped,
+  40: spliced,
+  50: masked,
+  51: contextual,
+  52: mixed,
+  53: quoted,
+};
+
+export const FIRST_NUMBER_OF_VERSION_3 = 42;
+
+const NUMBERS: ReadonlyMap<Layout, number> = new Map(
+  Object.entries<Layout>({ ...ENCODINGS, ...RELATIONS }).map(([number, layout]) => [layout, Number(number)]),
+);
+
+export function numberOf(layout: Layout): number {
+  return NUMBERS.get(layout) as number;
+}

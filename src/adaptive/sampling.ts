@@ -26,6 +26,14 @@ export function sampleOf(values: Values, shape: SampleShape): Values {
   return sample;
 }
 
+/** The same for fixed-width items of lists of one size. The sample is made of whole lists. */
+export function sampleOfLists(values: Values, [stretchCount, stretchLength]: SampleShape, listSize: number): Values {
+  if (listSize < 2) return sampleOf(values, [stretchCount, stretchLength]);
+  const lists = fixedValues(values.pointer, Math.floor(values.count / listSize), listSize * values.width);
+  const sample = sampleOf(lists, [stretchCount, Math.ceil(stretchLength / listSize)]);
+  return sample === lists ? values : fixedValues(sample.pointer, sample.count * listSize, values.width);
+}
+
 /** The body that `encode` makes of the values, after a header. For a long array, its size is estimated from a sample. */
 export function bodyBySample(
   values: Values,

@@ -5,11 +5,11 @@ import { sum } from '../common/bytes.js';
 import { retainIf } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import { type Candidate, type ChildKinds, type Kind, type Policy, type Prices, SAME } from './candidate.js';
-import { childrenOf, type Draft, isEstimated, sizeOfBody, written } from './encoder.js';
+import { type Child, childrenOf, type Draft, isEstimated, sizeOfBody, written } from './encoder.js';
 import { isWord, type Layout } from './encoding.js';
 import { Input, type Lessons } from './input.js';
 import { chargeFor, pricesForUnit, sizeOfNode, sourceBytesOf } from './pricing.js';
-import { sampleOf } from './sampling.js';
+import { sampleOfLists } from './sampling.js';
 import { MAX_DEPTH, type Plan } from './tree.js';
 
 const NO_BUDGET = Number.POSITIVE_INFINITY;
@@ -23,6 +23,7 @@ interface Task {
   readonly values: Values;
   /** How many values each of these stands for, which is more than 1 below a sample. */
   readonly scale: number;
+  readonly listSize: number;
   readonly candidates: readonly Candidate[];
   /** These candidates have disappointed on this array. Its children may still have them. */
   readonly barred: readonly Candidate[];
@@ -44,6 +45,10 @@ interface Choice {
 
 function without(task: Task, ...candidates: Candidate[]): Task {
   return { ...task, barred: [...task.barred, ...candidates] };
+}
+
+function listSizeOf(child: Child, draft: Draft, parent: Pick<Task, 'values' | 'listSize'>): number {
+  return draft.listSizes?.[child.role] ?? (child.values.count === parent.values.count ? parent.listSize : 0);
 }
 
 function cheaperOf(plan: Plan, rival: Plan | undefined): Plan {
@@ -109,7 +114,7 @@ class Selector {
 
   /** The cheapest of the candidates, if any comes under the budget. */
   private chooseAmong(candidates: readonly Candidate[], task: Task, budget: number): Choice | undefined {
-    const whole = new Input(task.values, task.scale, this.lessons);
+    const whole = new Input(task.values, task.scale, this.lessons, task.listSize);
     const draftsBefore = this.draftCount;
     let sample: Input | undefined;
     let best: Choice | undefined;
@@ -140,10 +145,10 @@ class Selector {
   }
 
   private sampled(whole: Input): Input {
-    const { values, scale } = whole;
+    const { values, scale, listSize } = whole;
     const { sample: shape } = this.policy;
-    const sample = shape && isWord(values.width) ? sampleOf(values, shape) : values;
-    return sample === values ? whole : new Input(sample, (scale * values.count) / sample.count, this.lessons);
+    const sample = shape && isWord(values.width) ? sampleOfLists(values, shape, listSize) : values;
+    return sample === values ? whole : new Input(sample, (scale * values.count) / sample.count, this.lessons, listSize);
   }
 
   private isWorthTrying(candidate: Candidate, input: Input, searchCost: number): boolean {
@@ -176,6 +181,7 @@ class Selector {
       const childTask = {
         values: child.values,
         scale: ownScale ?? scale,
+        listSize: listSizeOf(child, draft, input),
         candidates,
         barred: [],
         depth: task.depth + 1,
@@ -198,7 +204,7 @@ class Selector {
     // A sample has seams, so it may hide that the whole array is one constant or one sequence.
     const evident = this.chooseAmong(first, task, NO_BUDGET);
     if (evident?.candidate.settles) return evident;
-    const input = new Input(task.values, 1, this.lessons);
+    const input = new Input(task.values, 1, this.lessons, task.listSize);
     const draft = candidate.encoder.encoding.fits(task.values.width) && candidate.encoder.draft(input);
     if (draft) return this.complete(candidate, draft, input, task, guide) as Choice;
     return this.search(without(task, candidate), NO_BUDGET) as Choice;
@@ -216,12 +222,20 @@ function sizeOf({ draft, scale, children }: Choice): number {
   return sizeOfNode(draft, scale) + sum(children, sizeOf);
 }
 
+/** What is known of an array beyond its values. */
+export interface Surroundings {
+  readonly lessons?: Lessons;
+  /** See `Input`. */
+  readonly listSize?: number;
+}
+
 /** The same values and policy always give the same plan. */
-export function proposePlan(values: Values, kind: Kind, policy: Policy, lessons: Lessons = new Map()): Proposal {
+export function proposePlan(values: Values, kind: Kind, policy: Policy, surroundings: Surroundings = {}): Proposal {
+  const { lessons = new Map(), listSize = 0 } = surroundings;
   const selector = new Selector(policy, values, lessons);
   // With no budget to miss, some candidate always succeeds.
   const choice = selector.search(
-    { values, scale: 1, candidates: policy.kinds[kind] ?? [], barred: [], depth: 1 },
+    { values, scale: 1, listSize, candidates: policy.kinds[kind] ?? [], barred: [], depth: 1 },
     NO_BUDGET,
   ) as Choice;
   return { size: sizeOf(choice), finish: () => selector.finish(choice) };
@@ -232,6 +246,7 @@ export interface Root {
   readonly encoding: Layout;
   readonly draft: Draft;
   readonly children: ChildKinds;
+  readonly listSize: number;
 }
 
 /** Plans the children of a root for these values. Gives nothing where they would cost more than the budget. */
@@ -243,7 +258,11 @@ export function completePlan(root: Root, values: Values, kind: Kind, policy: Pol
   for (const child of childrenOf(draft)) {
     const childKind = root.children[child.role];
     const candidates = policy.kinds[childKind === SAME ? kind : childKind] ?? [];
-    const choice = selector.search({ values: child.values, scale: 1, candidates, barred: [], depth: 2 }, budget - cost);
+    const listSize = listSizeOf(child, draft, { values, listSize: root.listSize });
+    const choice = selector.search(
+      { values: child.values, scale: 1, listSize, candidates, barred: [], depth: 2 },
+      budget - cost,
+    );
     if (!choice) return undefined;
     const plan = selector.finish(choice);
     children.push(plan);

@@ -4,7 +4,7 @@ import { corrupt } from '../common/errors.js';
 import { type Span, span } from '../kernels/heap.js';
 import { type Body, type Draft, sizeOfBody, written } from './encoder.js';
 import type { Layout, Node, Shape } from './encoding.js';
-import { ENCODINGS, RELATIONS } from './registry.js';
+import { ENCODINGS, numberOf } from './registry.js';
 
 export const MAX_DEPTH = 24;
 /** The arrays of one tree may together be this many times the root's size, which bounds the work of decoding it. */
@@ -20,13 +20,9 @@ export interface Plan {
   readonly cost: number;
 }
 
-const NUMBERS: ReadonlyMap<Layout, number> = new Map(
-  Object.entries<Layout>({ ...ENCODINGS, ...RELATIONS }).map(([number, layout]) => [layout, Number(number)]),
-);
-
 function appendNode({ encoding, draft, children }: Plan, parts: Body[number][]): void {
   const body = written(draft.body);
-  const header = new ByteWriter().u8(NUMBERS.get(encoding) as number);
+  const header = new ByteWriter().u8(numberOf(encoding));
   for (const parameter of draft.parameters ?? []) header.varint(parameter);
   parts.push(header.varint(sizeOfBody(body)).copy());
   for (const part of body) parts.push(part);

@@ -83,6 +83,12 @@ export interface LevelFlags extends Omit<CompressOptions, 'columns'> {
   options?: string;
 }
 
+export function formatVersionFlag(): Option {
+  return new Option('--format-version <n>', 'with 2, write only what release 2.0 reads (default: 3)').argParser(
+    integer,
+  );
+}
+
 export function addLevelFlags(command: Command): Command {
   return command
     .addOption(choice('-l, --level <level>', 'how to compress (default: small)', LEVELS))
@@ -91,6 +97,7 @@ export function addLevelFlags(command: Command): Command {
     .addOption(choice('--codec <name>', "in place of an openGauss level's lz4 or zlib", CODEC_NAMES))
     .option('--rows-per-unit <n>', 'rows in a row group', integer)
     .option('--no-relations', 'code every column on its own')
+    .addOption(formatVersionFlag())
     .option('--options <file>', 'JSON options, such as `study --save-options` writes')
     .addOption(limitsFlag());
 }
@@ -114,6 +121,7 @@ export function levelOptions({
   codec,
   rowsPerUnit,
   relations,
+  formatVersion,
   limits,
 }: LevelFlags): CompressOptions {
   const given = Object.entries({
@@ -123,6 +131,7 @@ export function levelOptions({
     codec,
     rowsPerUnit,
     relations: relations ? undefined : relations,
+    formatVersion,
     limits,
   }).filter(([, value]) => value !== undefined);
   const merged = { ...(options === undefined ? {} : readOptions(options)), ...Object.fromEntries(given) };

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { type MergeOptions, mergeFiles } from '../formats/colp/merge.js';
 import { formatCount } from '../terminal/layout.js';
-import { forceFlag, limitsFlag } from './flags.js';
+import { forceFlag, formatVersionFlag, limitsFlag } from './flags.js';
 import { sayLine, sayNotes } from './messages.js';
 
 export function addMerge(program: Command): void {
@@ -9,6 +9,7 @@ export function addMerge(program: Command): void {
     .command('merge <in...>')
     .description('write several .colp files as one; columns are matched by name')
     .requiredOption('-o, --out <file>', 'the file to write')
+    .addOption(formatVersionFlag())
     .addOption(limitsFlag())
     .addOption(forceFlag())
     .action(async (inputs: string[], { out, ...options }: MergeOptions & { out: string }) => {

@@ -13,8 +13,8 @@ export function encode(task: EncodeTask): Promise<unknown> {
   return toOutcome(() => encodeTask(task));
 }
 
-export function relate({ samples, rowCount }: { samples: LeafSample[]; rowCount: number }): Promise<unknown> {
-  return toOutcome(() => findRelations(samples, rowCount));
+export function relate(samples: LeafSample[]): Promise<unknown> {
+  return toOutcome(() => findRelations(samples));
 }
 
 /** The leaves' buffers are handed over, not copied. */

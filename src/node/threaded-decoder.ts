@@ -6,7 +6,7 @@ import { sum } from '../common/bytes.js';
 import { inOrder } from '../common/in-order.js';
 import type { Leaf } from '../common/leaf.js';
 import { pauseIfDue } from '../common/signals.js';
-import type { Chunk, RowGroup, Unit } from '../file/format/footer.js';
+import type { Chunk, Referred, RowGroup, Unit } from '../file/format/footer.js';
 import type { Projection } from '../file/read/projection.js';
 import { runNow } from '../file/read/steps.js';
 import { plainSizeOf, type UnitBytes, UnitReader } from '../file/read/unit-reader.js';
@@ -24,47 +24,44 @@ function workOf(unit: Unit, { threads }: Pool): number {
   return plainSizeOf(unit) * (unit.level === 'smallest' ? SMALLEST_SLOWNESS : 1);
 }
 
-/** A chunk without its Arrow types, which do not survive the way to another thread. */
-type BareChunk = Pick<Chunk, 'name' | 'leaves'> & { readonly layout: Pick<Chunk['layout'], 'leaves'> };
+/** A leaf's units without the Arrow types around them, which do not survive the way to another thread. */
+type BareLeaf = Pick<Referred, 'layout' | 'units'>;
 
 export interface DecodeTask {
-  readonly chunks: readonly BareChunk[];
+  /** The leaves of each chunk. */
+  readonly chunks: readonly (readonly BareLeaf[])[];
   /** The bytes of each unit, by its offset in the file. */
   readonly bytes: ReadonlyMap<number, Uint8Array>;
 }
 
 function taskFor(chunks: readonly Chunk[], bytesOf: UnitBytes): DecodeTask {
   const bytes = new Map<number, Uint8Array>();
-  const known = new Map<Chunk, BareChunk>();
+  const known = new Map<readonly Unit[], Unit[]>();
   const bareUnit = (unit: Unit): Unit => {
     if (unit.byteLength > 0) bytes.set(unit.offset, bytesOf(unit));
-    // Sending a view to a thread copies its whole buffer, here the footer. So the one bound that decoding needs is copied out.
+    // Sending a view to a thread copies its whole buffer, here the footer. So what decoding needs of it is copied out.
     const value = unit.bounds && new Uint8Array(unit.bounds.minimum);
     return {
       ...unit,
       bounds: value && { minimum: value, maximum: value },
-      referred: unit.referred?.map(bareChunk) as Chunk[],
+      inline: unit.inline && new Uint8Array(unit.inline),
+      referred: unit.referred?.map((referred) => ({ ...referred, units: bareUnits(referred.units) })),
     };
   };
-  const bareChunk = (chunk: Chunk): BareChunk => {
-    const { name, layout, leaves } = chunk;
-    const bare = known.get(chunk) ?? {
-      name,
-      layout: { leaves: layout.leaves },
-      leaves: leaves.map((units) => units.map(bareUnit)),
-    };
-    known.set(chunk, bare);
+  const bareUnits = (units: readonly Unit[]): Unit[] => {
+    const bare = known.get(units) ?? units.map(bareUnit);
+    known.set(units, bare);
     return bare;
   };
-  return { chunks: chunks.map(bareChunk), bytes };
+  const bareLeaves = ({ leaves, layout }: Chunk): BareLeaf[] =>
+    leaves.map((units, index) => ({ layout: layout.leaves[index], units: bareUnits(units) }));
+  return { chunks: chunks.map(bareLeaves), bytes };
 }
 
 /** Runs on a worker thread. Gives the leaves of each chunk. */
 export function decodeTask({ chunks, bytes }: DecodeTask): Leaf[][] {
   const reader = new UnitReader((unit) => bytes.get(unit.offset) ?? new Uint8Array(0));
-  return chunks.map(({ leaves, layout }) =>
-    leaves.map((units, index) => reader.leaf(units, layout.leaves[index].type)),
-  );
+  return chunks.map((leaves) => leaves.map(({ units, layout }) => reader.leaf(units, layout.type)));
 }
 
 /** Buffers are used again only on one thread, since those of a worker are handed over, and never come back to it. */

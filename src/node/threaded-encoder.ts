@@ -1,12 +1,13 @@
 // Spreads the encoding of one file over a pool. Work that is too small to repay starting threads stays on this one.
 
-import type { Suggestion } from '../adaptive/relation.js';
 import { sum } from '../common/bytes.js';
 import { type Leaf, memoryOf } from '../common/leaf.js';
+import { assembleSection } from '../file/write/assemble-section.js';
 import type { EncodedLeaf } from '../file/write/leaf-encoder.js';
 import { encodeLeaf, type LeafJob, type UnitLimits } from '../file/write/leaf-encoder.js';
-import { assembleSection, encodeSection, jobsOf, samplesOf } from '../file/write/section-encoder.js';
+import { encodeSection, jobsOf, samplesOf } from '../file/write/section-encoder.js';
 import { type SectionEncoder, THIS_THREAD } from '../file/write/stream.js';
+import { type Findings, NO_FINDINGS } from '../unit/find-relations.js';
 import { isAdaptive } from '../unit/settings.js';
 import { freeNow } from './free-now.js';
 import type { Pool } from './pool.js';
@@ -21,8 +22,10 @@ export interface EncodeTask extends UnitLimits {
   readonly jobs: readonly LeafJob[];
 }
 
+const referredBy = ({ relations = [] }: LeafJob): Leaf[] => relations.flatMap(({ leaves }) => leaves);
+
 const buffersIn = (jobs: readonly LeafJob[]): ArrayBuffer[] =>
-  jobs.flatMap((job) => [job.leaf, ...(job.relation?.leaves ?? [])].flatMap(memoryOf));
+  jobs.flatMap((job) => [job.leaf, ...referredBy(job)].flatMap(memoryOf));
 
 /** Runs on a worker thread, which owns the task's buffers. */
 export function encodeTask(task: EncodeTask): EncodedLeaf[] {
@@ -42,12 +45,12 @@ function copyOf(leaf: Leaf): Leaf {
   };
 }
 
-/** `shared` has the leaves that other jobs refer to, which must stay here. */
-function withOwnBuffers({ leaf, relation, ...job }: LeafJob, shared: ReadonlySet<Leaf>): LeafJob {
+/** `shared` has the leaves that other jobs refer to or stack, which must stay here. */
+function withOwnBuffers({ leaf, relations, ...job }: LeafJob, shared: ReadonlySet<Leaf>): LeafJob {
   return {
     ...job,
     leaf: leaf.ownsBuffers && !shared.has(leaf) ? leaf : copyOf(leaf),
-    relation: relation && { ...relation, leaves: relation.leaves.map(copyOf) },
+    relations: relations?.map((relation) => ({ ...relation, leaves: relation.leaves.map(copyOf) })),
   };
 }
 
@@ -103,15 +106,15 @@ export function threadedEncoder(pool: Pool): SectionEncoder {
       if (isOnlySection || seenBytes < ENCODED_WITHOUT_THREADS || jobs.some(teachesSampling))
         return encodeSection(section);
       const samples = samplesOf(section).map((sample) => ({ ...sample, leaf: copyOf(sample.leaf) }));
-      const search = { samples, rowCount: section.header.rowCount };
-      const suggestions = samples.length > 0 ? await pool.run<Map<number, Suggestion>>('relate', search) : new Map();
-      const related = jobsOf(section, suggestions);
-      const shared = new Set(related.flatMap((job) => job.relation?.leaves ?? []));
+      const findings = samples.length > 0 ? await pool.run<Findings>('relate', samples) : NO_FINDINGS;
+      const related = jobsOf(section, findings);
+      const neededBy = (job: LeafJob): Leaf[] => job.members?.map((member) => jobs[member].leaf) ?? referredBy(job);
+      const shared = new Set(related.flatMap(neededBy));
       const results = inShares(related).map((share) => submit(share, shared, section));
       tasksPerSection = results.length;
       const encoded: EncodedLeaf[] = [];
       for (const result of results) for (const leaf of await result) encoded.push(leaf);
-      return assembleSection(section, encoded);
+      return assembleSection(section, related, encoded);
     },
   };
 }

@@ -1,13 +1,12 @@
 // Writes a unit of the adaptive levels. adaptive-unit.ts describes its payload.
 import { asBytes } from '../adaptive/arrays.js';
-import type { Kind } from '../adaptive/candidate.js';
+import type { Kind, Policy } from '../adaptive/candidate.js';
 import type { Body } from '../adaptive/encoder.js';
 import { isWord } from '../adaptive/encoding.js';
-import type { Lessons } from '../adaptive/input.js';
 import type { AdaptiveLevel } from '../adaptive/levels.js';
-import { POLICIES } from '../adaptive/policy.js';
+import { policyFor } from '../adaptive/policies.js';
 import type { Suggestion } from '../adaptive/relation.js';
-import { completePlan, type Proposal, proposePlan } from '../adaptive/selector.js';
+import { completePlan, type Proposal, proposePlan, type Surroundings } from '../adaptive/selector.js';
 import { type Plan, writeTree } from '../adaptive/tree.js';
 import { bitmapBytes } from '../common/bitmap.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
@@ -15,7 +14,8 @@ import { join, kernels, type Span } from '../kernels/heap.js';
 import { allocateValues, type Values } from '../kernels/values.js';
 import { Mode } from '../opengauss/modes.js';
 import type { Frame } from './frame.js';
-import { type ReferredColumn, referenceTo, validityAgainst } from './references.js';
+import { type ReferredColumn, referenceTo, VALIDITY_FORMS } from './references.js';
+import type { Settings } from './settings.js';
 import type { Staged } from './staging.js';
 
 export function kindOf({ kind, width }: LeafType): Kind {
@@ -29,6 +29,7 @@ export function kindOf({ kind, width }: LeafType): Kind {
 export interface RelationJob {
   readonly suggestion: Suggestion;
   readonly columns: readonly ReferredColumn[];
+  readonly listSize: number;
 }
 
 export interface AdaptiveFrame extends Frame {
@@ -36,16 +37,16 @@ export interface AdaptiveFrame extends Frame {
   readonly plan: Plan;
 }
 
-function proposeBitmap(bitmap: Span, level: AdaptiveLevel): Proposal {
-  return proposePlan(asBytes(bitmap), 'sized', POLICIES[level]);
+function proposeBitmap(bitmap: Span, policy: Policy): Proposal {
+  return proposePlan(asBytes(bitmap), 'sized', policy);
 }
 
 /** Booleans, like the validity, are coded as the bytes of their bitmap. */
-function proposeValues(values: Values, type: LeafType, level: AdaptiveLevel, lessons: Lessons): Proposal {
-  if (type.kind !== 'bool') return proposePlan(values, kindOf(type), POLICIES[level], lessons);
+function proposeValues(values: Values, type: LeafType, policy: Policy, surroundings: Surroundings): Proposal {
+  if (type.kind !== 'bool') return proposePlan(values, kindOf(type), policy, surroundings);
   const bitmap = allocateValues(bitmapBytes(values.count), 1);
   kernels().bytesToBits(values.pointer, values.count, bitmap.pointer);
-  return proposeBitmap(bitmap, level);
+  return proposeBitmap(bitmap, policy);
 }
 
 function frameOf(parts: Body, plan: Plan, values: Values): AdaptiveFrame {
@@ -61,11 +62,12 @@ export interface AdaptiveProposal {
 export function proposeAdaptiveUnit(
   { validity, values }: Staged,
   type: LeafType,
-  level: AdaptiveLevel,
-  lessons: Lessons,
+  { level, formatVersion }: Settings,
+  surroundings: Surroundings,
 ): AdaptiveProposal {
-  const nulls = validity && proposeBitmap(validity, level);
-  const proposal = proposeValues(values, type, level, lessons);
+  const policy = policyFor(level as AdaptiveLevel, formatVersion);
+  const nulls = validity && proposeBitmap(validity, policy);
+  const proposal = proposeValues(values, type, policy, surroundings);
   return {
     size: proposal.size + (nulls?.size ?? 0),
     write: () => frameOf(nulls ? writeTree(nulls.finish()) : [], proposal.finish(), values),
@@ -76,11 +78,11 @@ export function proposeAdaptiveUnit(
 export function encodeRelatedUnit(
   { validity, values }: Staged,
   type: LeafType,
-  level: AdaptiveLevel,
-  { suggestion, columns }: RelationJob,
+  { level, formatVersion }: Settings,
+  { suggestion, columns, listSize }: RelationJob,
   maxBytes: number,
 ): AdaptiveFrame | undefined {
-  const policy = POLICIES[level];
+  const policy = policyFor(level as AdaptiveLevel, formatVersion);
   const suggested = policy.relations?.candidates.find(({ encoder }) => encoder.relation.name === suggestion.name);
   if (!suggested) return undefined;
   const { encoder, children } = suggested;
@@ -89,15 +91,18 @@ export function encodeRelatedUnit(
   // A cost is an estimate with a charge for time, so it gets some leeway.
   const budget = 1.2 * maxBytes + values.count / 16;
   const plan =
-    draft && completePlan({ encoding: encoder.relation, draft, children }, values, kindOf(type), policy, budget);
+    draft &&
+    completePlan({ encoding: encoder.relation, draft, children, listSize }, values, kindOf(type), policy, budget);
   if (!plan || !validity) return plan && frameOf([], plan, values);
-  const alone = proposeBitmap(validity, level).finish();
-  const against = proposeBitmap(validityAgainst(validity, columns[0].leaf()), level).finish();
-  const isAgainst = against.cost < alone.cost;
-  return frameOf([Uint8Array.of(Number(isAgainst)), ...writeTree(isAgainst ? against : alone)], plan, values);
+  const forms = VALIDITY_FORMS.slice(0, formatVersion < 3 ? 2 : undefined);
+  const proposals = forms.map((form) => proposeBitmap(form(validity, columns[0], false), policy));
+  const best = proposals.reduce((leader, proposal) => (proposal.size < leader.size ? proposal : leader));
+  return frameOf([Uint8Array.of(proposals.indexOf(best)), ...writeTree(best.finish())], plan, values);
 }
 
-/** Whether the plan stores strings as codes and their entries. A relation that only reorders the rows has one child, which decides. */
-export function storesCodes({ encoding, children }: Plan): boolean {
-  return 'codes' in encoding && (children.length > 1 || storesCodes(children[0]));
+/** Whether the plan stores strings as codes and their entries. Where one child has all the rows, that child decides. */
+export function storesCodes({ encoding, draft, children }: Plan): boolean {
+  return (
+    'codes' in encoding && (children.length > 1 || draft.children?.entries !== undefined || storesCodes(children[0]))
+  );
 }

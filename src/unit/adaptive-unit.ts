@@ -1,5 +1,5 @@
 // A unit of the adaptive levels. Its payload is a tree for the validity, if some row is null, then one for the values.
-// In a related unit a byte before the validity's tree says whether that holds its difference from the first reference's.
+// In a related unit a byte before the validity's tree says which of `VALIDITY_FORMS` that holds.
 
 import { codesOf, decodeAll, decodeRows, mapRows } from '../adaptive/decode.js';
 import { fixedShape, type Node, stringShape } from '../adaptive/encoding.js';
@@ -15,26 +15,26 @@ import { fixedValues, sliceValues, type Values } from '../kernels/values.js';
 import type { UnitDescriptor } from './descriptor.js';
 import type { Frame } from './frame.js';
 import type { OpenUnit, StoredUnit } from './open-unit.js';
-import { referenceTo, validityAgainst } from './references.js';
+import { referenceTo, VALIDITY_FORMS } from './references.js';
 
-export type AdaptiveUnit = { readonly validity?: Node; readonly isValidityRelated: boolean } & (
+export type AdaptiveUnit = { readonly validity?: Node; readonly validityForm: number } & (
   | { readonly isRelated: false; readonly values: Node }
   | { readonly isRelated: true; readonly values: Node<Relation> }
 );
 
 export function readAdaptiveUnit({ payload }: Frame, descriptor: UnitDescriptor, type: LeafType): AdaptiveUnit {
   const { rowCount, nullCount, valueBytes, relation } = descriptor;
-  if (relation && type.kind === 'bool') throw corrupt('booleans cannot refer to other columns');
   const reader = new ByteReader(view(payload), 'the payload');
   const valueCount = rowCount - nullCount;
-  const isValidityRelated = relation !== undefined && nullCount > 0 && reader.choice([false, true]);
+  const validityForm = relation && nullCount > 0 ? reader.varint(VALIDITY_FORMS.length - 1) : 0;
   const validity =
     nullCount > 0 ? readTree(reader, payload, fixedShape(bitmapBytes(rowCount), 1), ENCODINGS) : undefined;
-  const slotCount = type.kind === 'bool' ? bitmapBytes(valueCount) : valueCount;
+  // A relation takes booleans as a byte each.
+  const slotCount = type.kind === 'bool' && !relation ? bitmapBytes(valueCount) : valueCount;
   const shape = type.width === VARIABLE_WIDTH ? stringShape(valueCount, valueBytes) : fixedShape(slotCount, type.width);
   const unit: AdaptiveUnit = relation
-    ? { validity, isValidityRelated, isRelated: true, values: readTree(reader, payload, shape, RELATIONS) }
-    : { validity, isValidityRelated, isRelated: false, values: readTree(reader, payload, shape, ENCODINGS) };
+    ? { validity, validityForm, isRelated: true, values: readTree(reader, payload, shape, RELATIONS) }
+    : { validity, validityForm, isRelated: false, values: readTree(reader, payload, shape, ENCODINGS) };
   reader.expectEnd();
   return unit;
 }
@@ -42,8 +42,7 @@ export function readAdaptiveUnit({ payload }: Frame, descriptor: UnitDescriptor,
 function decodeValidity(unit: AdaptiveUnit, { descriptor, columns = [] }: StoredUnit): Span | undefined {
   if (!unit.validity) return undefined;
   const { rowCount, nullCount } = descriptor;
-  const stored = decodeAll(unit.validity);
-  const bitmap = unit.isValidityRelated ? validityAgainst(stored, columns[0].leaf()) : stored;
+  const bitmap = VALIDITY_FORMS[unit.validityForm](decodeAll(unit.validity), columns[0], true);
   if (kernels().countSetBits(bitmap.pointer, rowCount) !== rowCount - nullCount)
     throw corrupt('the unit and the footer count different nulls');
   return bitmap;

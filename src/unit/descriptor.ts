@@ -1,4 +1,5 @@
 // What a file's footer knows about a unit.
+import type { Link } from '../adaptive/relation.js';
 import type { CodecName } from '../codecs/registry.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 import { copyOut, kernels, span } from '../kernels/heap.js';
@@ -37,8 +38,14 @@ export interface UnitDescriptor {
   readonly total?: number;
   /** For the codes of an Arrow dictionary: no entry that they point to lies outside these. */
   readonly entryBounds?: Bounds;
-  /** For a unit that is coded against other columns: their indexes, and what that saves. */
-  readonly relation?: { readonly columns: readonly number[]; readonly savedBytes: number };
+  /** For a unit that is coded against other leaves: those, and what that saves. */
+  readonly relation?: { readonly links: readonly Link[]; readonly savedBytes: number };
+  /** Set for an adaptive unit that is its payload alone, with no frame around it. */
+  readonly isBare?: boolean;
+  /** The bytes of a bare unit that the footer holds. Its `byteLength` is then 0, and it has no checksum of its own. */
+  readonly inline?: Uint8Array;
+  /** Set for a unit that has no bytes, since its values lie in a stack of like leaves. */
+  readonly isStacked?: boolean;
 }
 
 export function orderOf({ kind }: LeafType): Order | undefined {

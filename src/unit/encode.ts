@@ -1,23 +1,22 @@
 import { toOffsets } from '../adaptive/decode.js';
-import type { Lessons } from '../adaptive/input.js';
-import type { AdaptiveLevel } from '../adaptive/levels.js';
-import { type Leaf, VARIABLE_WIDTH } from '../common/leaf.js';
-import { copyOut, readU32, scoped } from '../kernels/heap.js';
+import type { Surroundings } from '../adaptive/selector.js';
+import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
+import { checksum, copyOut, readU32, scoped } from '../kernels/heap.js';
 import { type Values, valueAt } from '../kernels/values.js';
 import type { StageObserver } from '../opengauss/job.js';
-import { hasDictionary } from '../opengauss/modes.js';
+import { hasDictionary, Mode } from '../opengauss/modes.js';
 import { rawSizeOf } from '../opengauss/raw-data.js';
 import { learnFromUnit, type Sampling } from '../opengauss/sampling.js';
 import { encodeRelatedUnit, proposeAdaptiveUnit, type RelationJob, storesCodes } from './adaptive-encoder.js';
 import { boundsOf, isSameValue, type UnitDescriptor } from './descriptor.js';
+import { relationPolicyOf } from './find-relations.js';
 import { type Frame, HEADER_BYTES, storedChecksumOf, writeFrame } from './frame.js';
 import { encodeOpenGaussUnit } from './opengauss-unit.js';
 import { isAdaptive, type Settings } from './settings.js';
 import { type Staged, stage } from './staging.js';
 
-/** A relation slows reading, so it must save this share, beyond what it takes in the footer. */
-const LEAST_SAVED_SHARE = 0.02;
-const RELATION_BYTES = 24;
+/** About what a relation takes in the footer. */
+const RELATION_BYTES = 12;
 
 export interface EncodedUnit {
   readonly descriptor: UnitDescriptor;
@@ -25,10 +24,30 @@ export interface EncodedUnit {
   readonly bytes: Uint8Array;
 }
 
-function stored(frame: Frame, described: Omit<UnitDescriptor, 'storage' | 'byteLength' | 'checksum'>): EncodedUnit {
-  const bytes = writeFrame(frame);
-  const checksum = storedChecksumOf(bytes);
-  return { descriptor: { ...described, storage: 'stored', byteLength: bytes.length, checksum }, bytes };
+/** From version 3 of the format on, an adaptive unit has no frame, since its descriptor says all that one would. */
+function isBare({ modes }: Frame, { formatVersion }: Settings): boolean {
+  return modes === Mode.ADAPTIVE && formatVersion > 2;
+}
+
+function stored(
+  frame: Frame,
+  settings: Settings,
+  described: Omit<UnitDescriptor, 'storage' | 'byteLength' | 'checksum'>,
+): EncodedUnit {
+  const hasFrame = !isBare(frame, settings);
+  const bytes = hasFrame ? writeFrame(frame) : copyOut(frame.payload);
+  const descriptor: UnitDescriptor = {
+    ...described,
+    storage: 'stored',
+    isBare: !hasFrame,
+    byteLength: bytes.length,
+    checksum: hasFrame ? storedChecksumOf(bytes) : checksum(frame.payload),
+  };
+  return { descriptor, bytes };
+}
+
+function sizeOf(frame: Frame, settings: Settings): number {
+  return frame.payload.byteLength + (isBare(frame, settings) ? 0 : HEADER_BYTES);
 }
 
 function totalOf(lengths: Values): number {
@@ -37,23 +56,30 @@ function totalOf(lengths: Values): number {
 
 function describedBy(
   { rowCount, values }: Staged,
+  { isLengths }: LeafType,
   { level, codec }: Settings,
-): Pick<UnitDescriptor, 'level' | 'codec' | 'rowCount' | 'nullCount' | 'valueBytes'> {
+): Pick<UnitDescriptor, 'level' | 'codec' | 'rowCount' | 'nullCount' | 'valueBytes' | 'total'> {
   const valueBytes = values.width === VARIABLE_WIDTH ? values.byteLength : 0;
-  return { level, codec, rowCount, nullCount: rowCount - values.count, valueBytes };
+  return {
+    level,
+    codec,
+    rowCount,
+    nullCount: rowCount - values.count,
+    valueBytes,
+    total: isLengths && totalOf(values),
+  };
 }
 
 /** Whether the frame is larger than the raw form, which is the fallback that keeps any unit from growing. */
-function hasGrown({ payload }: Frame, { validity, values }: Staged): boolean {
-  const byteLength = payload.byteLength - (validity?.byteLength ?? 0);
+function hasGrown(frame: Frame, settings: Settings, { validity, values }: Staged): boolean {
+  const byteLength = sizeOf(frame, settings) - HEADER_BYTES - (validity?.byteLength ?? 0);
   return byteLength > values.byteLength && byteLength > rawSizeOf(values);
 }
 
-export interface UnitJob {
+export interface UnitJob extends Surroundings {
   readonly settings: Settings;
   /** It learns from each unit. */
   readonly sampling: Sampling;
-  readonly lessons: Lessons;
   /** An adaptive unit that promises to be larger than this is not written. */
   readonly maxEstimate: number;
   readonly observe?: StageObserver;
@@ -61,13 +87,13 @@ export interface UnitJob {
 
 /** Encodes a leaf of at least one row as one unit. Where that would be too large, gives its likely size instead. */
 export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
-  const { settings, sampling, lessons, maxEstimate, observe } = job;
+  const { settings, sampling, maxEstimate, observe } = job;
   return scoped(() => {
     const { type } = leaf;
     const { level } = settings;
     const staged = stage(leaf);
     const { values } = staged;
-    const described = { ...describedBy(staged, settings), total: type.isLengths && totalOf(values) };
+    const described = describedBy(staged, type, settings);
     if (values.count === 0 || (!staged.validity && isSameValue(values))) {
       learnFromUnit(sampling, 0);
       const value = values.count > 0 ? copyOut(valueAt(values, 0)) : undefined;
@@ -75,14 +101,14 @@ export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
       const storage = value ? 'same-value' : 'all-null';
       return { descriptor: { ...described, bounds, storage, byteLength: 0, checksum: 0 }, bytes: new Uint8Array(0) };
     }
-    const proposal = isAdaptive(level) ? proposeAdaptiveUnit(staged, type, level, lessons) : undefined;
+    const proposal = isAdaptive(level) ? proposeAdaptiveUnit(staged, type, settings, job) : undefined;
     if (proposal && proposal.size > maxEstimate) return proposal.size;
     const adaptive = proposal?.write();
-    if (adaptive && !hasGrown(adaptive, staged)) {
+    if (adaptive && !hasGrown(adaptive, settings, staged)) {
       learnFromUnit(sampling, adaptive.modes);
       // The bounds of the distinct values are the same, and quicker to find.
       const bounds = boundsOf(adaptive.plan.draft.distinct ?? values, type);
-      return stored(adaptive, {
+      return stored(adaptive, settings, {
         ...described,
         bounds,
         hasCodes: values.width === VARIABLE_WIDTH && storesCodes(adaptive.plan),
@@ -92,7 +118,7 @@ export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
     const route = isAdaptive(level) ? { level: 'none' as const } : { level, observe };
     const frame = encodeOpenGaussUnit(staged, type, { ...settings, ...route, sampling });
     learnFromUnit(sampling, frame.modes);
-    return stored(frame, {
+    return stored(frame, settings, {
       ...described,
       bounds,
       hasCodes: values.width === VARIABLE_WIDTH && hasDictionary(frame.modes),
@@ -110,17 +136,29 @@ export function encodeRelated(
   return scoped(() => {
     const { type } = leaf;
     const staged = stage(leaf);
-    const frame = encodeRelatedUnit(staged, type, settings.level as AdaptiveLevel, job, plainBytes);
+    const frame = encodeRelatedUnit(staged, type, settings, job, plainBytes);
     if (!frame) return undefined;
-    const { columns } = job.suggestion;
-    const savedBytes = plainBytes - HEADER_BYTES - frame.payload.byteLength;
-    if (savedBytes < LEAST_SAVED_SHARE * plainBytes + RELATION_BYTES) return undefined;
+    const { links } = job.suggestion;
+    const savedBytes = plainBytes - sizeOf(frame, settings);
+    // A relation slows reading, so it must really save a third of what it had to promise.
+    const leastSavedShare = (relationPolicyOf(settings)?.leastSavedShare ?? 0) / 3;
+    if (savedBytes < leastSavedShare * plainBytes + RELATION_BYTES) return undefined;
     const hasCodes = type.width === VARIABLE_WIDTH && storesCodes(frame.plan);
-    return stored(frame, {
-      ...describedBy(staged, settings),
+    return stored(frame, settings, {
+      ...describedBy(staged, type, settings),
       bounds: boundsOf(staged.values, type),
       hasCodes,
-      relation: { columns, savedBytes },
+      relation: { links, savedBytes },
     });
+  });
+}
+
+/** The unit of a leaf whose values lie in a stack. Some row must have a value. */
+export function stackedUnitOf(leaf: Leaf, settings: Settings): EncodedUnit {
+  return scoped(() => {
+    const staged = stage(leaf);
+    const described = { ...describedBy(staged, leaf.type, settings), bounds: boundsOf(staged.values, leaf.type) };
+    const descriptor: UnitDescriptor = { ...described, storage: 'stored', isStacked: true, byteLength: 0, checksum: 0 };
+    return { descriptor, bytes: new Uint8Array(0) };
   });
 }

@@ -1,6 +1,9 @@
 // Takes samples of a row group's leaves, and finds relations between them.
-import type { AdaptiveLevel } from '../adaptive/levels.js';
-import type { Suggestion } from '../adaptive/relation.js';
+
+import type { RelationPolicy } from '../adaptive/candidate.js';
+import { policyFor } from '../adaptive/policies.js';
+import type { Link, Suggestion } from '../adaptive/relation.js';
+import { likeColumnsAmong } from '../adaptive/relations/likeness.js';
 import { ColumnSample, type SampledRows } from '../adaptive/relations/sample.js';
 import { suggestRelations } from '../adaptive/relations/search.js';
 import { hasText } from '../adaptive/relations/spliced.js';
@@ -9,17 +12,34 @@ import { dataViewOf } from '../common/bytes.js';
 import { concatLeaves, type Leaf, sliceLeaf } from '../common/leaf.js';
 import { copyOut, scoped } from '../kernels/heap.js';
 import { codedLeafOf, stageKeys } from './references.js';
+import { isAdaptive, type Settings } from './settings.js';
 
 const STRETCH_COUNT = 8;
+/** Fewer values show no relation. */
+const LEAST_VALUES = 16;
 /** Longer text says no more about relations. */
 const MAX_TEXT_BYTES = 1024;
 
-/** A few rows of one column. It is plain data, so that it can go to another thread. */
+/** A few rows of one leaf. It is plain data, so that it can go to another thread. */
 export interface LeafSample {
-  readonly column: number;
+  readonly link: Link;
   readonly leaf: Leaf;
-  /** `fast` for a column that may be referred to, but is not itself related. */
-  readonly level: AdaptiveLevel;
+  /** The rows of the whole leaf. */
+  readonly rowCount: number;
+  readonly settings: Settings;
+}
+
+/** What the samples of a row group suggest, by the numbers of its leaves. */
+export interface Findings {
+  readonly relations: ReadonlyMap<number, readonly Suggestion[]>;
+  /** Lists of like leaves. */
+  readonly stacks: readonly (readonly number[])[];
+}
+
+export const NO_FINDINGS: Findings = { relations: new Map(), stacks: [] };
+
+export function relationPolicyOf({ level, formatVersion }: Settings): RelationPolicy | undefined {
+  return isAdaptive(level) ? policyFor(level, formatVersion).relations : undefined;
 }
 
 /** Stretches of rows from all over the leaf. */
@@ -91,11 +111,28 @@ function sampledRowsOf(leaf: Leaf): SampledRows {
   };
 }
 
-/** `rowCount` is that of the row group. The same samples always give the same suggestions. */
-export function findRelations(samples: readonly LeafSample[], rowCount: number): Map<number, Suggestion> {
-  return suggestRelations(
-    samples.map(
-      ({ column, leaf, level }) => new ColumnSample(column, sampledRowsOf(leaf), rowCount / leaf.rowCount, level),
-    ),
-  );
+/** The same samples always give the same findings. Leaves with equally many rows are taken to share them. */
+export function findRelations(samples: readonly LeafSample[]): Findings {
+  return samples.length > 0 ? scoped(() => findingsOf(samples)) : NO_FINDINGS;
+}
+
+function findingsOf(samples: readonly LeafSample[]): Findings {
+  const wantsClasses = samples.some(({ settings }) => relationPolicyOf(settings)?.countsFrequencies);
+  const byRowCount = new Map<number, ColumnSample[]>();
+  for (const { link, leaf, rowCount, settings } of samples) {
+    const data = sampledRowsOf(leaf);
+    if (data.rows.length < LEAST_VALUES || data.keys.every((key) => key === data.keys[0])) continue;
+    // Booleans can be related from version 3 of the format on.
+    const isOnlyReferred = link.isPositions || (leaf.type.kind === 'bool' && settings.formatVersion < 3);
+    const policy = isOnlyReferred ? undefined : relationPolicyOf(settings);
+    const column = new ColumnSample(link, data, rowCount / leaf.rowCount, policy, wantsClasses);
+    const sharing = byRowCount.get(rowCount) ?? [];
+    sharing.push(column);
+    byRowCount.set(rowCount, sharing);
+  }
+  const lists = [...byRowCount.values()].filter((columns) => columns.length > 1);
+  return {
+    relations: suggestRelations(lists),
+    stacks: lists.flatMap(likeColumnsAmong).map((members) => members.map(({ link }) => link.leaf)),
+  };
 }

@@ -6,7 +6,7 @@ import { bitmapBytes } from '../common/bitmap.js';
 import { ColpressError, corrupt } from '../common/errors.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 import type { Dictionary } from '../kernels/dictionaries.js';
-import { allocateZeroed, copyIn, expectSize, kernels, type Span, span } from '../kernels/heap.js';
+import { allocateZeroed, bringIn, checksum, copyIn, expectSize, kernels, type Span, span } from '../kernels/heap.js';
 import {
   allocateOffsets,
   copyInValues,
@@ -21,6 +21,8 @@ import type { UnitDescriptor } from './descriptor.js';
 import { type Frame, readFrame, storedChecksumOf } from './frame.js';
 import { decodeOpenGaussUnit } from './opengauss-unit.js';
 import type { ReferredColumn } from './references.js';
+import { memberOf } from './stack.js';
+import { type Staged, stage } from './staging.js';
 
 export interface OpenUnit {
   /** Present exactly when some row is null. */
@@ -41,8 +43,16 @@ export interface OpenUnit {
 const MAX_RAW_BYTES_PER_ROW = 9;
 const MAX_RAW_HEADER_BYTES = 64;
 
+function openBare(bytes: Uint8Array, descriptor: UnitDescriptor): Frame {
+  const payload = bringIn(bytes);
+  // The footer's own checksum has covered the bytes that it holds.
+  if (!descriptor.inline && checksum(payload) !== descriptor.checksum) throw corrupt('the checksum does not match');
+  return { modes: Mode.ADAPTIVE, rawSize: 0, payload };
+}
+
 /** Checks a stored unit against its checksum and its descriptor. */
 export function openFrame(bytes: Uint8Array, descriptor: UnitDescriptor, type: LeafType): Frame {
+  if (descriptor.isBare) return openBare(bytes, descriptor);
   let frame: Frame;
   try {
     frame = readFrame(bytes);
@@ -87,18 +97,25 @@ export interface StoredUnit {
   readonly bytes: Uint8Array;
   readonly descriptor: UnitDescriptor;
   readonly type: LeafType;
-  /** The columns that its descriptor refers to. */
+  /** The leaves that its descriptor refers to, or its stack. */
   readonly columns?: readonly ReferredColumn[];
+  readonly placeInStack?: number;
 }
 
-export function openUnit(stored: StoredUnit): OpenUnit {
-  const { bytes, descriptor, type } = stored;
-  if (descriptor.storage !== 'stored') return openDescribed(descriptor, type);
-  const frame = openFrame(bytes, descriptor, type);
-  if (frame.modes === Mode.ADAPTIVE) return openAdaptiveUnit(frame, stored);
-  const { validity, values } = decodeOpenGaussUnit(frame, type, descriptor.rowCount, descriptor.codec);
+/** A unit that has been decoded as a whole. */
+function openDecoded({ validity, values }: Omit<Staged, 'rowCount'>, { descriptor, type }: StoredUnit): OpenUnit {
   if (values.count !== descriptor.rowCount - descriptor.nullCount)
     throw corrupt('the unit and the footer count different nulls');
   if (type.width === VARIABLE_WIDTH) expectSize(values.byteLength, descriptor.valueBytes, 'the unit');
   return { validity, isSeekable: false, values: (start, end) => sliceValues(values, start, end) };
+}
+
+export function openUnit(stored: StoredUnit): OpenUnit {
+  const { bytes, descriptor, type, columns = [], placeInStack = 0 } = stored;
+  if (descriptor.storage !== 'stored') return openDescribed(descriptor, type);
+  if (descriptor.isStacked)
+    return openDecoded(stage(memberOf(columns[0].leaf(), placeInStack, descriptor.rowCount)), stored);
+  const frame = openFrame(bytes, descriptor, type);
+  if (frame.modes === Mode.ADAPTIVE) return openAdaptiveUnit(frame, stored);
+  return openDecoded(decodeOpenGaussUnit(frame, type, descriptor.rowCount, descriptor.codec), stored);
 }

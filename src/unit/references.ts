@@ -1,9 +1,11 @@
 // Other columns of a row group, as a related unit needs them.
 import type { Keys, Reference } from '../adaptive/relation.js';
 import { bitmapBytes } from '../common/bitmap.js';
-import type { Leaf, LeafType } from '../common/leaf.js';
+import { bytesOf } from '../common/bytes.js';
+import { corrupt } from '../common/errors.js';
+import { codesIn, type Leaf, type LeafType } from '../common/leaf.js';
 import { numberValues } from '../kernels/dictionaries.js';
-import { copyIn, kernels, type Span, scoped, view } from '../kernels/heap.js';
+import { allocateZeroed, copyIn, join, kernels, type Span, scoped, view } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import { type Staged, stage, stageSlots, unstage, withNullSlots, withoutNulls } from './staging.js';
 
@@ -43,6 +45,23 @@ export function referredColumnOf(given: Leaf): ReferredColumn {
   };
 }
 
+/** For each item of lists with these lengths, its position in its list. There must be `itemCount` items in all. */
+export function positionsOf(lengths: Leaf, itemCount: number): Leaf {
+  const positions = new Int32Array(itemCount);
+  let item = 0;
+  for (const length of codesIn(lengths)) {
+    if (length > itemCount - item) throw corrupt('its lists have more items than it has rows');
+    for (let position = 0; position < length; position++) positions[item++] = position;
+  }
+  if (item < itemCount) throw corrupt('its lists have fewer items than it has rows');
+  return { type: CODES, rowCount: itemCount, values: bytesOf(positions) };
+}
+
+export function positionsColumnOf(lengths: () => Leaf, itemCount: number): ReferredColumn {
+  const leaf = (): Leaf => positionsOf(lengths(), itemCount);
+  return { type: CODES, leaf, coded: () => codedLeafOf(leaf()) };
+}
+
 /** A key for each row, from the codes of the non-null ones. Where there are nulls, they take 0 and the others move up. */
 export function keysOfCodes(codes: Staged, codeCount: number): Keys {
   if (!codes.validity) return { codes: codes.values, keyCount: codeCount };
@@ -68,9 +87,25 @@ export function referenceTo(column: ReferredColumn, validity: Span | undefined):
 }
 
 /** Where a unit's validity differs from that of a column it refers to. Doing this twice gives the validity back. */
-export function validityAgainst(validity: Span, { validity: other, rowCount }: Leaf): Span {
+function againstNulls(validity: Span, column: ReferredColumn): Span {
+  const { validity: other, rowCount } = column.leaf();
   const difference = copyIn(other ?? new Uint8Array(bitmapBytes(rowCount)));
   kernels().xorBytes(difference.pointer, validity.pointer, validity.byteLength);
   if (rowCount % 8 !== 0) view(difference)[validity.byteLength - 1] &= (1 << (rowCount % 8)) - 1;
   return difference;
 }
+
+/** The validity, flipped where the last row with the same key in the column is null. */
+function againstKeys(validity: Span, column: ReferredColumn, isReversed: boolean): Span {
+  const { codes, keyCount } = stageKeys(column.coded());
+  const flipped = join([validity]);
+  kernels().flipByKey(flipped.pointer, codes.pointer, codes.count, allocateZeroed(keyCount), Number(isReversed));
+  return flipped;
+}
+
+/** The forms that a related unit's validity may be stored in, given its first reference. Version 2 has the first two. */
+export const VALIDITY_FORMS: readonly ((bitmap: Span, column: ReferredColumn, isReversed: boolean) => Span)[] = [
+  (bitmap) => bitmap,
+  againstNulls,
+  againstKeys,
+];

@@ -1,6 +1,7 @@
 import { ADAPTIVE_LEVELS, type AdaptiveLevel } from '../adaptive/levels.js';
 import { CODEC_NAMES, type CodecName } from '../codecs/registry.js';
 import { checkBoolean, checkChoice, checkInteger } from '../common/arguments.js';
+import { FORMAT_VERSION, type FormatVersion } from '../common/format-version.js';
 import { MAX_SUBLEVEL, OPENGAUSS_LEVELS, OPENGAUSS_UNIT_ROWS } from '../opengauss/job.js';
 
 /** Files record a level by its place in this list. */
@@ -21,9 +22,12 @@ export interface ColumnOptions {
 
 export const COLUMN_OPTION_KEYS: readonly string[] = ['level', 'sublevel', 'tsdb', 'codec'];
 
-export type Settings = Required<Omit<ColumnOptions, 'codec'>> & Pick<ColumnOptions, 'codec'>;
+export interface Settings extends Required<Omit<ColumnOptions, 'codec'>>, Pick<ColumnOptions, 'codec'> {
+  /** It is the same for all columns of a file. */
+  readonly formatVersion: FormatVersion;
+}
 
-const DEFAULT_SETTINGS: Settings = { level: 'small', sublevel: 0, tsdb: true };
+const DEFAULT_SETTINGS: Settings = { level: 'small', sublevel: 0, tsdb: true, formatVersion: FORMAT_VERSION };
 
 export function resolveSettings(options: ColumnOptions, inherited: Settings = DEFAULT_SETTINGS): Settings {
   const codec = options.codec ?? inherited.codec;
@@ -32,6 +36,7 @@ export function resolveSettings(options: ColumnOptions, inherited: Settings = DE
     sublevel: checkInteger('sublevel', options.sublevel ?? inherited.sublevel, 0, MAX_SUBLEVEL),
     tsdb: checkBoolean('tsdb', options.tsdb ?? inherited.tsdb),
     codec: codec === undefined ? undefined : checkChoice('codec', codec, CODEC_NAMES),
+    formatVersion: inherited.formatVersion,
   };
 }
 

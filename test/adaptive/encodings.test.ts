@@ -34,17 +34,17 @@ function contentsOf(values, start = 0, end = values.count) {
   ]);
 }
 
-/** Visits each node with this encoding in the file's one unit. */
+/** Visits each node with this encoding in the file's units. */
 function eachNode(bytes, name, visit) {
-  const [unit] = unitsOf(footerOf(bytes, DEFAULT_LIMITS).groups[0].chunks);
+  const units = unitsOf(footerOf(bytes, DEFAULT_LIMITS).groups[0].chunks).filter((unit) => unit.byteLength > 0);
   const walk = (node) => [node, ...node.children.flatMap(walk)];
-  scoped(() => {
-    const frame = openFrame(bytes.subarray(unit.offset, unit.offset + unit.byteLength), unit, unit.leaf.type);
-    const nodes = walk(readAdaptiveUnit(frame, unit, unit.leaf.type).values).filter(
-      (node) => node.encoding.name === name,
-    );
-    for (const node of nodes) if (node.count > 0) visit(node);
-  });
+  for (const unit of units) {
+    scoped(() => {
+      const frame = openFrame(bytes.subarray(unit.offset, unit.offset + unit.byteLength), unit, unit.leaf.type);
+      const nodes = walk(readAdaptiveUnit(frame, unit, unit.leaf.type).values);
+      for (const node of nodes) if (node.encoding.name === name && node.count > 0) visit(node);
+    });
+  }
 }
 
 // Relations need several columns, and have a suite of their own.
@@ -126,7 +126,7 @@ test.each([
   ['prose', 'fast', /tokens/],
   ['instants', 'small', /^radix/],
   ['prose', 'small', /^words/],
-  ['prose', 'smallest', /block-sort/],
+  ['prose', 'smallest', /text-model/],
   ['chain', 'smallest', /modelled/],
   ['count', 'small', /bins/],
   ['seasonal', 'small', /^lag/],

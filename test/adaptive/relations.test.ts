@@ -5,11 +5,11 @@ import { seeded } from '../../datasets/generated.js';
 import { encodeSchema } from '../../src/arrow/schema-codec.js';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
 import { sealedFooterSize } from '../../src/file/format/envelope.js';
-import { FooterWriter } from '../../src/file/format/footer.js';
 import { footerOf } from '../../src/file/format/parse-footer.js';
+import { FooterWriter } from '../../src/file/write/footer-writer.js';
 import { range } from '../support/data.js';
 import { collect, counting, errorOf, expectBytes, roundTrip } from '../support/helpers.js';
-import { RELATION_NAMES, relatedTable } from '../support/related.js';
+import { levelWith, RELATION_NAMES, relatedTable } from '../support/related.js';
 import { assertSameValues } from '../support/same.js';
 
 const ROWS = 12_000;
@@ -23,17 +23,18 @@ const ODD_VALUES = {
 
 describe.each(RELATION_NAMES)('%s', (kind) => {
   const table = relatedTable(kind, ROWS);
-  const bytes = compress(table);
+  const level = levelWith(kind);
+  const bytes = compress(table, { level });
 
   test('is found, is named in words, and saves what it says', () => {
     const [column] = relatedIn(bytes);
     expect(column.methods).toContain(kind);
     for (const name of column.units[0].refersTo) expect(column.relations[0].description).toContain(name);
-    const alone = compress(table, { relations: false });
+    const alone = compress(table, { level, relations: false });
     expect(relatedIn(alone)).toEqual([]);
     const plain = inspect(alone).columns.find(({ name }) => name === column.name);
     expect(plain.compressedBytes - column.compressedBytes).toBe(column.relations[0].savedBytes);
-    expectBytes(compress(table), bytes);
+    expectBytes(compress(table, { level }), bytes);
   });
 
   test.each(['small', 'smallest'])('at %s, odd values, nulls and rows that break it come back exactly', (level) => {
@@ -55,7 +56,7 @@ describe.each(RELATION_NAMES)('%s', (kind) => {
     reads.length = 0;
     await collect(reader.scan({ columns: [name] }));
     expect(reads.reduce((total, [, length]) => total + length, 0)).toBe(readBytes);
-    const alone = compress(table, { relations: false });
+    const alone = compress(table, { level, relations: false });
     const filter = [[name, '>', table.getChild(name).get(77)]];
     assertSameValues(decompress(bytes, { filter }), decompress(alone, { filter }));
     assertSameValues(await reader.take([9000, 3, 4]), await (await open(alone)).take([9000, 3, 4]));
@@ -89,22 +90,20 @@ test.each([
   const bytes = compress(table);
   const { schema, groups } = footerOf(bytes, DEFAULT_LIMITS);
   const footer = new FooterWriter(encodeSchema(schema, DEFAULT_LIMITS));
-  const forged = (unit, own) => ({
-    ...unit,
-    relation: unit.relation && { savedBytes: 1, columns: forge(own, unit.relation.columns) },
-  });
-  footer.add(
-    { ...groups[0], kind: 'rows' },
-    groups[0].chunks.map(({ leaves }, own) => ({
-      dictionaries: [],
-      leaves: [leaves[0].map((unit) => forged(unit, own))],
-    })),
-  );
+  const forged = (unit, own) => {
+    const leaves = unit.relation && forge(own, unit.relation.links);
+    return { descriptor: { ...unit, relation: leaves && { savedBytes: 1, links: leaves.map((leaf) => ({ leaf })) } } };
+  };
+  const chunks = groups[0].chunks.map(({ leaves }, own) => ({
+    dictionaries: [],
+    leaves: [leaves[0].map((unit) => forged(unit, own))],
+  }));
+  footer.add({ header: { ...groups[0], kind: 'rows' }, chunks, stacks: [] });
   const file = Buffer.concat([bytes.subarray(0, -sealedFooterSize(bytes, bytes.length)), footer.finish()]);
   expect(errorOf(() => decompress(file)).code).toBe('CORRUPT');
 });
 
-test('at smallest a chain has two links, and a projection fetches all of it', async () => {
+test('at smallest relations form chains, and a projection fetches all of it', async () => {
   const random = seeded(6);
   const origins = Int32Array.from(range(ROWS), () => random() * 40);
   const ends = origins.map((origin) => (origin * 7 + Math.floor(random() * 4) * 31) % 200);

@@ -76,7 +76,7 @@ test('conflicting types and damage name the files', async () => {
   }
   const bytes = compress(new Table({ x: ids(1, 9, 4) }));
   at('a.colp', bytes);
-  bytes[20] ^= 1;
+  bytes[inspect(bytes).columns[0].units[0].offset] ^= 1;
   at('b.colp', bytes);
   await expect(scanned(await openFile(at('*.colp')))).rejects.toMatchObject({
     code: 'CORRUPT',

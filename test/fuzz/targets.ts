@@ -11,8 +11,9 @@ import { lz4, lzf, pglz, zlib, zstd } from '../../src/codecs/standalone.js';
 import { dataViewOf, unclearedBytes } from '../../src/common/bytes.js';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
 import { aggregate } from '../../src/file/aggregate/aggregate.js';
-import { sealedFooterSize, sealFooter, unsealFooter } from '../../src/file/format/envelope.js';
+import { sealedFooterSize, sealFooter, unsealFooter, versionOf } from '../../src/file/format/envelope.js';
 import { unitsOf } from '../../src/file/format/footer.js';
+import { contentsOfFooter } from '../../src/file/format/packed-footer.js';
 import { footerOf } from '../../src/file/format/parse-footer.js';
 import { decompress } from '../../src/file/read/decompress.js';
 import { inspect } from '../../src/file/read/inspect.js';
@@ -33,8 +34,9 @@ import { describeUnit } from '../../src/unit/describe.js';
 import { comparisonOf, matchUnit } from '../../src/unit/match.js';
 import { columnsOfEveryKind, tableOfEveryType } from '../support/columns.js';
 import { LEVELS, range } from '../support/data.js';
+import { LAYOUT_TABLES } from '../support/layouts.js';
 import { slottedPage, versionedPage } from '../support/pages.mjs';
-import { RELATION_NAMES, relatedTable } from '../support/related.js';
+import { levelWith, RELATION_NAMES, relatedTable } from '../support/related.js';
 import { ENCODING_NAMES, frozenFileFor } from '../support/samples.js';
 
 type Decoded = (ArrayBufferView | undefined)[];
@@ -52,26 +54,31 @@ function withChecksum(bytes) {
   return bytes;
 }
 
+/** Makes a mutated unit's frame agree with its bytes, if it has one. Gives the checksum for its descriptor. */
+function mendedChecksum(bytes, { isBare, byteLength }) {
+  if (isBare) return crc32c(bytes);
+  const sizeAt = bytes[9] & 4 ? 16 : 14;
+  const fields = dataViewOf(bytes);
+  if (bytes.length >= 20) fields.setUint32(sizeAt, fields.getUint32(sizeAt, true) + bytes.length - byteLength, true);
+  return bytes.length >= 4 ? dataViewOf(withChecksum(bytes)).getUint32(0, true) : 0;
+}
+
+/** The footer as it would be stored without compression, so that a mutation changes one of its fields. */
+function plainFooterOf(file, dataEnd) {
+  const sealed = file.subarray(dataEnd);
+  return Uint8Array.from([0, ...contentsOfFooter(unsealFooter(sealed), versionOf(sealed))]);
+}
+
 function unitSeeds(file, isWanted = (_unit) => true): Seed[] {
   const storedOf = (unit) => new UnitReader(bytesInFile(file)).withUnit(unit, (stored) => stored);
   return unitsOf(footerOf(file, DEFAULT_LIMITS).groups[0].chunks)
-    .filter((unit) => unit.storage === 'stored' && isWanted(unit))
+    .filter((unit) => unit.byteLength > 0 && isWanted(unit))
     .map((unit) => ({
       bytes: file.slice(unit.offset, unit.offset + unit.byteLength),
       methods: describeUnit(storedOf(unit), range(9).map(String)).methods,
       parse(bytes) {
-        // Most mutations keep the length, and for the others the header is made to agree.
-        const sizeAt = bytes[9] & 4 ? 16 : 14;
-        if (bytes.length >= 20 && bytes.length !== unit.byteLength)
-          dataViewOf(bytes).setUint32(
-            sizeAt,
-            dataViewOf(bytes).getUint32(sizeAt, true) + bytes.length - unit.byteLength,
-            true,
-          );
-        const [{ type }, checksum] = [
-          unit.leaf,
-          bytes.length >= 4 ? dataViewOf(withChecksum(bytes)).getUint32(0, true) : 0,
-        ];
+        const { type } = unit.leaf;
+        const checksum = mendedChecksum(bytes, unit);
         const stored = { ...storedOf(unit), bytes, descriptor: { ...unit, checksum } };
         if (checksum % 4 === 0)
           return [
@@ -94,10 +101,10 @@ function unitSeeds(file, isWanted = (_unit) => true): Seed[] {
     }));
 }
 
-function footerSeed(file): Seed {
+function footerSeed(file, isPacked = false): Seed {
   const dataEnd = file.length - sealedFooterSize(file, file.length);
   return {
-    bytes: unsealFooter(file.subarray(dataEnd)),
+    bytes: isPacked ? unsealFooter(file.subarray(dataEnd)) : plainFooterOf(file, dataEnd),
     parse(bytes) {
       const mutated = Buffer.concat([file.subarray(0, dataEnd), sealFooter(bytes)]);
       const [first] = inspect(mutated).columns;
@@ -113,7 +120,7 @@ function footerSeed(file): Seed {
 function querySeed(file): Seed {
   const dataEnd = file.length - sealedFooterSize(file, file.length);
   return {
-    bytes: unsealFooter(file.subarray(dataEnd)),
+    bytes: plainFooterOf(file, dataEnd),
     parse(bytes) {
       const mutated = Buffer.concat([file.subarray(0, dataEnd), sealFooter(bytes)]);
       const footer = footerOf(mutated, DEFAULT_LIMITS);
@@ -148,11 +155,11 @@ function aggregateSeeds(file, options): Seed[] {
     mutated.set(bytes.subarray(0, dataEnd));
     const footer = footerOf(file, DEFAULT_LIMITS);
     for (const unit of unitsOf(footer.groups.flatMap((group) => group.chunks)).filter((own) => own.byteLength > 0))
-      unit.checksum = dataViewOf(withChecksum(bytesInFile(mutated)(unit))).getUint32(0, true);
+      unit.checksum = mendedChecksum(bytesInFile(mutated)(unit), unit);
     return results(footer, mutated);
   };
   return [
-    { bytes: unsealFooter(file.subarray(dataEnd)), parse: inFooter },
+    { bytes: plainFooterOf(file, dataEnd), parse: inFooter },
     { bytes: file.slice(0, dataEnd), parse: inUnits },
   ];
 }
@@ -182,10 +189,12 @@ function parquetSeed(path): Seed {
 function relatedFiles() {
   const withNulls = (values) => values.map((value, row) => (row % 50 === 7 ? null : value));
   return RELATION_NAMES.flatMap((kind) => [
-    compress(relatedTable(kind, 900)),
-    compress(relatedTable(kind, 900, withNulls)),
+    compress(relatedTable(kind, 900), { level: levelWith(kind) }),
+    compress(relatedTable(kind, 900, withNulls), { level: levelWith(kind) }),
   ]);
 }
+
+const layoutFiles = () => Object.values(LAYOUT_TABLES).map((make) => compress(make(), { level: 'smallest' }));
 
 const random = seeded(1);
 const text = Buffer.from(
@@ -284,6 +293,7 @@ export const TARGETS: Record<string, () => Seed[]> = {
         .filter((seed) => seed.methods.includes(name))
         .slice(0, 1),
     ),
+  layouts: () => layoutFiles().flatMap((file) => [footerSeed(file), footerSeed(file, true), querySeed(file)]),
   relations: () => relatedFiles().flatMap((file) => [...unitSeeds(file, (unit) => unit.relation), footerSeed(file)]),
   queries() {
     const table = tableOfEveryType(40);
@@ -339,18 +349,20 @@ export const TARGETS: Record<string, () => Seed[]> = {
     }));
   },
   'bare units': () =>
-    columnsOfEveryKind(100).flatMap(([, vector]) =>
-      ['low', 'middle']
-        .map((level) => encodeCu(vector, { level }))
-        .map((unit) => ({
-          bytes: unit,
-          parse(bytes) {
-            // Now and then the reader is also told the wrong type.
-            const type = crc32c(bytes) % 7 === (crc32c(unit) + 1) % 7 ? new Utf8() : vector.type;
-            return [decodeCu(withChecksum(bytes), { type, rowCount: 100, maxOutputBytes: 2 ** 20 }).data[0].values];
-          },
-        })),
-    ),
+    columnsOfEveryKind(100)
+      .filter(([, { type }]) => !type.children?.length)
+      .flatMap(([, vector]) =>
+        ['low', 'middle']
+          .map((level) => encodeCu(vector, { level }))
+          .map((unit) => ({
+            bytes: unit,
+            parse(bytes) {
+              // Now and then the reader is also told the wrong type.
+              const type = crc32c(bytes) % 7 === (crc32c(unit) + 1) % 7 ? new Utf8() : vector.type;
+              return [decodeCu(withChecksum(bytes), { type, rowCount: 100, maxOutputBytes: 2 ** 20 }).data[0].values];
+            },
+          })),
+      ),
   'byte codecs': () => [
     ...[lz4, lzf, pglz, zlib, zstd].map((codec) => ({
       bytes: codec.compress(text),

@@ -3,6 +3,7 @@ import * as arrow from 'apache-arrow';
 import { Field, makeVector, Table, Vector, vectorFromArray } from 'apache-arrow';
 import { GENERATORS, randomBytes, seeded } from '../../datasets/generated.js';
 import { fixedData, range } from './data.js';
+import { binaryOf, borderPoints, embeddings, fixedLists, geometries, wkbOf } from './structured.js';
 
 const { Int8, Int16, Int32, Int64, Uint8, Uint16, Uint32, Uint64 } = arrow;
 const INTEGERS = { Int8, Int16, Int32, Int64, Uint8, Uint16, Uint32, Uint64 };
@@ -104,6 +105,10 @@ export const COLUMN_MAKERS = {
       return state;
     });
   },
+  radians: (rows, random) => makeVector(Float64Array.from(range(rows), () => (pick(random, 1e6) * Math.PI) / 648_000)),
+  borders: (rows, random) => fixedLists(Float64Array.from(borderPoints(rows, random).flat()), 2),
+  embeddings: (rows, random) => fixedLists(embeddings(rows, 16, random), 16),
+  geometry: (rows, random) => binaryOf(geometries(rows, random).map((geometry) => wkbOf(geometry))),
   wideDecimal: (rows, random) =>
     new Vector([
       fixedData(

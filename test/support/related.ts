@@ -31,7 +31,30 @@ const MAKERS = {
     const slugs = range(rows).map(() => word(random) + word(random));
     return { slug: [new Utf8(), slugs], link: [new Utf8(), slugs.map((slug) => `https://example.org/${slug}/view`)] };
   },
+  masked(rows, random) {
+    const hasAnswered = range(rows).map(() => random() < 0.5);
+    const answers = (limit) => [new Int32(), hasAnswered.map((has) => (has ? pick(random, limit) : null))];
+    return { income: answers(1e6), children: answers(4) };
+  },
+  contextual(rows, random) {
+    const views = range(rows).map(() => pick(random, 16));
+    const votes = views.map((view) => `party ${(view + pick(random, 3)) % 16}`);
+    return { view: [new Int32(), views], vote: [new Utf8(), votes] };
+  },
+  mixed(rows, random) {
+    const [lengths, widths] = [0, 1].map(() => range(rows).map(() => 1 + pick(random, 8)));
+    const areas = lengths.map((length, row) => 100 * length * widths[row] + pick(random, 200));
+    return { length: [new Int32(), lengths], width: [new Int32(), widths], area: [new Float64(), areas] };
+  },
+  quoted(rows, random) {
+    const questions = range(rows).map(() => range(6).map(() => word(random)));
+    const answers = questions.map((words) => `${words.slice(3, 5).join(' ')} is ${words.slice(0, 2).join(' ')}`);
+    return { question: [new Utf8(), questions.map((words) => words.join(' '))], answer: [new Utf8(), answers] };
+  },
 };
+
+/** The lowest level that has the relation. */
+export const levelWith = (kind) => (kind === 'mixed' ? 'smallest' : 'small');
 
 export const RELATION_NAMES = Object.keys(MAKERS);
 

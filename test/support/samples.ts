@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { inspect } from 'colpress';
 import * as written from '../../src/adaptive/encodings/index.js';
 import { ENCODINGS, RELATIONS } from '../../src/adaptive/registry.js';
-import { FORMAT_VERSION } from '../../src/file/format/envelope.js';
+import { FORMAT_VERSION } from '../../src/common/format-version.js';
 
 export const ENCODING_NAMES = Object.values({ ...ENCODINGS, ...RELATIONS }).map(({ name }) => name);
 /** The encodings that no level writes any more. */

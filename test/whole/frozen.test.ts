@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { compress, decompress, inspect, open } from 'colpress';
 import { describe, expect, test } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
-import { FORMAT_VERSION } from '../../src/file/format/envelope.js';
+import { FORMAT_VERSION } from '../../src/common/format-version.js';
 import { LEVELS } from '../support/data.js';
 import { contentsOfFile, digestOf } from '../support/frozen.js';
 import { errorOf, scratch } from '../support/helpers.js';

@@ -1,12 +1,12 @@
 // The distinct values, and a code for each row. The order of the entries is chosen to suit the codes.
 
-import { type Dictionary, gather, numberValues } from '../../kernels/dictionaries.js';
-import { allocateZeroed, kernels, readU32 } from '../../kernels/heap.js';
-import { allocateValues, fixedValues, type Values } from '../../kernels/values.js';
-import { isVariable, sortOrder } from '../arrays.js';
+import { gather, numberValues } from '../../kernels/dictionaries.js';
+import { readU32 } from '../../kernels/heap.js';
+import { isVariable } from '../arrays.js';
 import { decodeAll, decodeRows, mapRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord, stringShape } from '../encoding.js';
+import { type DictionaryOrder, ORDERS } from '../entry-orders.js';
 import { extrapolatedEntries } from '../sampling.js';
 
 export const dictionary: Encoding = {
@@ -32,33 +32,6 @@ export const dictionary: Encoding = {
     return mapRows(codes, (wanted) => gather(results, wanted));
   },
 };
-
-function sortedBy(keys: Values, { entries, codes }: Dictionary): Dictionary {
-  const order = sortOrder(keys);
-  const ranks = allocateValues(order.count, 4);
-  kernels().invertOrder(order.pointer, order.count, ranks.pointer);
-  return { entries: gather(entries, order, entries.byteLength), codes: gather(ranks, codes) };
-}
-
-/** The orders that the entries can be put in. Each takes them in order of first appearance. */
-const ORDERS = {
-  'as found': (found: Dictionary): Dictionary => found,
-  'ascending integers': (found: Dictionary): Dictionary => sortedBy(found.entries, found),
-  'ascending floats'(found: Dictionary): Dictionary {
-    const { pointer, count, width } = found.entries;
-    const keys = allocateValues(count, width);
-    kernels().orderFloatBits(pointer, count, width, keys.pointer);
-    return sortedBy(keys, found);
-  },
-  'commonest first'(found: Dictionary): Dictionary {
-    const { entries, codes } = found;
-    const tallies = fixedValues(allocateZeroed(4 * entries.count), entries.count, 4);
-    kernels().tallyCodes(codes.pointer, codes.count, tallies.pointer);
-    return sortedBy(tallies, found);
-  },
-};
-
-export type DictionaryOrder = keyof typeof ORDERS;
 
 export function dictionaryEncoder(order: DictionaryOrder): Encoder<'codes' | 'entries'> {
   return {

@@ -1,23 +1,42 @@
 // Integers as a base plus a multiple of their common divisor, narrowed to 4 bytes where they then fit.
 
+import { ByteWriter, bytesOf } from '../../common/bytes.js';
+import { corrupt } from '../../common/errors.js';
 import { kernels, readI64 } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
-import { bodyOfSize, convertedCodes, decodeConverted, mapRows } from '../decode.js';
+import { bodyOfSize, bodyReader, convertedCodes, decodeConverted, mapRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
 
 const HALF_RANGE = 2n ** 31n;
 const BODY_BYTES = 16;
 
+/** Larger numbers are not exact as svarints. */
+const MAX_SHORT_NUMBER = 2n ** 51n;
+/** The flags that the parameter is made of. */
+const IS_WIDE = 1;
+const HAS_SHORT_BODY = 2;
+
+function readBody(node: Node): [base: bigint, divisor: bigint] {
+  if (!(node.parameters[0] & HAS_SHORT_BODY)) {
+    const body = bodyOfSize(node, BODY_BYTES);
+    return [readI64(body), readI64(body, 1)];
+  }
+  const reader = bodyReader(node);
+  const numbers: [bigint, bigint] = [BigInt(reader.signedVarint()), BigInt(reader.signedVarint())];
+  reader.expectEnd();
+  return numbers;
+}
+
 function restore(node: Node, quotients: Values): Values {
-  const body = bodyOfSize(node, BODY_BYTES);
+  const [base, divisor] = readBody(node);
   const output = allocateValues(quotients.count, node.width);
   kernels().fromQuotients({
     quotients: quotients.pointer,
     count: quotients.count,
     width: quotients.width,
-    base: readI64(body),
-    divisor: readI64(body, 1),
+    base,
+    divisor,
     outputWidth: node.width,
     output: output.pointer,
   });
@@ -28,8 +47,11 @@ export const frame: Encoding = {
   name: 'frame',
   fits: isWord,
 
-  limits: ({ width }) => [Number(width === 8)],
-  children: ({ count }, [isWide]) => ({ quotients: fixedShape(count, isWide ? 8 : 4) }),
+  limits: () => [IS_WIDE + HAS_SHORT_BODY],
+  children({ count, width }, [flags]) {
+    if (flags & IS_WIDE && width < 8) throw corrupt('quotients are wider than their values');
+    return { quotients: fixedShape(count, flags & IS_WIDE ? 8 : 4) };
+  },
 
   decode: (node, start, end) => decodeConverted(node.children[0], start, end, (quotients) => restore(node, quotients)),
 
@@ -38,7 +60,8 @@ export const frame: Encoding = {
   map: (node, mapping) => mapRows(node.children[0], (quotients) => mapping(restore(node, quotients))),
 };
 
-export const frameEncoder: Encoder<'quotients'> = {
+/** Only with `hasShortBodies` are the base and the divisor written as svarints, which version 2 of the format lacks. */
+export const frameEncoder = ({ hasShortBodies }: { hasShortBodies: boolean }): Encoder<'quotients'> => ({
   encoding: frame,
   draft({ values: { pointer, count, width }, range: { minimum, maximum } }) {
     const divisor = BigInt.asUintN(64, kernels().commonDivisor(pointer, count, width, minimum)) || 1n;
@@ -60,10 +83,15 @@ export const frameEncoder: Encoder<'quotients'> = {
       outputWidth: quotientWidth,
       output: quotients.pointer,
     });
+    const base = minimum - lowest * divisor;
+    const isShort = hasShortBodies && -MAX_SHORT_NUMBER < base && base < MAX_SHORT_NUMBER && divisor < MAX_SHORT_NUMBER;
+    const body = isShort
+      ? new ByteWriter().signedVarint(Number(base)).signedVarint(Number(divisor)).copy()
+      : bytesOf(BigInt64Array.of(base, divisor));
     return {
-      parameters: [Number(quotientWidth === 8)],
-      body: [new Uint8Array(BigInt64Array.of(minimum - lowest * divisor, divisor).buffer)],
+      parameters: [(quotientWidth === 8 ? IS_WIDE : 0) + (isShort ? HAS_SHORT_BODY : 0)],
+      body: [body],
       children: { quotients },
     };
   },
-};
+});

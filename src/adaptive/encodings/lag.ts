@@ -31,7 +31,11 @@ export const lagEncoder: Encoder<'differences' | 'head'> = {
   encoding: lag,
   draft(input) {
     const { pointer, count } = input.values;
-    const distance = likeliestPeriod(input.values);
+    // The same position of the list before is a likely guide, and a short array has no other period to find.
+    const periods = [likeliestPeriod(input.values) ?? 0, input.listSize].filter(
+      (period) => period > 1 && period < count,
+    );
+    const [distance] = periods.sort((one, other) => input.differenceBits(one) - input.differenceBits(other));
     const rivalBits = Math.min(input.differenceBits(1), input.spreadBits);
     if (!distance || input.differenceBits(distance) > rivalBits - LEAST_GAIN_BITS) return undefined;
     const differences = allocateValues(count - distance, 4);

@@ -1,6 +1,6 @@
 // Free text as the words of each string. A dictionary of those beats zstd where the vocabulary is small.
-import { buildStringDictionary, gather } from '../../kernels/dictionaries.js';
-import { allocate, kernels, readU32, scoped } from '../../kernels/heap.js';
+import { buildStringDictionary, type Dictionary, gather, numberValues } from '../../kernels/dictionaries.js';
+import { allocate, allocateZeroed, kernels, readU32, scoped } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, stringValues, type Values } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { decodeRows, toOffsets } from '../decode.js';
@@ -28,9 +28,13 @@ export const words: Encoding = {
 };
 
 const SAMPLE_BYTES = 2 ** 15;
+/** Each round can double the length of a phrase. A third gains next to nothing. */
+const JOINING_ROUNDS = 2;
 const LEAST_WORDS_PER_STRING = 3;
 /** The share of a sample's words that may be distinct. */
-const MAX_DISTINCT_SHARE = 0.45;
+const MAX_DISTINCT_SHARE = 0.4;
+/** Text in shorter pieces on average is markup, paths or formulas. */
+const LEAST_WORD_BYTES = 3.75;
 
 function split({ offsets, pointer, byteLength, count }: Values): { words: Values; counts: Values } {
   const counts = allocateValues(count, 4);
@@ -39,10 +43,45 @@ function split({ offsets, pointer, byteLength, count }: Values): { words: Values
   return { words: stringValues(pointer, byteLength, wordCount, wordOffsets), counts };
 }
 
+function talliesOf({ codes, entries }: Dictionary): number {
+  const tallies = allocateZeroed(4 * entries.count);
+  kernels().tallyCodes(codes.pointer, codes.count, tallies);
+  return tallies;
+}
+
+/** Makes one word of neighbours that come together far more often than by chance, such as "of the". It changes its arguments. */
+function withPhrases(words: Values, counts: Values): Values {
+  const count = scoped(() => {
+    const singles = numberValues(words);
+    const entryCount = singles.entries.count;
+    const neighbours = allocateValues(words.count - 1, 8);
+    kernels().pairKeys(
+      singles.codes.pointer,
+      singles.codes.pointer + 4,
+      neighbours.count,
+      entryCount,
+      neighbours.pointer,
+    );
+    const pairs = numberValues(neighbours);
+    const gains = talliesOf(pairs);
+    kernels().scorePairs(
+      pairs.entries.pointer,
+      gains,
+      pairs.entries.count,
+      talliesOf(singles),
+      entryCount,
+      words.count,
+    );
+    return kernels().joinPairs(words.offsets, counts.pointer, counts.count, pairs.codes.pointer, gains);
+  });
+  return { ...words, count };
+}
+
 function isWordy(values: Values): boolean {
   const sample = sampleOf(values, [4, Math.ceil((SAMPLE_BYTES * values.count) / values.byteLength / 4)]);
   const found = split(sample).words;
-  if (found.count < LEAST_WORDS_PER_STRING * sample.count) return false;
+  if (found.count < LEAST_WORDS_PER_STRING * sample.count || sample.byteLength < LEAST_WORD_BYTES * found.count)
+    return false;
   return buildStringDictionary(found, Math.ceil(MAX_DISTINCT_SHARE * found.count)) !== undefined;
 }
 
@@ -50,7 +89,9 @@ export const wordsEncoder: Encoder<'counts' | 'words'> = {
   encoding: words,
   draft({ values }) {
     if (values.byteLength === 0 || !scoped(() => isWordy(values))) return undefined;
-    const found = split(values);
-    return { parameters: [found.words.count], children: { counts: found.counts, words: found.words } };
+    const { counts, words: singles } = split(values);
+    let joined = singles;
+    for (let round = 0; round < JOINING_ROUNDS; round++) joined = withPhrases(joined, counts);
+    return { parameters: [joined.count], children: { counts, words: joined } };
   },
 };

@@ -48,6 +48,6 @@ export const groupedEncoder: RelationEncoder<'sorted'> = {
   draft(values, context) {
     const order = allocateValues(values.count, 4);
     kernels().invertOrder(placesFor(context).pointer, values.count, order.pointer);
-    return { children: { sorted: gather(values, order, values.byteLength) } };
+    return { children: { sorted: gather(values, order, values.byteLength) }, listSizes: { sorted: 0 } };
   },
 };

@@ -1,7 +1,9 @@
 // How well the keys of other columns foretell a column. The keyed and the grouped relation share this.
 
-import { bitLength, entropyOf } from '../bits.js';
+import { allocate, allocateZeroed, kernels, scoped, viewOfInt32s } from '../../kernels/heap.js';
+import { entropyOf } from '../bits.js';
 import { extrapolatedDistinct } from '../sampling.js';
+import { type Classes, classesOfKeys } from './contexts.js';
 import type { ColumnSample } from './sample.js';
 
 /** Pairs are made of the few best single keys, which keeps the search linear. */
@@ -9,14 +11,18 @@ const PAIRED_KEYS = 3;
 const PAIR_SLOT_BITS = 16;
 /** How many rows of a group it takes until they count as much as the column's own frequencies. */
 const PRIOR_ROWS = 8;
-const UNSEEN = -1;
+const KEY_HIT_SHARE = 0.98;
 
 export interface KeyScore {
-  readonly columns: readonly number[];
+  readonly columns: readonly ColumnSample[];
+  /** Whether it is one column, with each of whose keys the target nearly always has the same value. */
+  readonly isKey: boolean;
   /** The bits that it saves a value to repeat the last one with the same key. */
   readonly keyedGain: number;
   /** The bits that it saves to sort the rows by key. */
   readonly groupedGain: number;
+  /** The bits that it saves to learn the frequencies of values for each key, if the value before is left aside. */
+  readonly learntGain: number;
 }
 
 /** A column, the columns near it, and how well the keys of those foretell it. */
@@ -24,6 +30,8 @@ export interface Neighbourhood {
   readonly target: ColumnSample;
   readonly neighbours: readonly ColumnSample[];
   readonly keyScores: readonly KeyScore[];
+  /** The bits that a value takes on its own, given the one before it. */
+  readonly aloneBits: number;
 }
 
 interface Tally {
@@ -34,25 +42,23 @@ interface Tally {
   readonly stepBits: number;
 }
 
-function tally(target: ColumnSample, keys: Uint32Array, keyCount: number): Tally {
-  const {
-    steps,
-    data: { rows, keys: codes },
-  } = target;
-  const latest = new Int32Array(keyCount).fill(UNSEEN);
-  let newKeys = 0;
-  let newKeysInHalf = 0;
-  let hits = 0;
-  let stepBits = 0;
-  for (let index = 0; index < rows.length; index++) {
-    const row = rows[index];
-    const before = latest[keys[row]];
-    latest[keys[row]] = row;
-    if (before === UNSEEN) newKeys++;
-    else if (codes[before] === codes[row]) hits++;
-    else if (steps) stepBits += bitLength(Math.abs(steps[row] - steps[before]));
-    if (index === rows.length >> 1) newKeysInHalf = newKeys;
-  }
+/** `keys` points to a u32 for each row. */
+function tally(target: ColumnSample, keys: number, keyCount: number): Tally {
+  const { steps } = target;
+  const { rows } = target.data;
+  const result = allocate(16);
+  scoped(() =>
+    kernels().tallyByKey({
+      rows: target.rows.pointer,
+      count: rows.length,
+      codes: target.keys.pointer,
+      steps: steps?.pointer ?? 0,
+      keys,
+      latest: allocateZeroed(4 * keyCount),
+      result,
+    }),
+  );
+  const [newKeys, newKeysInHalf, hits, stepBits] = viewOfInt32s(result, 4);
   const seen = rows.length - newKeys;
   const wholeKeys = extrapolatedDistinct(newKeysInHalf, newKeys, rows.length, target.scale);
   return {
@@ -72,11 +78,12 @@ function slotOf(first: number, second: number): number {
 }
 
 /** What a coder gains that learns each group's own frequencies, judged on the second half of the sample. */
-function frequencyGain({ keyCount: codeCount, data: { rows, keys: codes } }: ColumnSample, key: ColumnSample): number {
+function frequencyGain({ data: { rows } }: ColumnSample, own: Classes, key: ColumnSample): number {
+  const codes = viewOfInt32s(own.ofRow.pointer, own.ofRow.byteLength / 4);
   const { keys } = key.data;
   const pairs = new Uint16Array(2 ** PAIR_SLOT_BITS);
   const groupSizes = new Uint32Array(key.keyCount);
-  const tallies = new Uint32Array(codeCount);
+  const tallies = new Uint32Array(own.count);
   for (const row of rows) tallies[codes[row]]++;
   let gain = 0;
   for (let index = 0; index < rows.length; index++) {
@@ -89,42 +96,48 @@ function frequencyGain({ keyCount: codeCount, data: { rows, keys: codes } }: Col
   return gain / (rows.length / 2);
 }
 
-function pairedKeys(first: ColumnSample, second: ColumnSample): Uint32Array {
-  const paired = first.data.keys.slice();
-  for (let row = 0; row < paired.length; row++) paired[row] = slotOf(paired[row], second.data.keys[row]);
-  return paired;
+function tallyByPair(target: ColumnSample, first: ColumnSample, second: ColumnSample): Tally {
+  const { byteLength } = target.keys;
+  const pairs = allocate(byteLength);
+  kernels().hashPairs(first.keys.pointer, second.keys.pointer, byteLength / 4, PAIR_SLOT_BITS, pairs);
+  return tally(target, pairs, 2 ** PAIR_SLOT_BITS);
 }
 
 /** With `countsFrequencies`, a key also gains where it only makes some values likelier, which few coders can use. */
-export function scoreKeys(
+export function neighbourhoodOf(
   target: ColumnSample,
   neighbours: readonly ColumnSample[],
   { countsFrequencies }: { countsFrequencies: boolean },
-): KeyScore[] {
+): Neighbourhood {
   const scores: KeyScore[] = [];
-  const alone = tally(target, new Uint32Array(target.data.keys.length), 1);
+  const alone = tally(target, allocateZeroed(target.keys.byteLength), 1);
   const missBits = Math.min(target.valueBits, alone.stepBits);
   const aloneBits = Math.min(bitsWith(alone, missBits), target.valueBits);
   const scoreOf = (columns: readonly ColumnSample[], found: Tally): KeyScore => ({
-    columns: columns.map((column) => column.index),
+    columns,
+    isKey: columns.length === 1 && found.hitShare >= KEY_HIT_SHARE,
     keyedGain: aloneBits - found.seenShare * bitsWith(found, missBits) - (1 - found.seenShare) * missBits,
     groupedGain: aloneBits - found.seenShare * bitsWith(found, found.stepBits) - (1 - found.seenShare) * missBits || 0,
+    learntGain: 0,
   });
 
-  const singles = neighbours
-    .filter((key) => key.keyCount > 1)
-    .map((key) => ({ key, found: tally(target, key.data.keys, key.keyCount) }));
+  const singles = neighbours.map((key) => ({ key, found: tally(target, key.keys.pointer, key.keyCount) }));
   for (const { key, found } of singles) {
     const score = scoreOf([key], found);
-    const learns = countsFrequencies && found.seenShare > 0.9 && target.keyCount < target.data.rows.length / 4;
-    const learntGain = learns ? frequencyGain(target, key) - (target.valueBits - aloneBits) : 0;
-    scores.push({ ...score, groupedGain: Math.max(score.groupedGain, learntGain) });
+    const own = target.keyCount < target.data.rows.length / 4 ? classesOfKeys(target) : target.classes;
+    const learns = countsFrequencies && found.seenShare > 0.9 && own;
+    const learntGain = learns ? frequencyGain(target, own, key) : 0;
+    scores.push({
+      ...score,
+      learntGain,
+      groupedGain: Math.max(score.groupedGain, learntGain - (target.valueBits - aloneBits)),
+    });
   }
-  const partial = singles.filter(({ found }) => found.seenShare > 0.9 && found.hitShare < 0.98);
+  const partial = singles.filter(({ found }) => found.seenShare > 0.9 && found.hitShare < KEY_HIT_SHARE);
   const best = partial.sort((one, other) => other.found.hitShare - one.found.hitShare).slice(0, PAIRED_KEYS);
   for (const [index, { key: first }] of best.entries()) {
     for (const { key: second } of best.slice(index + 1))
-      scores.push(scoreOf([first, second], tally(target, pairedKeys(first, second), 2 ** PAIR_SLOT_BITS)));
+      scores.push(scoreOf([first, second], tallyByPair(target, first, second)));
   }
-  return scores;
+  return { target, neighbours, keyScores: scores, aloneBits };
 }

@@ -47,7 +47,7 @@ export const keyedEncoder: RelationEncoder<'exceptions' | 'values'> = {
   relation: keyed,
 
   suggest: ({ keyScores }) =>
-    keyScores.map(({ columns, keyedGain }) => ({ columns, settings: [], savedBits: keyedGain })),
+    keyScores.map(({ columns, keyedGain, isKey }) => ({ columns, settings: [], savedBits: keyedGain, isByKey: isKey })),
 
   draft(values, context) {
     const { count } = values;

@@ -1,6 +1,6 @@
 // The keys of one column, or of two together.
 import { numberValues } from '../../kernels/dictionaries.js';
-import { kernels } from '../../kernels/heap.js';
+import { allocateZeroed, kernels } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';
 import type { Keys, RelationContext } from '../relation.js';
 
@@ -25,4 +25,11 @@ export function pairedKeys(first: Keys, second: Keys): Keys {
   }
   const { codes, entries } = numberValues(pairs);
   return { codes, keyCount: entries.count };
+}
+
+/** How a reference's keys are numbered depends on how it is stored. These numbers depend on its values alone. */
+export function inOrderOfAppearance({ codes, keyCount }: Keys): Keys {
+  const numbers = allocateValues(codes.count, 4);
+  const seen = allocateZeroed(4 * keyCount);
+  return { codes: numbers, keyCount: kernels().numberByAppearance(codes.pointer, codes.count, seen, numbers.pointer) };
 }

@@ -1,10 +1,15 @@
 // A column as the search for relations sees it: a few stretches of rows, and rough costs in bits a value.
+import { bytesOf } from '../../common/bytes.js';
 import type { LeafType } from '../../common/leaf.js';
-import type { AdaptiveLevel } from '../levels.js';
+import { copyIn, type Span } from '../../kernels/heap.js';
+import type { RelationPolicy } from '../candidate.js';
+import type { Link } from '../relation.js';
+import { type Classes, coarseClassesOf } from './contexts.js';
+import { type Phrases, phrasesOf } from './phrases.js';
 
 const MAX_EXPONENT = 8;
-/** The share of floats that must be short decimals. */
-const LEAST_DECIMAL_SHARE = 0.9;
+/** The exponent is the first at which this share of floats are short decimals, or failing that the lower share. */
+const DECIMAL_SHARES: readonly number[] = [0.9, 0.3];
 
 export interface SampledRows {
   readonly type: LeafType;
@@ -23,15 +28,21 @@ function exponentOf({ type, numbers, rows }: SampledRows): number | undefined {
   if (type.kind !== 'float') return type.scale ?? 0;
   const tolerance = type.width === 4 ? 2e-7 : 1e-14;
   const step = Math.ceil(rows.length / 256);
-  for (let exponent = 0, scale = 1; exponent <= MAX_EXPONENT; exponent++, scale *= 10) {
+  const shares: number[] = [];
+  for (
+    let scale = 1;
+    shares.length <= MAX_EXPONENT && !shares.some((share) => share >= DECIMAL_SHARES[0]);
+    scale *= 10
+  ) {
     let exact = 0;
     for (let index = 0; index < rows.length; index += step) {
       const scaled = numbers[rows[index]] * scale;
       if (Math.abs(scaled - Math.round(scaled)) <= Math.min(0.1, tolerance * Math.abs(scaled))) exact += step;
     }
-    if (exact >= LEAST_DECIMAL_SHARE * rows.length) return exponent;
+    shares.push(exact / rows.length);
   }
-  return undefined;
+  const exponents = DECIMAL_SHARES.map((least) => shares.findIndex((share) => share >= least));
+  return exponents.find((exponent) => exponent >= 0);
 }
 
 function commonStep(integers: Float64Array, rows: Uint32Array): number {
@@ -48,26 +59,41 @@ export class ColumnSample {
   /** For numbers that are whole once multiplied by ten to this power. */
   readonly exponent?: number;
   /** Such numbers so multiplied, and then divided by `step`, which is what they have in common. */
-  readonly steps?: Float64Array;
+  readonly steps?: Span;
   readonly step: number = 1;
   /** What a value costs if nothing is known of it. */
   readonly valueBits: number;
+  /** For text that is long enough to quote. */
+  readonly phrases?: Phrases;
+  /** These are the data's arrays in kernel memory, so a sample lasts only for the enclosing `scoped`. */
+  readonly keys: Span;
+  readonly rows: Span;
+  readonly numbers?: Span;
+  /** The rows in few classes, where the policy has a use for those. Text of many values has none. */
+  readonly classes?: Classes;
 
   constructor(
-    readonly index: number,
+    readonly link: Link,
     readonly data: SampledRows,
     /** How many rows each of the sample's stands for. */
     readonly scale: number,
-    readonly level: AdaptiveLevel,
+    /** Absent for a column that may be referred to, but is not itself related. */
+    readonly policy: RelationPolicy | undefined,
+    wantsClasses: boolean,
   ) {
     const { keys, rows, numbers } = data;
     this.keyCount = keys.reduce((most, key) => Math.max(most, key + 1), 0);
+    this.keys = copyIn(bytesOf(keys));
+    this.rows = copyIn(bytesOf(rows));
+    this.numbers = numbers && copyIn(bytesOf(numbers));
     this.exponent = exponentOf(data);
+    if (data.textAt && !numbers) this.phrases = phrasesOf(data.textAt, keys.length);
     if (numbers && this.exponent !== undefined) {
       const integers = numbers.map((value) => Math.round(value * 10 ** (this.exponent as number)) || 0);
       this.step = commonStep(integers, rows);
-      this.steps = integers.map((value) => value / this.step);
+      this.steps = copyIn(bytesOf(integers.map((value) => value / this.step)));
     }
+    if (wantsClasses) this.classes = coarseClassesOf(this);
     const tallies = new Uint32Array(this.keyCount);
     for (const row of rows) tallies[keys[row]]++;
     // A value that is seen once stands for the many that the sample has missed.

@@ -1,89 +1,120 @@
-// Chooses which columns of a row group to code against which.
+// Chooses which leaves of a row group to code against which.
+import { scoped } from '../../kernels/heap.js';
 import type { RelationPolicy } from '../candidate.js';
-import { POLICIES } from '../policy.js';
-import type { Suggestion } from '../relation.js';
-import { scoreKeys } from './key-scores.js';
+import type { Finding, Link, Suggestion } from '../relation.js';
+import { Chains } from './chains.js';
+import { farKeysOf } from './far-keys.js';
+import { neighbourhoodOf } from './key-scores.js';
 import type { ColumnSample } from './sample.js';
 
-/** A column is compared with this many on each side, which keeps the search linear in the number of columns. */
+/** A column is compared in full with this many on each side, which keeps the search linear in the number of columns. */
 const NEIGHBOURS_PER_SIDE = 16;
-const MAX_LINKS = 2;
-const LEAST_SAVED_BYTES = 48;
-const KEPT_PER_COLUMN = 12;
-/** A suggestion this close to the best is preferred if it ties up no further columns. */
-const NEARLY_AS_GOOD = 0.85;
+const LEAST_SAVED_BYTES = 32;
+const KEPT_PER_RELATION = 10;
+/** A key that comes this close to a column's best option is preferred to it. */
+const NEARLY_AS_GOOD = 0.9;
 
-interface Option {
-  readonly target: number;
-  readonly suggestion: Suggestion;
+interface Option extends Finding {
+  readonly name: string;
+  readonly target: ColumnSample;
+  readonly policy: RelationPolicy;
   readonly savedBytes: number;
+}
+
+function byFallingSaving(one: Option | Bundle, other: Option | Bundle): number {
+  return other.savedBytes - one.savedBytes;
 }
 
 function optionsFor(target: ColumnSample, neighbours: readonly ColumnSample[], policy: RelationPolicy): Option[] {
   const valueCount = target.data.rows.length * target.scale;
-  const neighbourhood = { target, neighbours, keyScores: scoreKeys(target, neighbours, policy) };
-  const options = policy.candidates.flatMap(({ encoder }) =>
-    [...encoder.suggest(neighbourhood)].map((found) => ({
-      target: target.index,
-      suggestion: { ...found, name: encoder.relation.name },
-      savedBytes: (found.savedBits * valueCount) / 8,
-    })),
-  );
-  const leastBits = policy.leastSavedShare * target.valueBits;
-  const worthwhile = options.filter(
-    ({ savedBytes, suggestion }) => savedBytes >= LEAST_SAVED_BYTES && suggestion.savedBits >= leastBits,
-  );
-  return worthwhile.sort((one, other) => other.savedBytes - one.savedBytes).slice(0, KEPT_PER_COLUMN);
-}
-
-/** Relates further columns, wherever no chain then has more than two links. */
-function addSecondLinks(chosen: Map<number, Suggestion>, options: readonly Option[]): void {
-  const columnsOf = (target: number): readonly number[] => chosen.get(target)?.columns ?? [];
-  const linksBelow = (column: number): number =>
-    Math.max(0, ...columnsOf(column).map((other) => 1 + linksBelow(other)));
-  const linksAbove = new Map<number, number>();
-  const raise = (target: number): void => {
-    for (const column of columnsOf(target)) {
-      linksAbove.set(column, Math.max(linksAbove.get(column) ?? 0, 1 + (linksAbove.get(target) ?? 0)));
-      raise(column);
-    }
-  };
-  for (const target of chosen.keys()) raise(target);
-  for (const { target, suggestion } of options) {
-    const links = (linksAbove.get(target) ?? 0) + 1 + Math.max(...suggestion.columns.map(linksBelow));
-    if (chosen.has(target) || links > MAX_LINKS) continue;
-    chosen.set(target, suggestion);
-    raise(target);
-  }
-}
-
-/** `samples` are in the order of their columns. Gives a suggestion for some of them, by the column's index. */
-export function suggestRelations(samples: readonly ColumnSample[]): Map<number, Suggestion> {
-  const varied = samples.filter((sample) => sample.keyCount > 1);
-  const optionsByTarget = varied.map((target, place) => {
-    const policy = POLICIES[target.level].relations;
-    if (!policy || target.data.type.kind === 'bool') return [];
-    const nearby = varied.slice(Math.max(0, place - NEIGHBOURS_PER_SIDE), place + NEIGHBOURS_PER_SIDE + 1);
-    return optionsFor(
+  const neighbourhood = neighbourhoodOf(target, neighbours, policy);
+  const leastBits = Math.max(policy.leastSavedShare * target.valueBits, (8 * LEAST_SAVED_BYTES) / valueCount);
+  const options = policy.candidates.flatMap(({ encoder }) => {
+    const findings = [...encoder.suggest(neighbourhood)].filter(({ savedBits }) => savedBits >= leastBits);
+    const best = findings.sort((one, other) => other.savedBits - one.savedBits).slice(0, KEPT_PER_RELATION);
+    const { name } = encoder.relation;
+    return best.map((finding) => ({
+      ...finding,
+      name,
       target,
-      nearby.filter((other) => other !== target),
       policy,
-    );
+      savedBytes: (finding.savedBits * valueCount) / 8,
+    }));
   });
-  const byTarget = new Map(varied.map(({ index }, place) => [index, optionsByTarget[place]]));
-  const chosen = new Map<number, Suggestion>();
-  const referred = new Set<number>();
-  const options = optionsByTarget.flat().sort((one, other) => other.savedBytes - one.savedBytes);
-  for (const option of options) {
-    const { target } = option;
-    if (chosen.has(target) || referred.has(target) || option.suggestion.columns.some((column) => chosen.has(column)))
-      continue;
-    const isFree = ({ suggestion, savedBytes }: Option): boolean =>
-      savedBytes >= NEARLY_AS_GOOD * option.savedBytes && suggestion.columns.every((column) => referred.has(column));
-    const { suggestion } = byTarget.get(target)?.find(isFree) ?? option;
-    chosen.set(target, suggestion);
-    for (const column of suggestion.columns) referred.add(column);
+  return options.sort(byFallingSaving);
+}
+
+/** The options of each of these columns, which share their rows. */
+function optionsAmong(columns: readonly ColumnSample[]): Option[][] {
+  const farKeys = farKeysOf(columns, NEIGHBOURS_PER_SIDE);
+  return columns.map((target, place) => {
+    const { policy } = target;
+    if (!policy) return [];
+    const nearby = columns.slice(Math.max(0, place - NEIGHBOURS_PER_SIDE), place + NEIGHBOURS_PER_SIDE + 1);
+    const neighbours = [...nearby, ...farKeys[place]].filter((other) => other.link.leaf !== target.link.leaf);
+    return scoped(() => optionsFor(target, neighbours, policy));
+  });
+}
+
+/** Options that are taken together, with what they save in all. */
+interface Bundle {
+  readonly options: Option[];
+  savedBytes: number;
+}
+
+/**
+ * For each key, the options of the columns that follow from it. Taking those together undoes a join: its key is chosen
+ * before its dependants, and they all refer to it rather than to each other.
+ */
+function bundlesByKey(optionsByTarget: readonly (readonly Option[])[]): Bundle[] {
+  const byKey = new Map<ColumnSample, Bundle>();
+  for (const options of optionsByTarget) {
+    for (const option of options) {
+      if (!option.isByKey || option.savedBytes < NEARLY_AS_GOOD * options[0].savedBytes) continue;
+      const bundle = byKey.get(option.columns[0]) ?? { options: [], savedBytes: 0 };
+      bundle.options.push(option);
+      bundle.savedBytes += option.savedBytes;
+      byKey.set(option.columns[0], bundle);
+    }
   }
-  if (samples.every(({ level }) => POLICIES[level].relations?.allowsChains)) addSecondLinks(chosen, options);
+  return [...byKey.values()];
+}
+
+/** Adds the option's links to the chains, and returns them. There are none where the chains do not allow it. */
+function addLinks(chains: Chains, { target, columns, anyOf, policy }: Option): Link[] {
+  const links = columns.map((column) => column.link);
+  const add = (own: readonly Link[]): boolean =>
+    chains.link(
+      target.link.leaf,
+      own.map((link) => link.leaf),
+      policy.maxLinks,
+    );
+  if (anyOf === undefined) return add(links) ? links : [];
+  const added: Link[] = [];
+  for (const link of links) if (added.length < anyOf && add([link])) added.push(link);
+  return added;
+}
+
+/** Each list has the samples of leaves that share their rows, in order. Gives what to try for some, by the leaf's number. */
+export function suggestRelations(samplesByRows: readonly (readonly ColumnSample[])[]): Map<number, Suggestion[]> {
+  const optionsByTarget = samplesByRows.flatMap(optionsAmong);
+  const singles = optionsByTarget.flat().map((option) => ({ options: [option], savedBytes: option.savedBytes }));
+  const bundles = [...bundlesByKey(optionsByTarget), ...singles].sort(byFallingSaving);
+  const chains = new Chains();
+  const chosen = new Map<number, Suggestion[]>();
+  const choose = (option: Option, mostChosen: number): void => {
+    const { name, target, settings } = option;
+    const own = chosen.get(target.link.leaf) ?? [];
+    if (own.length >= mostChosen || own.some((suggestion) => suggestion.name === name)) return;
+    const links = addLinks(chains, option);
+    if (links.length > 0) chosen.set(target.link.leaf, [...own, { name, links, settings }]);
+  };
+  const ranked = bundles.flatMap(({ options }) => options);
+  // Every leaf gets its first choice before any gets a second, which could stand in the way of another's first.
+  // Options that can do with any of their columns come last, and take those that are left.
+  const fixed = ranked.filter(({ anyOf }) => anyOf === undefined);
+  for (const option of fixed) choose(option, 1);
+  for (const option of fixed) choose(option, option.policy.triedCount);
+  for (const option of ranked) if (option.anyOf) choose(option, Number.POSITIVE_INFINITY);
   return chosen;
 }

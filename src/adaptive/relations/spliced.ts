@@ -9,6 +9,7 @@ import { isVariable, unusedByteOf } from '../arrays.js';
 import { decodeAll } from '../decode.js';
 import { stringShape } from '../encoding.js';
 import type { Reference, Relation, RelationEncoder } from '../relation.js';
+import type { ColumnSample } from './sample.js';
 
 const MAX_INSERTS = 4;
 const TRIED_ROWS = 48;
@@ -76,27 +77,33 @@ export const splicedEncoder: RelationEncoder<'rests'> = {
     if (!textAt || !isVariable(type.width)) return;
     const stride = Math.ceil(rows.length / TRIED_ROWS);
     const tried = [...rows.filter((_, index) => index % stride === 0)];
+    const indexes = [...tried.keys()];
     let texts = tried.map(textAt);
     const lengthOf = (own: readonly string[]): number => sum(own, (text) => text.length) / own.length;
     const trials = neighbours.flatMap((other) => {
       const inserts = other.keyCount > 1 && other.data.textAt ? tried.map(other.data.textAt) : undefined;
       return inserts ? [{ other, inserts, length: lengthOf(inserts) }] : [];
     });
-    const columns: number[] = [];
+    const columns: ColumnSample[] = [];
     let savedBits = 0;
     // The longest go first, so that a short one does not break them up.
     for (const { other, inserts } of trials.sort((one, two) => two.length - one.length)) {
+      const holds = (index: number, insert: string): number =>
+        Number(insert.length >= 2 && texts[index].includes(insert));
+      const share = sum(indexes, (index) => holds(index, inserts[index])) / tried.length;
+      if (share < LEAST_SHARE || columns.length === MAX_INSERTS) continue;
+      // A placeholder that fills both columns is found in any row, and costs little anyway.
+      const chance = sum(indexes, (index) => holds(index, inserts[(index + (tried.length >> 1)) % tried.length]));
+      if (share < LEAST_SHARE + chance / tried.length) continue;
       const rests = texts.map((text, index) =>
         inserts[index].length >= 2 ? text.replaceAll(inserts[index], '\0') : text,
       );
-      const share = rests.filter((rest, index) => rest !== texts[index]).length / tried.length;
-      if (share < LEAST_SHARE || columns.length === MAX_INSERTS) continue;
       const isMostlyNew = 2 * target.keyCount > rows.length;
       savedBits += Math.max(
         share * other.valueBits,
         isMostlyNew ? CHARACTER_BITS * (lengthOf(texts) - lengthOf(rests)) : 0,
       );
-      columns.push(other.index);
+      columns.push(other);
       texts = rests;
     }
     if (columns.length > 0) yield { columns, settings: [], savedBits };

@@ -1,12 +1,18 @@
 // A column less a signed sum of others, such as a total less its parts, or an end time less its start.
 // All are first scaled to integers, so the difference is exact whatever the rows hold.
 import type { LeafType } from '../../common/leaf.js';
-import { allocateZeroed, kernels } from '../../kernels/heap.js';
-import { allocateValues, fixedValues, resizeFrom64, resizeTo64, type Values } from '../../kernels/values.js';
-import { bitLength } from '../bits.js';
+import { allocate, allocateZeroed, kernels, type Span } from '../../kernels/heap.js';
+import {
+  allocateValues,
+  copyInValues,
+  fixedValues,
+  resizeFrom64,
+  resizeTo64,
+  type Values,
+} from '../../kernels/values.js';
 import { POWERS_OF_TEN, toDecimals } from '../decimals.js';
 import { decodeAll } from '../decode.js';
-import { fixedShape } from '../encoding.js';
+import { fixedShape, roundDown } from '../encoding.js';
 import { MAX_REFERENCES, type Relation, type RelationContext, type RelationEncoder } from '../relation.js';
 import type { ColumnSample } from './sample.js';
 
@@ -56,24 +62,13 @@ function fromIntegers(integers: Values, width: number): Values {
   return narrow;
 }
 
-/** About what the values cost: the bits between neighbours or between strangers, whichever are fewer. */
-function spreadBits(residuals: Float64Array, term?: Float64Array, factor: number = 0): number {
-  const at = (index: number): number => residuals[index] - (term ? factor * term[index] : 0);
-  const half = residuals.length >> 1;
-  let near = 0;
-  let far = 0;
-  for (let index = 0; index < half; index++) {
-    const value = at(2 * index);
-    near += bitLength(Math.abs(at(2 * index + 1) - value) + 0.5);
-    far += bitLength(Math.abs(at((2 * index + half) % residuals.length) - value) + 0.5);
-  }
-  return Math.min(near, far) / Math.max(1, half);
-}
-
-/** Pairs of neighbouring rows from all over the sample. */
-function triedRows({ data: { rows } }: ColumnSample): Uint32Array {
-  const stride = Math.max(2, Math.floor((2 * rows.length) / TRIED_ROWS));
-  return rows.filter((_, index) => index % stride < 2);
+/** Pairs of neighbouring rows from all over the sample. There is an even number of pairs. */
+function triedRows({ data: { rows } }: ColumnSample): Values {
+  const pairCount = roundDown(Math.min(TRIED_ROWS, rows.length) / 2, 2);
+  const stride = Math.floor(rows.length / pairCount);
+  const tried = new Uint32Array(2 * pairCount);
+  for (let index = 0; index < tried.length; index++) tried[index] = rows[(index >> 1) * stride + (index & 1)];
+  return copyInValues(tried);
 }
 
 export const sum: Relation = {
@@ -117,34 +112,46 @@ export const sumEncoder: RelationEncoder<'residuals' | 'corrections'> = {
 
   /** Takes the term that helps most, for as long as one does. */
   *suggest({ target, neighbours }) {
-    const { steps, exponent, step } = target;
-    if (!steps || exponent === undefined || !isNumeric(target.data.type)) return;
+    const { numbers, exponent, step } = target;
+    if (!numbers || exponent === undefined || !isNumeric(target.data.type)) return;
     const rows = triedRows(target);
-    const terms = neighbours.flatMap(({ index, keyCount, data: { numbers, type } }) => {
-      if (!numbers || keyCount < 2 || !isNumeric(type) || (type.scale ?? 0) > exponent) return [];
-      return [
-        {
-          index,
-          values: Float64Array.from(rows, (row) => Math.round(numbers[row] * POWERS_OF_TEN[exponent]) / step || 0),
-        },
-      ];
-    });
-    let residuals = Float64Array.from(rows, (row) => steps[row]);
-    const startBits = spreadBits(residuals);
+    const pairCount = rows.count / 2;
+    const differencesOf = ({ pointer }: Span): number => {
+      const output = allocate(16 * pairCount);
+      kernels().differencesOfPairs(pointer, rows.pointer, pairCount, POWERS_OF_TEN[exponent], step, output);
+      return output;
+    };
+    const residuals = differencesOf(numbers);
+    // The values cost about the bits between neighbours or between strangers, whichever are fewer.
+    const bitsLess = (term: number, sign: number): number => {
+      const near = kernels().bitsLessTerm(residuals, term, sign, pairCount);
+      const far = kernels().bitsLessTerm(residuals + 8 * pairCount, term + 8 * pairCount, sign, pairCount);
+      return Math.min(near, far) / pairCount;
+    };
+    const terms = new Map<ColumnSample, number>();
+    for (const other of neighbours) {
+      const { type } = other.data;
+      if (other.numbers && isNumeric(type) && (type.scale ?? 0) <= exponent)
+        terms.set(other, differencesOf(other.numbers));
+    }
+    const startBits = bitsLess(residuals, 0);
     let bits = startBits;
-    const columns: number[] = [];
+    const columns: ColumnSample[] = [];
     let minuses = 0;
-    while (columns.length < MAX_REFERENCES && terms.length > 0) {
-      const trials = terms.flatMap((term) =>
-        [1, -1].map((sign) => ({ term, sign, bits: spreadBits(residuals, term.values, sign) })),
-      );
-      const best = trials.reduce((leader, trial) => (trial.bits < leader.bits ? trial : leader));
-      if (best.bits > bits - LEAST_TERM_BITS) break;
-      residuals = residuals.map((value, index) => value - best.sign * best.term.values[index]);
+    while (columns.length < MAX_REFERENCES) {
+      let best: { column: ColumnSample; term: number; sign: number; bits: number } | undefined;
+      for (const [column, term] of terms) {
+        for (const sign of [1, -1]) {
+          const trialBits = bitsLess(term, sign);
+          if (trialBits < (best?.bits ?? bits - LEAST_TERM_BITS)) best = { column, term, sign, bits: trialBits };
+        }
+      }
+      if (!best) break;
+      kernels().subtractTerm(residuals, best.term, best.sign, 2 * pairCount);
       bits = best.bits;
       if (best.sign < 0) minuses |= 1 << columns.length;
-      columns.push(best.term.index);
-      terms.splice(terms.indexOf(best.term), 1);
+      columns.push(best.column);
+      terms.delete(best.column);
     }
     // A column of few values costs less than its spread suggests.
     const savedBits = Math.min(startBits, target.valueBits) - bits;

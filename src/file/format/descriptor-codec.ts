@@ -1,4 +1,5 @@
 // A unit's entry in the footer.
+import type { Link } from '../../adaptive/relation.js';
 import type { LeafLayout } from '../../arrow/layout.js';
 import { CODEC_NAMES } from '../../codecs/registry.js';
 import type { ByteReader, ByteWriter } from '../../common/bytes.js';
@@ -9,32 +10,74 @@ import { type Bounds, MAX_BOUND_BYTES, STORAGES, type UnitDescriptor } from '../
 import { LEVELS } from '../../unit/settings.js';
 
 /** These are added to the number of a stored unit's storage. */
-const Flag = { HAS_CODES: 4, IS_RELATED: 8, HAS_TOTAL: 16, HAS_ENTRY_BOUNDS: 32 } as const;
-const ALL_FLAGS = 63;
+const Flag = {
+  HAS_CODES: 4,
+  IS_RELATED: 8,
+  HAS_TOTAL: 16,
+  HAS_ENTRY_BOUNDS: 32,
+  IS_BARE: 64,
+  IS_INLINE: 128,
+  IS_STACKED: 256,
+} as const;
+/** The highest sum of storage and flags, in each version of the format from 1 on. */
+const MAX_FLAGS: readonly number[] = [3, 63, 511];
 const MAX_TOTAL = 2 ** 31 - 1;
 const CODECS = [undefined, ...CODEC_NAMES];
 
-function flagsOf({ storage, hasCodes, relation, total, entryBounds }: UnitDescriptor): number {
-  if (storage !== 'stored') return 0;
+function flagsOf(unit: UnitDescriptor): number {
+  if (unit.storage !== 'stored') return 0;
   return (
-    (hasCodes ? Flag.HAS_CODES : 0) +
-    (relation ? Flag.IS_RELATED : 0) +
-    (total === undefined ? 0 : Flag.HAS_TOTAL) +
-    (entryBounds ? Flag.HAS_ENTRY_BOUNDS : 0)
+    (unit.hasCodes ? Flag.HAS_CODES : 0) +
+    (unit.relation ? Flag.IS_RELATED : 0) +
+    (unit.total === undefined ? 0 : Flag.HAS_TOTAL) +
+    (unit.entryBounds ? Flag.HAS_ENTRY_BOUNDS : 0) +
+    (unit.isBare ? Flag.IS_BARE : 0) +
+    (unit.inline ? Flag.IS_INLINE : 0) +
+    (unit.isStacked ? Flag.IS_STACKED : 0)
   );
 }
 
-export function writeDescriptor(writer: ByteWriter, unit: UnitDescriptor): void {
-  const { storage, bounds, relation, total = 0, entryBounds } = unit;
+/** How a version of the format numbers the leaves that relations refer to. */
+export interface LinkNumbering {
+  numberOf(link: Link): number;
+  linkOf(number: number): Link;
+}
+
+/** Version 2 can name only flat columns. `leafCounts` has the number of leaves in each column. */
+export function linkNumbering(version: number, leafCounts: readonly number[]): LinkNumbering {
+  if (version > 2) {
+    return {
+      numberOf: ({ leaf, isPositions }) => 2 * leaf + Number(isPositions ?? false),
+      linkOf: (number) => ({ leaf: Math.floor(number / 2), isPositions: number % 2 === 1 }),
+    };
+  }
+  const firstLeaves = [0];
+  for (const count of leafCounts) firstLeaves.push(firstLeaves[firstLeaves.length - 1] + count);
+  const columns = new Map(firstLeaves.map((leaf, column) => [leaf, column]));
+  return {
+    numberOf: ({ leaf }) => columns.get(leaf) as number,
+    linkOf(column) {
+      if (leafCounts[column] !== 1) throw corrupt(`it refers to column ${column}, which is nested or not there`);
+      return { leaf: firstLeaves[column] };
+    },
+  };
+}
+
+export function writeDescriptor(writer: ByteWriter, unit: UnitDescriptor, numbering: LinkNumbering): void {
+  const { storage, bounds, relation, total = 0, entryBounds, inline } = unit;
   const flags = flagsOf(unit);
   writer
-    .u8(STORAGES.indexOf(storage) + flags)
+    .varint(STORAGES.indexOf(storage) + flags)
     .u8(LEVELS.indexOf(unit.level))
     .u8(CODECS.indexOf(unit.codec))
     .varint(unit.rowCount);
-  if (storage === 'stored')
-    writer.varint(unit.nullCount).varint(unit.valueBytes).varint(unit.byteLength).u32(unit.checksum);
-  if (relation) writer.list(relation.columns, (column) => writer.varint(column)).varint(relation.savedBytes);
+  if (storage === 'stored') {
+    writer.varint(unit.nullCount).varint(unit.valueBytes);
+    if (inline) writer.sizedBytes(inline);
+    else if (!unit.isStacked) writer.varint(unit.byteLength).u32(unit.checksum);
+  }
+  if (relation)
+    writer.list(relation.links, (link) => writer.varint(numbering.numberOf(link))).varint(relation.savedBytes);
   if (flags & Flag.HAS_TOTAL) writer.varint(total);
   if (entryBounds && storage === 'stored')
     writer.list([entryBounds.minimum, entryBounds.maximum], (value) => writer.sizedBytes(value));
@@ -71,12 +114,17 @@ export interface UnitPlace {
 export function readUnit(
   reader: ByteReader,
   version: number,
+  numbering: LinkNumbering,
   { leaf, number, offset }: UnitPlace,
 ): UnitDescriptor & UnitPlace {
   const { type, entryType } = leaf;
-  const flags = reader.varint(version > 1 ? ALL_FLAGS : STORAGES.length);
+  const flags = reader.varint(MAX_FLAGS[version - 1]);
   const storage = STORAGES[flags % Flag.HAS_CODES];
   if (storage !== 'stored' && !(storage && flags < Flag.HAS_CODES)) throw corrupt('a unit has an unknown storage');
+  const isBare = (flags & Flag.IS_BARE) !== 0;
+  const isStacked = (flags & Flag.IS_STACKED) !== 0;
+  if ((flags & Flag.IS_INLINE && !isBare) || (isStacked && flags !== Flag.IS_STACKED))
+    throw corrupt('a unit has flags that exclude each other');
   const level = reader.choice(LEVELS);
   const codec = reader.choice(CODECS);
   const rowCount = reader.varint(MAX_UNIT_ROWS);
@@ -88,6 +136,7 @@ export function readUnit(
   let checksum = 0;
   let bounds: Bounds | undefined;
   let relation: UnitDescriptor['relation'];
+  let inline: Uint8Array | undefined;
   let total: number | undefined;
   let entryBounds: Bounds | undefined;
   if (storage === 'all-null') {
@@ -98,10 +147,14 @@ export function readUnit(
   } else {
     nullCount = reader.varint(rowCount - 1);
     valueBytes = reader.varint(isVariable ? Number.MAX_SAFE_INTEGER : 0);
-    byteLength = reader.varint();
-    checksum = reader.u32();
+    if (flags & Flag.IS_INLINE) {
+      inline = reader.sizedBytes();
+    } else if (!isStacked) {
+      byteLength = reader.varint();
+      checksum = reader.u32();
+    }
     if (flags & Flag.IS_RELATED)
-      relation = { columns: reader.list(() => reader.varint()), savedBytes: reader.varint() };
+      relation = { links: reader.list(() => numbering.linkOf(reader.varint())), savedBytes: reader.varint() };
     if (flags & Flag.HAS_TOTAL) total = reader.varint(MAX_TOTAL);
     if (flags & Flag.HAS_ENTRY_BOUNDS) {
       if (!entryType) throw corrupt('a unit that holds no codes has bounds of entries');
@@ -121,6 +174,9 @@ export function readUnit(
     bounds,
     hasCodes: version > 1 ? (flags & Flag.HAS_CODES) !== 0 : undefined,
     relation,
+    isBare,
+    inline,
+    isStacked,
     total,
     entryBounds,
     leaf,

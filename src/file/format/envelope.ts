@@ -1,9 +1,9 @@
 // The two ends of a file: the header, and the trailer that finds and guards the footer.
 import { ByteWriter, compareBytes, concatBytes, dataViewOf } from '../../common/bytes.js';
 import { ColpressError, corrupt } from '../../common/errors.js';
+import { FORMAT_VERSION } from '../../common/format-version.js';
 import { crc32c } from '../../kernels/heap.js';
 
-export const FORMAT_VERSION = 3;
 const MAGIC = new TextEncoder().encode('COLP');
 export const HEADER_BYTES = 8;
 /** The footer's length, the version again, the checksum, and the magic again. */
@@ -14,10 +14,10 @@ export function writeHeader(version: number = FORMAT_VERSION): Uint8Array {
 }
 
 /** The footer with its trailer. The checksum covers the header too. */
-export function sealFooter(footer: Uint8Array): Uint8Array {
-  const sealed = new ByteWriter().bytes(footer).u32(footer.length).u32(FORMAT_VERSION);
+export function sealFooter(footer: Uint8Array, version: number = FORMAT_VERSION): Uint8Array {
+  const sealed = new ByteWriter().bytes(footer).u32(footer.length).u32(version);
   return sealed
-    .u32(crc32c(concatBytes([writeHeader(), sealed.finish()])))
+    .u32(crc32c(concatBytes([writeHeader(version), sealed.finish()])))
     .bytes(MAGIC)
     .finish();
 }

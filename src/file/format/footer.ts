@@ -2,13 +2,14 @@
 // segment of an Arrow dictionary, and its units follow one another without gaps.
 
 import type { DataType, Schema } from 'apache-arrow';
-import type { ColumnLayout } from '../../arrow/layout.js';
-import { ByteWriter, sum } from '../../common/bytes.js';
+import type { ColumnLayout, LeafLayout } from '../../arrow/layout.js';
+import { sum } from '../../common/bytes.js';
 import type { UnitDescriptor } from '../../unit/descriptor.js';
-import { type UnitPlace, writeDescriptor } from './descriptor-codec.js';
-import { sealFooter } from './envelope.js';
+import type { UnitPlace } from './descriptor-codec.js';
 
 export const SECTION_KINDS = ['rows', 'dictionary'] as const;
+/** A writer ends a section at this size, unless one row is larger. */
+export const MAX_SECTION_BYTES: number = 2 ** 30;
 export const MAX_LEAF_SIZE: number = 2 ** 31 - 1;
 
 export type SectionHeader =
@@ -22,34 +23,29 @@ export interface ChunkOf<LeafData> {
   readonly dictionaries: readonly number[];
 }
 
-export class FooterWriter {
-  private readonly sections: ByteWriter = new ByteWriter();
+/** Like leaves of a row group whose values are stored together, row by row. */
+export interface StackOf<StackData> {
+  /** The numbers of its leaves in the row group, in the order that their values have within a row. */
+  readonly members: readonly number[];
+  readonly data: StackData;
+}
 
-  constructor(schemaBytes: Uint8Array) {
-    this.sections.sizedBytes(schemaBytes);
-  }
-
-  add(header: SectionHeader, chunks: readonly ChunkOf<readonly UnitDescriptor[]>[]): void {
-    const writer = this.sections.u8(SECTION_KINDS.indexOf(header.kind)).varint(header.rowCount);
-    if (header.kind === 'rows') writer.textMap(header.metadata);
-    else writer.signedVarint(header.id).varint((header.previous ?? -1) + 1);
-    for (const { leaves, dictionaries } of chunks) {
-      for (const segment of dictionaries) writer.varint(segment);
-      for (const units of leaves) writer.list(units, (unit) => writeDescriptor(writer, unit));
-    }
-  }
-
-  finish(): Uint8Array {
-    return sealFooter(this.sections.finish());
-  }
+/** A leaf or a stack that a unit cannot be decoded without. */
+export interface Referred {
+  readonly layout: LeafLayout;
+  readonly units: readonly Unit[];
+  /** Set where what is wanted of this leaf of lengths is the position of each item in its list. */
+  readonly isPositions?: boolean;
 }
 
 export interface Unit extends UnitDescriptor, UnitPlace {
   /** Where several files are one table, this names the unit's own. */
   file?: string;
-  /** For a related unit: the chunks that it refers to. */
-  referred?: readonly Chunk[];
-  /** Set where some unit refers to this one's chunk. */
+  /** For a related unit: the leaves that it refers to. For a stacked one: its stack, which its members share. */
+  referred?: readonly Referred[];
+  /** For a stacked unit: its place among the members of its stack. */
+  placeInStack?: number;
+  /** Set where some unit refers to this one's leaf. */
   isReferred?: boolean;
 }
 
@@ -120,7 +116,7 @@ export function unitsOf(chunks: readonly Chunk[], skip: (segment: Segment) => bo
 export function withReferred(units: readonly Unit[]): readonly Unit[] {
   if (!units.some((unit) => unit.referred)) return units;
   const all = new Set(units);
-  for (const unit of all) for (const chunk of unit.referred ?? []) for (const other of chunk.leaves[0]) all.add(other);
+  for (const unit of all) for (const leaf of unit.referred ?? []) for (const other of leaf.units) all.add(other);
   return [...all];
 }
 

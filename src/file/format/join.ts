@@ -4,7 +4,7 @@ import type { DataType } from 'apache-arrow';
 import { layoutOf } from '../../arrow/layout.js';
 import { invalid } from '../../common/errors.js';
 import { enforceLimit, type Limits } from '../../common/limits.js';
-import { type Chunk, type Footer, type RowGroup, type Segment, unitsOf } from './footer.js';
+import { type Chunk, type Footer, type RowGroup, type Segment, unitsOf, withReferred } from './footer.js';
 import { nullChunk } from './null-chunk.js';
 import { keysOf, uniteSchemas } from './unite-schemas.js';
 
@@ -65,7 +65,7 @@ export function joinFooters(files: readonly NamedFooter[], limits: Limits): Join
   const groups: RowGroup[] = [];
   let rowCount = 0;
   for (const [place, { name: file, footer }] of files.entries()) {
-    for (const unit of unitsOf(footer.groups.flatMap((group) => group.chunks)))
+    for (const unit of withReferred(unitsOf(footer.groups.flatMap((group) => group.chunks))))
       Object.assign(unit, { file, offset: place * stride + unit.offset });
     const indexes = new Map(keysOf(footer.schema).map((key, index) => [key, index]));
     const retyper = new Retyper();

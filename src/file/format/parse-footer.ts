@@ -1,63 +1,32 @@
 // Reads a footer, and checks all that can be checked without the units.
 
 import type { Schema } from 'apache-arrow';
-import { MAX_REFERENCES } from '../../adaptive/relation.js';
 import { type LeafLayout, layoutOf } from '../../arrow/layout.js';
 import { decodeSchema } from '../../arrow/schema-codec.js';
 import { ByteReader, sum } from '../../common/bytes.js';
 import { corrupt, located } from '../../common/errors.js';
 import { enforceLimit, type Limits, MAX_UNIT_ROWS, UNIT_TARGET_BYTES } from '../../common/limits.js';
-import { readUnit } from './descriptor-codec.js';
+import { type LinkNumbering, linkNumbering, readUnit } from './descriptor-codec.js';
 import { checkHeader, HEADER_BYTES, sealedFooterSize, unsealFooter, versionOf } from './envelope.js';
 import {
   type Chunk,
   type Footer,
   leafSizeOf,
   MAX_LEAF_SIZE,
+  type Referred,
   type RowGroup,
   SECTION_KINDS,
-  type SectionHeader,
   type Segment,
+  type StackOf,
   type Unit,
 } from './footer.js';
+import { linkUnits } from './links.js';
+import { contentsOfFooter } from './packed-footer.js';
 
 /** A column, or the values of a dictionary. */
 interface Track extends Pick<Chunk, 'name' | 'type' | 'layout'> {
   /** How many units each leaf has had so far. */
   readonly unitCounts: number[];
-}
-
-function isRelated({ leaves }: Chunk): boolean {
-  return leaves.some((units) => units.some((unit) => unit.relation));
-}
-
-/** A related unit is its chunk's only one, and refers to flat chunks. No chain of references has more than two links. */
-function linkRelations(chunks: readonly Chunk[], section: SectionHeader['kind']): void {
-  for (const chunk of chunks.filter(isRelated)) {
-    located({ column: chunk.name }, () => {
-      const [[unit, ...laterUnits], ...laterLeaves] = chunk.leaves;
-      if (section !== 'rows' || !unit?.relation || laterUnits.length > 0 || laterLeaves.length > 0)
-        throw corrupt('only a whole flat column can refer to others');
-      const { columns } = unit.relation;
-      if (columns.length === 0 || columns.length > MAX_REFERENCES)
-        throw corrupt(`it refers to ${columns.length} columns`);
-      unit.referred = columns.map((index) => {
-        const other = chunks[index];
-        if (!other) throw corrupt(`it refers to column ${index}, which is not there`);
-        const further = other.leaves[0][0]?.relation?.columns ?? [];
-        if (
-          other.leaves.length > 1 ||
-          further.length > MAX_REFERENCES ||
-          further.some((next) => chunks[next] && isRelated(chunks[next]))
-        )
-          throw corrupt(
-            `it refers to ${JSON.stringify(other.name)}, which is nested, or leads into a circle or too long a chain`,
-          );
-        for (const own of other.leaves[0]) own.isReferred = true;
-        return other;
-      });
-    });
-  }
 }
 
 class SectionReader {
@@ -68,7 +37,9 @@ class SectionReader {
   private readonly segments: Segment[] = [];
   private readonly dictionaries: Map<number, Track> = new Map();
   private readonly columns: readonly Track[];
-  private hasRelations: boolean = false;
+  private readonly numbering: LinkNumbering;
+  /** Whether some unit of the section that is being read needs others. */
+  private hasLinks: boolean = false;
 
   constructor(
     private readonly reader: ByteReader,
@@ -77,6 +48,10 @@ class SectionReader {
     private readonly limits: Limits,
   ) {
     this.columns = schema.fields.map((field) => this.trackOf(field.name, field.type));
+    this.numbering = linkNumbering(
+      formatVersion,
+      this.columns.map(({ layout }) => layout.leaves.length),
+    );
   }
 
   private trackOf(name: string, type: Chunk['type']): Track {
@@ -88,21 +63,38 @@ class SectionReader {
   }
 
   readSection(): void {
-    const kind = this.reader.choice(SECTION_KINDS);
-    const chunks = kind === 'rows' ? this.readRowGroup() : [this.readSegment()];
-    if (this.hasRelations) linkRelations(chunks, kind);
+    this.hasLinks = false;
+    if (this.reader.choice(SECTION_KINDS) === 'rows') this.readRowGroup();
+    else this.readSegment();
   }
 
-  private readRowGroup(): Chunk[] {
+  private readRowGroup(): void {
     const rowCount = this.reader.varint(MAX_UNIT_ROWS);
     const metadata = this.reader.textMap();
     const chunks = this.columns.map((column) => this.readChunk(column, rowCount));
+    const leaves: Referred[] = [];
+    if (this.hasLinks) {
+      for (const chunk of chunks)
+        for (const [index, units] of chunk.leaves.entries()) leaves.push({ layout: chunk.layout.leaves[index], units });
+    }
+    const stacks = this.formatVersion > 2 ? this.reader.list(() => this.readStack(leaves)) : [];
+    linkUnits(leaves, stacks, this.formatVersion);
     this.groups.push({ firstRow: this.rowCount, rowCount, metadata, chunks });
     this.rowCount += rowCount;
-    return chunks;
   }
 
-  private readSegment(): Chunk {
+  private readStack(leaves: readonly Referred[]): StackOf<Referred> {
+    let number = 0;
+    const members = this.reader.list(() => {
+      number += this.reader.signedVarint();
+      return number;
+    });
+    if (members.length === 0 || members.some((member) => !leaves[member])) throw corrupt('a stack lacks its leaves');
+    const { layout } = leaves[members[0]];
+    return { members, data: { layout, units: this.readLeaf(layout, 0) } };
+  }
+
+  private readSegment(): void {
     const rowCount = this.reader.varint();
     const id = this.reader.signedVarint();
     const link = this.reader.varint();
@@ -110,8 +102,8 @@ class SectionReader {
     if (!track) throw corrupt(`the schema has no dictionary ${id}`);
     const previous = link > 0 ? this.segmentAt(link - 1, id) : undefined;
     const chunk = this.readChunk(track, rowCount);
+    if (this.hasLinks) throw corrupt(`${track.name} refers to other leaves, which a dictionary cannot`);
     this.segments.push({ id, previous, chunk });
-    return chunk;
   }
 
   private segmentAt(number: number, id: number): Segment {
@@ -138,7 +130,7 @@ class SectionReader {
     const units: Unit[] = [];
     // Every unit takes a byte at least, which bounds their count.
     for (const count = this.reader.varint(this.reader.remaining); units.length < count; ) {
-      const unit = readUnit(this.reader, this.formatVersion, {
+      const unit = readUnit(this.reader, this.formatVersion, this.numbering, {
         leaf,
         number: firstNumber + units.length,
         offset: this.offset,
@@ -147,7 +139,7 @@ class SectionReader {
       if (unit.rowCount > 1 && size > UNIT_TARGET_BYTES) throw corrupt('a unit is larger than the format allows');
       if (unit.rowCount === 1) enforceLimit('the size of a value', size, 'maxValueBytes', this.limits.maxValueBytes);
       this.offset += unit.byteLength;
-      this.hasRelations ||= unit.relation !== undefined;
+      this.hasLinks ||= unit.relation !== undefined || unit.isStacked === true;
       units.push(unit);
     }
     if (leafSizeOf(units) > MAX_LEAF_SIZE) throw corrupt('a leaf is too large');
@@ -157,8 +149,8 @@ class SectionReader {
 
 /** `dataEnd` is where the footer begins, and so where the last unit must end. */
 export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits): Footer {
-  const reader = new ByteReader(unsealFooter(sealed), 'the footer');
   const formatVersion = versionOf(sealed);
+  const reader = new ByteReader(contentsOfFooter(unsealFooter(sealed), formatVersion), 'the footer');
   const schema = decodeSchema(reader.sizedBytes(), limits);
   const sections = new SectionReader(reader, schema, formatVersion, limits);
   while (reader.remaining > 0) sections.readSection();

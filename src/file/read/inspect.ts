@@ -2,9 +2,9 @@ import type { RelationSummary } from '../../adaptive/relation.js';
 import { checkBytes, checkKeys } from '../../common/arguments.js';
 import { sum } from '../../common/bytes.js';
 import { type Limits, resolveLimits } from '../../common/limits.js';
-import { describeUnit } from '../../unit/describe.js';
+import { describeUnit, type UnitDescription } from '../../unit/describe.js';
 import type { Level } from '../../unit/settings.js';
-import { type Footer, type Unit, unitsOf, withReferred } from '../format/footer.js';
+import { type Footer, type Referred, type Unit, unitsOf, withReferred } from '../format/footer.js';
 import { footerOf } from '../format/parse-footer.js';
 import { type StoredValue, storedValueOf } from '../format/statistics.js';
 import { bytesInFile, plainSizeOf, type UnitBytes, UnitReader } from './unit-reader.js';
@@ -76,10 +76,44 @@ function descriptionOf({ rule, exceptionCount }: RelationSummary): string {
   return `${rule}, with ${exceptionCount.toLocaleString('en-US')} exception${exceptionCount === 1 ? '' : 's'}`;
 }
 
-function unitInfo(unit: Unit, reader: UnitReader): UnitInfo {
-  const { leaf, number, offset, level, rowCount, nullCount, bounds } = unit;
-  const refersTo = unit.referred?.map((chunk) => chunk.name) ?? [];
-  const { methods, tree, relation } = reader.withUnit(unit, (stored) => describeUnit(stored, [leaf.path, ...refersTo]));
+/** Where a unit's values lie, and how they are coded. */
+type Coding = UnitDescription & Pick<UnitInfo, 'offset' | 'compressedBytes'>;
+
+class Describer {
+  private readonly stacks: Map<Referred, UnitDescription[]> = new Map();
+
+  constructor(private readonly reader: UnitReader) {}
+
+  codingOf(unit: Unit): Coding {
+    if (unit.isStacked && unit.referred) return this.codingInStack(unit, unit.referred[0]);
+    const names = [unit.leaf.path, ...namesReferredBy(unit)];
+    const description = this.reader.withUnit(unit, (stored) => describeUnit(stored, names));
+    return { ...description, offset: unit.offset, compressedBytes: unit.byteLength };
+  }
+
+  /** The members of a stack share its bytes evenly. */
+  private codingInStack({ rowCount, placeInStack = 0 }: Unit, stack: Referred): Coding {
+    const parts = this.stacks.get(stack) ?? stack.units.map((unit) => this.codingOf(unit));
+    this.stacks.set(stack, parts);
+    const memberCount = sum(stack.units, (unit) => unit.rowCount) / rowCount;
+    const bytesBefore = (place: number): number =>
+      Math.floor((sum(stack.units, (unit) => unit.byteLength) * place) / memberCount);
+    return {
+      methods: [...new Set(['stacked', ...parts.flatMap((part) => part.methods)])],
+      tree: `stacked(${memberCount} leaves from ${stack.layout.path}: ${parts[0].tree})`,
+      offset: stack.units[0].offset,
+      compressedBytes: bytesBefore(placeInStack + 1) - bytesBefore(placeInStack),
+    };
+  }
+}
+
+function namesReferredBy({ referred = [] }: Unit): string[] {
+  return referred.map(({ layout, isPositions }) => (isPositions ? `the position in ${layout.path}` : layout.path));
+}
+
+function unitInfo(unit: Unit, describer: Describer): UnitInfo {
+  const { leaf, number, level, rowCount, nullCount, bounds } = unit;
+  const { methods, tree, relation, offset, compressedBytes } = describer.codingOf(unit);
   return {
     leaf: leaf.path,
     number,
@@ -88,13 +122,13 @@ function unitInfo(unit: Unit, reader: UnitReader): UnitInfo {
     rowCount,
     nullCount,
     plainBytes: plainSizeOf(unit),
-    compressedBytes: unit.byteLength,
+    compressedBytes,
     methods,
     tree,
     ...(relation && {
       relation: descriptionOf(relation),
       ...relation,
-      refersTo,
+      refersTo: unit.referred?.map(({ layout }) => layout.path),
       savedBytes: unit.relation?.savedBytes,
     }),
     ...(bounds && {
@@ -118,10 +152,10 @@ export function joinRelations(relations: readonly Omit<RelationInfo, 'descriptio
 }
 
 export function describeFile(footer: Footer, bytesOf: UnitBytes): FileInfo {
-  const reader = new UnitReader(bytesOf);
+  const describer = new Describer(new UnitReader(bytesOf));
   const columns = footer.schema.fields.map(({ name, type }, index): ColumnInfo => {
     const chunks = footer.groups.map((group) => group.chunks[index]);
-    const units = unitsOf(chunks).map((unit) => unitInfo(unit, reader));
+    const units = unitsOf(chunks).map((unit) => unitInfo(unit, describer));
     return {
       name,
       type: String(type),

@@ -7,8 +7,8 @@ import { enforceLimit } from '../../common/limits.js';
 import { allocate, scoped, span, view } from '../../kernels/heap.js';
 import { decodeLeaf, decodeLeafCodes, decodeUnitRows, expandCodes } from '../../unit/decode.js';
 import type { StoredUnit } from '../../unit/open-unit.js';
-import { type CodedLeaf, codedLeafOf, type ReferredColumn } from '../../unit/references.js';
-import { type Chunk, leafSizeOf, MAX_LEAF_SIZE, type Unit } from '../format/footer.js';
+import { type CodedLeaf, codedLeafOf, positionsColumnOf, type ReferredColumn } from '../../unit/references.js';
+import { leafSizeOf, MAX_LEAF_SIZE, type Referred, type Unit } from '../format/footer.js';
 
 /** Bytes that have yet to be read may be put in `room`, which has the unit's length. */
 export type UnitBytes = (unit: Unit, room?: Uint8Array) => Uint8Array;
@@ -54,9 +54,10 @@ export class UnitReader {
 
   /** Does `work` on the unit, and names the unit in any error. */
   withUnit<Result>(unit: Unit, work: (stored: StoredUnit) => Result, room?: Uint8Array): Result {
-    const columns = unit.referred?.map((chunk) => this.referredColumn(chunk));
+    const columns = unit.referred?.map((referred) => this.referredColumn(referred, unit.rowCount));
     try {
-      return work({ bytes: this.bytesOf(unit, room), descriptor: unit, type: unit.leaf.type, columns });
+      const bytes = unit.inline ?? this.bytesOf(unit, room);
+      return work({ bytes, descriptor: unit, type: unit.leaf.type, columns, placeInStack: unit.placeInStack });
     } catch (error) {
       const named = placed({ column: unit.leaf.path, unit: unit.number }, error);
       throw unit.file === undefined ? named : prefixed(unit.file, named);
@@ -97,8 +98,8 @@ export class UnitReader {
     return this.briefly(unit, (stored) => decodeUnitRows(stored, rows, this.allocator));
   }
 
-  private referredColumn({ leaves: [units], layout }: Chunk): ReferredColumn {
-    const { type } = layout.leaves[0];
+  private referredColumn({ layout: { type }, units, isPositions }: Referred, rowCount: number): ReferredColumn {
+    if (isPositions) return positionsColumnOf(() => this.leaf(units, type), rowCount);
     return { type, leaf: () => this.leaf(units, type), coded: () => this.coded(units, type) };
   }
 }

@@ -2,6 +2,7 @@
 
 import type { Lessons } from '../../adaptive/input.js';
 import type { Suggestion } from '../../adaptive/relation.js';
+import type { EnclosingLists } from '../../arrow/enclosing-lists.js';
 import type { RowStarts } from '../../arrow/row-starts.js';
 import { includeZstdEncoder } from '../../codecs/zstd-module.js';
 import { bitAt } from '../../common/bitmap.js';
@@ -14,7 +15,7 @@ import type { Sampling } from '../../opengauss/sampling.js';
 import type { Bounds } from '../../unit/descriptor.js';
 import { type EncodedUnit, encodeRelated, encodeUnit } from '../../unit/encode.js';
 import { referredColumnOf } from '../../unit/references.js';
-import { maxUnitRows, type Settings } from '../../unit/settings.js';
+import { isAdaptive, maxUnitRows, type Settings } from '../../unit/settings.js';
 import type { UnitBudget } from './unit-budgets.js';
 
 /** Units are aimed this far below their limit, since a miss means encoding one again. */
@@ -23,12 +24,15 @@ const AIM = 0.98;
 export interface LeafJob extends UnitBudget {
   readonly path: string;
   readonly leaf: Leaf;
+  readonly lists: EnclosingLists;
   readonly settings: Settings;
   /** Shared by all the jobs of one leaf of the schema. */
   readonly sampling: Sampling;
   readonly entryBounds?: Bounds;
-  /** A relation to try, with the leaves that it refers to. */
-  readonly relation?: { readonly suggestion: Suggestion; readonly leaves: readonly Leaf[] };
+  /** The relations to try, each with the leaves that it refers to. */
+  readonly relations?: readonly { readonly suggestion: Suggestion; readonly leaves: readonly Leaf[] }[];
+  /** For a stack: the numbers of its leaves. */
+  readonly members?: readonly number[];
 }
 
 export interface UnitLimits {
@@ -38,8 +42,8 @@ export interface UnitLimits {
 
 export interface EncodedLeaf {
   readonly units: readonly EncodedUnit[];
-  /** The same rows as one related unit, where that is smaller. */
-  readonly related?: EncodedUnit;
+  /** The same rows as one related unit, for each relation that makes them smaller, from the smallest up. */
+  readonly related: readonly EncodedUnit[];
 }
 
 /** The largest count from 1 to `most` that fits, or 1 if none does. Larger counts must never fit better. */
@@ -71,11 +75,19 @@ function endAtRow(rowStarts: RowStarts, start: number, end: number): number {
   return rowStart > start ? rowStart : end;
 }
 
+/** The same for the innermost list, where all have one size, so that the next unit begins with a first position. */
+function endAtList(listSize: number, start: number, end: number): number {
+  const listStart = listSize > 1 ? end - (end % listSize) : end;
+  return listStart > start ? listStart : end;
+}
+
 function cutAndEncode(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedUnit[] {
   const { leaf, settings, sampling, maxUnitBytes } = job;
   checkValueSizes(leaf, limits.maxValueBytes);
   const { offsets, type } = leaf;
-  const unitRows = Math.min(limits.rowsPerUnit, maxUnitRows(settings.level));
+  // The openGauss levels know nothing of lists.
+  const listSize = isAdaptive(settings.level) ? job.lists.listSize : 0;
+  const unitRows = Math.min(limits.rowsPerUnit * Math.max(1, listSize), maxUnitRows(settings.level));
   const units: EncodedUnit[] = [];
   const lessons: Lessons = new Map();
   let rawLimit = Number.POSITIVE_INFINITY;
@@ -85,7 +97,7 @@ function cutAndEncode(job: LeafJob, limits: UnitLimits, observe?: StageObserver)
     // Equal parts leave no small unit at the end.
     const share = sizeOf(most) <= rawLimit ? rawLimit : sizeOf(most) / Math.ceil(sizeOf(most) / rawLimit);
     const fitting = largestFitting(most, (rows) => sizeOf(rows) <= Math.min(UNIT_TARGET_BYTES, 1.02 * share));
-    const count = endAtRow(job.rowStarts, start, start + fitting) - start;
+    const count = endAtList(listSize, start, endAtRow(job.rowStarts, start, start + fitting)) - start;
     const canShrink = count > 1 && sizeOf(count) > 0;
     const maxBytes = canShrink ? maxUnitBytes : Number.POSITIVE_INFINITY;
     // An estimate spares writing a unit that is far too large, but the real size of the one before is a better guide.
@@ -94,6 +106,7 @@ function cutAndEncode(job: LeafJob, limits: UnitLimits, observe?: StageObserver)
       settings,
       sampling,
       lessons,
+      listSize,
       maxEstimate,
       observe,
     });
@@ -115,12 +128,14 @@ function withEntryBounds(unit: EncodedUnit, { entryBounds }: LeafJob): EncodedUn
 export function encodeLeaf(job: LeafJob, limits: UnitLimits, observe?: StageObserver): EncodedLeaf {
   includeZstdEncoder();
   return located({ column: job.path }, () => {
-    const { leaf, settings, relation } = job;
+    const { leaf, settings, relations = [] } = job;
     const units = cutAndEncode(job, limits, observe).map((unit) => withEntryBounds(unit, job));
     const plainBytes = sum(units, (unit) => unit.bytes.length);
-    if (!relation || plainBytes === 0) return { units };
-    const columns = relation.leaves.map(referredColumnOf);
-    const related = encodeRelated(leaf, settings, { suggestion: relation.suggestion, columns }, plainBytes);
-    return { units, related: related && withEntryBounds(related, job) };
+    const related = relations.flatMap(({ suggestion, leaves }) => {
+      const relation = { suggestion, columns: leaves.map(referredColumnOf), listSize: job.lists.listSize };
+      const unit = plainBytes > 0 && encodeRelated(leaf, settings, relation, plainBytes);
+      return unit ? [withEntryBounds(unit, job)] : [];
+    });
+    return { units, related: related.sort((one, other) => one.bytes.length - other.bytes.length) };
   });
 }

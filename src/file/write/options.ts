@@ -2,6 +2,7 @@ import type { Schema } from 'apache-arrow';
 import { columnIndexes } from '../../arrow/tables.js';
 import { checkBoolean, checkInteger, checkKeys } from '../../common/arguments.js';
 import { invalid, located } from '../../common/errors.js';
+import { FORMAT_VERSION, type FormatVersion, WRITABLE_VERSIONS } from '../../common/format-version.js';
 import { type Limits, MAX_UNIT_ROWS, resolveLimits } from '../../common/limits.js';
 import {
   COLUMN_OPTION_KEYS,
@@ -18,6 +19,8 @@ export interface CompressOptions extends ColumnOptions {
   columns?: Record<string, ColumnOptions>;
   /** Whether `small` and `smallest` may code columns against each other. Default true. */
   relations?: boolean;
+  /** With 2, only what release 2.0 reads is written, and the file is as a rule larger. Default 3. */
+  formatVersion?: FormatVersion;
   limits?: Partial<Limits>;
 }
 
@@ -26,19 +29,26 @@ export const COMPRESS_OPTION_KEYS: readonly string[] = [
   'rowsPerUnit',
   'columns',
   'relations',
+  'formatVersion',
   'limits',
 ];
 
 export interface WriteOptions {
   readonly rowsPerUnit: number;
   readonly relations: boolean;
+  readonly formatVersion: FormatVersion;
   readonly limits: Limits;
   settingsFor(schema: Pick<Schema, 'fields'>): Settings[];
 }
 
+export function resolveFormatVersion(given: number = FORMAT_VERSION): FormatVersion {
+  return checkInteger('formatVersion', given, WRITABLE_VERSIONS[0], FORMAT_VERSION) as FormatVersion;
+}
+
 export function resolveWriteOptions(options: CompressOptions): WriteOptions {
   checkKeys('options', options, COMPRESS_OPTION_KEYS);
-  const table = resolveSettings(options);
+  const formatVersion = resolveFormatVersion(options.formatVersion);
+  const table = { ...resolveSettings(options), formatVersion };
   const { columns = {} } = options;
   if (typeof columns !== 'object' || columns === null || Array.isArray(columns))
     throw invalid('columns must map names to options');
@@ -52,6 +62,7 @@ export function resolveWriteOptions(options: CompressOptions): WriteOptions {
   return {
     rowsPerUnit: checkInteger('rowsPerUnit', options.rowsPerUnit ?? defaultUnitRows(table.level), 1, MAX_UNIT_ROWS),
     relations: checkBoolean('relations', options.relations ?? true),
+    formatVersion,
     limits: resolveLimits(options.limits),
     settingsFor(schema: Pick<Schema, 'fields'>): Settings[] {
       columnIndexes(schema, [...byName.keys()]);

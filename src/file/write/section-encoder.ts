@@ -1,14 +1,22 @@
-// Turns a planned section into units, with relations between its columns where they save bytes.
-import { POLICIES } from '../../adaptive/policy.js';
-import type { Suggestion } from '../../adaptive/relation.js';
-import { sum } from '../../common/bytes.js';
-import { UNIT_TARGET_BYTES } from '../../common/limits.js';
+// Turns a planned section into units, with relations between its leaves and stacks of them where those save bytes.
+// Leaves are numbered through all the section's columns.
+import type { Link } from '../../adaptive/relation.js';
+import { type Leaf, plainSize } from '../../common/leaf.js';
+import { MAX_UNIT_ROWS, UNIT_TARGET_BYTES } from '../../common/limits.js';
 import type { StageObserver } from '../../opengauss/job.js';
-import type { EncodedUnit } from '../../unit/encode.js';
-import { findRelations, type LeafSample, sampleLeaf } from '../../unit/find-relations.js';
-import { defaultUnitRows, isAdaptive } from '../../unit/settings.js';
+import { newSampling } from '../../opengauss/sampling.js';
+import {
+  type Findings,
+  findRelations,
+  type LeafSample,
+  relationPolicyOf,
+  sampleLeaf,
+} from '../../unit/find-relations.js';
+import { positionsOf } from '../../unit/references.js';
+import { stackOf } from '../../unit/stack.js';
 import type { ChunkOf, SectionHeader } from '../format/footer.js';
-import { type EncodedLeaf, encodeLeaf, type LeafJob, type UnitLimits } from './leaf-encoder.js';
+import { assembleSection, type EncodedSection } from './assemble-section.js';
+import { encodeLeaf, type LeafJob, type UnitLimits } from './leaf-encoder.js';
 
 /** A wide table gets shorter samples, so that together they have about this many values at most. */
 const MAX_SAMPLED_VALUES = 2 ** 20;
@@ -22,62 +30,101 @@ export interface PlannedSection extends UnitLimits {
   readonly relations: boolean;
 }
 
-export interface EncodedSection {
-  readonly header: SectionHeader;
-  readonly chunks: readonly ChunkOf<readonly EncodedUnit[]>[];
+function sizeOf({ type, rowCount, values }: Leaf): number {
+  return plainSize(type, rowCount, 0, values.length);
 }
 
-/** Samples of the flat columns. There are none where no column could be related. */
-export function samplesOf({ header, chunks, relations }: PlannedSection): LeafSample[] {
-  const { rowCount } = header;
-  if (!relations || chunks.length < 2 || rowCount < LEAST_RELATED_ROWS) return [];
-  const flat = chunks.flatMap(({ leaves: [{ leaf, settings }, ...nested] }, column): LeafSample[] => {
-    const level = isAdaptive(settings.level) ? settings.level : 'fast';
-    const size = Math.max(leaf.values.length, leaf.rowCount * leaf.type.width);
-    return nested.length === 0 && size <= UNIT_TARGET_BYTES ? [{ column, leaf, level }] : [];
+/** A related leaf is one unit. */
+function fitsOneUnit(leaf: Leaf): boolean {
+  const { rowCount, type } = leaf;
+  return rowCount <= MAX_UNIT_ROWS && Math.max(sizeOf(leaf), rowCount * type.width) <= UNIT_TARGET_BYTES;
+}
+
+/** The leaves that may take part in relations, and after the lengths of short lists the positions of their items. */
+function relatableLeaves({ chunks }: PlannedSection): LeafSample[] {
+  const relatable: LeafSample[] = [];
+  let firstLeaf = 0;
+  for (const { leaves } of chunks) {
+    for (const [index, { leaf, settings, lists }] of leaves.entries()) {
+      const { rowCount } = leaf;
+      // Version 2 of the format relates only flat columns.
+      if (rowCount < LEAST_RELATED_ROWS || !fitsOneUnit(leaf) || (settings.formatVersion < 3 && leaves.length > 1))
+        continue;
+      if (lists.lengthsLeaf === index - 1) {
+        const link: Link = { leaf: firstLeaf + index - 1, isPositions: true };
+        relatable.push({ link, leaf: positionsOf(leaves[index - 1].leaf, rowCount), rowCount, settings });
+      }
+      relatable.push({ link: { leaf: firstLeaf + index }, leaf, rowCount, settings });
+    }
+    firstLeaf += leaves.length;
+  }
+  return relatable;
+}
+
+/** There are no samples where no leaf could be related. */
+export function samplesOf(section: PlannedSection): LeafSample[] {
+  const { header, chunks, relations } = section;
+  if (!relations || header.kind !== 'rows') return [];
+  const wanted = chunks.reduce(
+    (most, { leaves: [{ settings }] }) => Math.max(most, relationPolicyOf(settings)?.sampleRows ?? 0),
+    0,
+  );
+  const wholes = wanted > 0 ? relatableLeaves(section) : [];
+  if (wholes.length < 2) return [];
+  const affordable = LEAST_SAMPLE_ROWS * Math.ceil(MAX_SAMPLED_VALUES / wholes.length / LEAST_SAMPLE_ROWS);
+  return wholes.map((whole) => ({ ...whole, leaf: sampleLeaf(whole.leaf, Math.min(wanted, affordable)) }));
+}
+
+/** Cuts each list of like leaves into stacks that are no larger than a unit may be, since each is decoded whole. */
+function boundedStacks(likeLeaves: Findings['stacks'], jobs: readonly LeafJob[]): number[][] {
+  const stacks: number[][] = [];
+  for (const members of likeLeaves) {
+    let byteLength = Number.POSITIVE_INFINITY;
+    // The codes of different dictionaries are alike only in their looks.
+    for (const member of members.filter((number) => !jobs[number].entryBounds)) {
+      const size = sizeOf(jobs[member].leaf);
+      if (byteLength + size > UNIT_TARGET_BYTES) {
+        stacks.push([]);
+        byteLength = 0;
+      }
+      stacks[stacks.length - 1].push(member);
+      byteLength += size;
+    }
+  }
+  return stacks.filter((members) => members.length > 1);
+}
+
+/** The jobs of all leaves, in order, and then those of the stacks that are to be tried. */
+export function jobsOf({ chunks }: PlannedSection, { relations, stacks }: Findings): LeafJob[] {
+  const jobs = chunks.flatMap(({ leaves }) => leaves);
+  const related = jobs.map((job, number) => {
+    const suggestions = relations.get(number);
+    const leafOf = ({ leaf, isPositions }: Link): Leaf =>
+      isPositions ? positionsOf(jobs[leaf].leaf, job.leaf.rowCount) : jobs[leaf].leaf;
+    const withLeaves = suggestions?.map((suggestion) => ({ suggestion, leaves: suggestion.links.map(leafOf) }));
+    return withLeaves ? { ...job, relations: withLeaves } : job;
   });
-  const wanted = flat.reduce((most, { level }) => Math.max(most, POLICIES[level].relations?.sampleRows ?? 0), 0);
-  if (wanted === 0) return [];
-  const affordable = LEAST_SAMPLE_ROWS * Math.ceil(MAX_SAMPLED_VALUES / flat.length / LEAST_SAMPLE_ROWS);
-  return flat.map((sample) => ({ ...sample, leaf: sampleLeaf(sample.leaf, Math.min(wanted, affordable)) }));
-}
-
-/** The jobs of all leaves, in order. */
-export function jobsOf({ chunks }: PlannedSection, suggestions: ReadonlyMap<number, Suggestion>): LeafJob[] {
-  return chunks.flatMap(({ leaves }, column) => {
-    const suggestion = suggestions.get(column);
-    if (!suggestion) return leaves;
-    const referred = suggestion.columns.map((other) => chunks[other].leaves[0].leaf);
-    return [{ ...leaves[0], relation: { suggestion, leaves: referred } }];
+  const stacked = boundedStacks(stacks, jobs).map((members): LeafJob => {
+    const { path, settings, maxUnitBytes } = jobs[members[0]];
+    const leaf = stackOf(members.map((member) => jobs[member].leaf));
+    return {
+      path,
+      leaf,
+      lists: { listSize: members.length },
+      settings,
+      sampling: newSampling(),
+      maxUnitBytes,
+      members,
+    };
   });
-}
-
-/** `encoded` has the result of each of `jobsOf`. */
-export function assembleSection({ header, chunks }: PlannedSection, encoded: readonly EncodedLeaf[]): EncodedSection {
-  let next = 0;
-  const byColumn = chunks.map(({ leaves }) => leaves.map(() => encoded[next++]));
-  const bytesOfColumn = (column: number): number => sum(byColumn[column][0].units, (unit) => unit.bytes.length);
-  const unitsFor = ({ units, related }: EncodedLeaf, { maxUnitBytes, settings }: LeafJob): readonly EncodedUnit[] => {
-    if (!related?.descriptor.relation) return units;
-    // Reading one row of a related column takes all that it refers to. A row group that was asked to be longer than
-    // usual may take that much more, or it would lose the relations that a usual one has.
-    const readBytes = related.bytes.length + sum(related.descriptor.relation.columns, bytesOfColumn);
-    const length = Math.max(1, header.rowCount / defaultUnitRows(settings.level));
-    return readBytes <= length * maxUnitBytes ? [related] : units;
-  };
-  return {
-    header,
-    chunks: chunks.map(({ leaves, dictionaries }, column) => ({
-      leaves: leaves.map((job, index) => unitsFor(byColumn[column][index], job)),
-      dictionaries,
-    })),
-  };
+  return [...related, ...stacked];
 }
 
 export function encodeSection(section: PlannedSection, observe?: StageObserver): EncodedSection {
-  const jobs = jobsOf(section, findRelations(samplesOf(section), section.header.rowCount));
+  const jobs = jobsOf(section, findRelations(samplesOf(section)));
   return assembleSection(
     section,
+    jobs,
     jobs.map((job) => encodeLeaf(job, section, observe)),
   );
 }

@@ -8,8 +8,9 @@ import { concatBytes } from '../../common/bytes.js';
 import { invalid } from '../../common/errors.js';
 import { inOrder } from '../../common/in-order.js';
 import { untilAborted } from '../../common/signals.js';
+import type { EncodedSection } from './assemble-section.js';
 import { COMPRESS_OPTION_KEYS, type CompressOptions, resolveWriteOptions, type WriteOptions } from './options.js';
-import { type EncodedSection, encodeSection, type PlannedSection } from './section-encoder.js';
+import { encodeSection, type PlannedSection } from './section-encoder.js';
 import { FileWriter } from './writer.js';
 
 export type Batches = AsyncIterable<RecordBatch> | Iterable<RecordBatch>;

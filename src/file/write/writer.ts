@@ -2,10 +2,11 @@ import type { RecordBatch, Schema } from 'apache-arrow';
 import { decodeSchema, encodeSchema } from '../../arrow/schema-codec.js';
 import { ColpressError, invalid } from '../../common/errors.js';
 import { writeHeader } from '../format/envelope.js';
-import { FooterWriter } from '../format/footer.js';
+import type { EncodedSection } from './assemble-section.js';
+import { FooterWriter } from './footer-writer.js';
 import type { WriteOptions } from './options.js';
 import { Planner } from './planner.js';
-import type { EncodedSection, PlannedSection } from './section-encoder.js';
+import type { PlannedSection } from './section-encoder.js';
 
 /**
  * Writes a file front to back: `start`; then for each section from `plan` and `planRest`, in order,
@@ -15,7 +16,10 @@ export class FileWriter {
   private readonly planner: Planner;
   private readonly footer: FooterWriter;
 
-  constructor(schema: Pick<Schema, 'fields' | 'metadata'>, options: WriteOptions) {
+  constructor(
+    schema: Pick<Schema, 'fields' | 'metadata'>,
+    private readonly options: WriteOptions,
+  ) {
     const schemaBytes = encodeSchema(schema, options.limits);
     let readBack: Schema;
     try {
@@ -25,11 +29,11 @@ export class FileWriter {
       throw error instanceof ColpressError ? invalid(error.message) : error;
     }
     this.planner = new Planner(readBack, options);
-    this.footer = new FooterWriter(schemaBytes);
+    this.footer = new FooterWriter(schemaBytes, options.formatVersion);
   }
 
   start(): Uint8Array {
-    return writeHeader();
+    return writeHeader(this.options.formatVersion);
   }
 
   plan(batch: RecordBatch): Iterable<PlannedSection> {
@@ -40,12 +44,8 @@ export class FileWriter {
     return this.planner.flush();
   }
 
-  append({ header, chunks }: EncodedSection): Uint8Array[] {
-    this.footer.add(
-      header,
-      chunks.map((chunk) => ({ ...chunk, leaves: chunk.leaves.map((units) => units.map((unit) => unit.descriptor)) })),
-    );
-    return chunks.flatMap((chunk) => chunk.leaves.flat().map((unit) => unit.bytes));
+  append(section: EncodedSection): Uint8Array[] {
+    return this.footer.add(section, (unit) => unit.bytes).map((unit) => unit.bytes);
   }
 
   finish(): Uint8Array {

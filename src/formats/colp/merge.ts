@@ -2,6 +2,7 @@
 
 import { type RecordBatch, Table } from 'apache-arrow';
 import { sum } from '../../common/bytes.js';
+import type { FormatVersion } from '../../common/format-version.js';
 import { DEFAULT_MAX_OUTPUT_BYTES, type Limits, MAX_UNIT_ROWS, resolveLimits } from '../../common/limits.js';
 import { pauseIfDue } from '../../common/signals.js';
 import { writeHeader } from '../../file/format/envelope.js';
@@ -13,6 +14,7 @@ import { runNow } from '../../file/read/steps.js';
 import { bytesInFile, plainSizeOf, UnitReader } from '../../file/read/unit-reader.js';
 import { compress } from '../../file/write/compress.js';
 import { Copier } from '../../file/write/copier.js';
+import { resolveFormatVersion, type WriteOptions } from '../../file/write/options.js';
 import { expandPaths } from '../../node/glob.js';
 import type { LocalFile } from '../../node/local-file.js';
 import { openLocalTable } from '../../node/local-table.js';
@@ -21,7 +23,10 @@ import { defaultUnitRows, type Level } from '../../unit/settings.js';
 
 export interface MergeOptions extends OutputOptions {
   limits?: Partial<Limits>;
+  formatVersion?: FormatVersion;
 }
+
+type Output = Pick<WriteOptions, 'limits' | 'formatVersion'>;
 
 /** A row group with less than this share of the usual rows, and of these bytes, is small. */
 const SMALL_SHARE = 0.5;
@@ -71,7 +76,7 @@ function projectionOf({ footer }: LocalFile): Projection {
 }
 
 /** Each column keeps the level that it has in the first of the groups that the batches come from. */
-function encodeAgain(batches: RecordBatch[], groups: readonly RowGroup[], limits: Limits): Uint8Array {
+function encodeAgain(batches: RecordBatch[], groups: readonly RowGroup[], output: Output): Uint8Array {
   const { schema } = batches[0];
   const levels = schema.fields.map(({ name }, column) => [
     name,
@@ -79,7 +84,7 @@ function encodeAgain(batches: RecordBatch[], groups: readonly RowGroup[], limits
   ]);
   const rowCount = sum(batches, (batch) => batch.numRows);
   const rowsPerUnit = Math.max(1, Math.min(MAX_UNIT_ROWS, rowCount));
-  return compress(new Table(schema, batches), { columns: Object.fromEntries(levels), rowsPerUnit, limits });
+  return compress(new Table(schema, batches), { columns: Object.fromEntries(levels), rowsPerUnit, ...output });
 }
 
 /** The size of the group's columns that hold nothing but nulls, once they are decoded. */
@@ -88,31 +93,33 @@ function nullBytesOf(group: RowGroup): number {
 }
 
 /** Files whose row groups take the place of these. */
-function* rewritten(table: LocalFile, groups: readonly RowGroup[], limits: Limits): Generator<Uint8Array> {
+function* rewritten(table: LocalFile, groups: readonly RowGroup[], output: Output): Generator<Uint8Array> {
   const projection = projectionOf(table);
-  if (groups.length > 1) {
+  if (groups.length > 1 || nullBytesOf(groups[0]) <= MAX_COPIED_NULL_BYTES) {
     const batches = groups.map((group) => runNow(projection.readGroup(group), table.bytesOf) as RecordBatch);
-    yield encodeAgain(batches, groups, limits);
+    yield encodeAgain(batches, groups, output);
     return;
   }
   const [group] = groups;
   const partRows = Math.ceil((group.rowCount * GROUP_BYTES) / nullBytesOf(group));
   for (let start = 0; start < group.rowCount; start += partRows) {
     const rows = Uint32Array.from({ length: Math.min(partRows, group.rowCount - start) }, (_, row) => start + row);
-    yield encodeAgain([runNow(projection.readRows(group, rows), table.bytesOf)], groups, limits);
+    yield encodeAgain([runNow(projection.readRows(group, rows), table.bytesOf)], groups, output);
   }
 }
 
-async function* mergedBytes(table: LocalFile, limits: Limits, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
-  const copier = new Copier(table.footer.schema, limits);
-  yield writeHeader();
+async function* mergedBytes(table: LocalFile, output: Output, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+  const { limits, formatVersion } = output;
+  const copier = new Copier(table.footer.schema, limits, formatVersion);
+  const canCopy = table.footer.formatVersion <= formatVersion;
+  yield writeHeader(formatVersion);
   for (const groups of stretchesOf(table.footer)) {
     await pauseIfDue(signal);
-    if (groups.length === 1 && nullBytesOf(groups[0]) <= MAX_COPIED_NULL_BYTES) {
+    if (canCopy && groups.length === 1 && nullBytesOf(groups[0]) <= MAX_COPIED_NULL_BYTES) {
       yield* copier.copy(groups[0], new UnitReader(table.bytesOf));
       continue;
     }
-    for (const bytes of rewritten(table, groups, limits)) {
+    for (const bytes of rewritten(table, groups, output)) {
       for (const group of footerOf(bytes, limits).groups) yield* copier.copy(group, new UnitReader(bytesInFile(bytes)));
       await pauseIfDue(signal);
     }
@@ -128,7 +135,8 @@ export async function mergeFiles(
   const paths = expandPaths(patterns);
   checkOutput(output, paths, options);
   const limits = resolveLimits(options.limits);
+  const formatVersion = resolveFormatVersion(options.formatVersion);
   const table = openLocalTable(paths, limits);
-  const outputBytes = await writeOutput(output, mergedBytes(table, limits, options.signal), options);
+  const outputBytes = await writeOutput(output, mergedBytes(table, { limits, formatVersion }, options.signal), options);
   return { fileCount: paths.length, rowCount: table.footer.rowCount, outputBytes, notes: table.footer.notes ?? [] };
 }

@@ -206,3 +206,17 @@ export function spliceIn(
 export function xorBytes(target: usize, source: usize, byteLength: usize): void {
   for (let at: usize = 0; at < byteLength; at++) store<u8>(target + at, load<u8>(target + at) ^ load<u8>(source + at));
 }
+
+/**
+ * Flips each row's bit of a validity bitmap where the last row with the same key was null. With `isReversed` that is
+ * undone. `wasNull` has a zeroed byte for each key.
+ */
+export function flipByKey(bitmap: usize, keys: usize, count: usize, wasNull: usize, isReversed: bool): void {
+  for (let row: usize = 0; row < count; row++) {
+    const byte = u32(load<u8>(bitmap + (row >> 3)));
+    const flip = u32(load<u8>(wasNull + offsetAt(keys, row)));
+    const flipped = byte ^ (flip << (u32(row) & 7));
+    store<u8>(bitmap + (row >> 3), flipped);
+    store<u8>(wasNull + offsetAt(keys, row), ~((isReversed ? flipped : byte) >> (u32(row) & 7)) & 1);
+  }
+}

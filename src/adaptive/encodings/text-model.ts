@@ -1,0 +1,56 @@
+// Bytes coded bit by bit, by mixing what the bytes and words before them foretell. The smallest on text, and the slowest.
+
+import { allocate, allocateZeroed, kernels, type Span, scoped, span } from '../../kernels/heap.js';
+import { bitLength } from '../bits.js';
+import { decodeBlocks, encodeBlocks } from '../blocks.js';
+import { bodyReader } from '../decode.js';
+import { type Encoder, isEstimated } from '../encoder.js';
+import type { Encoding } from '../encoding.js';
+import { bodyBySample, type SampleShape } from '../sampling.js';
+
+const BLOCK_BYTES = 2 ** 23;
+const SAMPLE: SampleShape = [1, 2 ** 16];
+/** About how much better the whole does than its sample. */
+const WHOLE_SHARE = 0.75;
+const LINE_BYTES = 64;
+/** This bounds the table at 64 MiB. */
+const MAX_LINE_BITS = 20;
+/** No bit costs more than 2 bytes. */
+const MAX_BYTES_PER_BYTE = 16;
+
+function modelFor(byteLength: number): { table: number; places: number; lineBits: number } {
+  const lineBits = Math.min(MAX_LINE_BITS, bitLength(byteLength) + 2);
+  return { table: allocateZeroed(LINE_BYTES << lineBits), places: allocateZeroed(4 << lineBits), lineBits };
+}
+
+function encodeBlock({ pointer, byteLength }: Span): Span {
+  // The first try has room for all but the most contrary bytes.
+  for (let capacity = byteLength + (byteLength >> 3) + 64; ; capacity = MAX_BYTES_PER_BYTE * byteLength) {
+    const output = allocate(capacity);
+    const size = scoped(() =>
+      kernels().textEncode({ bytes: pointer, count: byteLength, ...modelFor(byteLength), output, capacity }),
+    );
+    if (size >= 0) return span(output, size);
+  }
+}
+
+function decodeBlock({ pointer, byteLength }: Span, output: number, count: number): number {
+  const result = scoped(() => kernels().textDecode({ input: pointer, byteLength, ...modelFor(count), output, count }));
+  return result < 0 ? result : count;
+}
+
+export const textModel: Encoding = {
+  name: 'text-model',
+  fits: (width) => width === 1,
+  isSequential: true,
+
+  decode: (node, start, end) => decodeBlocks(node, bodyReader(node), BLOCK_BYTES, [start, end], decodeBlock),
+};
+
+export const textModelEncoder: Encoder = {
+  encoding: textModel,
+  draft({ values }) {
+    const body = bodyBySample(values, SAMPLE, (bytes) => encodeBlocks(bytes, BLOCK_BYTES, encodeBlock));
+    return { body: isEstimated(body) ? { ...body, estimate: WHOLE_SHARE * body.estimate } : body };
+  },
+};

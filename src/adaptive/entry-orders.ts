@@ -1,0 +1,41 @@
+// The orders that a dictionary's entries can be put in, to suit its codes.
+import { type Dictionary, gather } from '../kernels/dictionaries.js';
+import { allocateZeroed, kernels } from '../kernels/heap.js';
+import { allocateValues, fixedValues, type Values } from '../kernels/values.js';
+import { sortOrder } from './arrays.js';
+
+export function sortedBy(keys: Values, { entries, codes }: Dictionary): Dictionary {
+  const order = sortOrder(keys);
+  const ranks = allocateValues(order.count, 4);
+  kernels().invertOrder(order.pointer, order.count, ranks.pointer);
+  return { entries: gather(entries, order, entries.byteLength), codes: gather(ranks, codes) };
+}
+
+/** Each takes the entries in order of first appearance. */
+export const ORDERS = {
+  'as found': (found: Dictionary): Dictionary => found,
+  'ascending integers': (found: Dictionary): Dictionary => sortedBy(found.entries, found),
+  'ascending floats'(found: Dictionary): Dictionary {
+    const { pointer, count, width } = found.entries;
+    const keys = allocateValues(count, width);
+    kernels().orderFloatBits(pointer, count, width, keys.pointer);
+    return sortedBy(keys, found);
+  },
+  'commonest first'(found: Dictionary): Dictionary {
+    const { entries, codes } = found;
+    const tallies = fixedValues(allocateZeroed(4 * entries.count), entries.count, 4);
+    kernels().tallyCodes(codes.pointer, codes.count, tallies.pointer);
+    return sortedBy(tallies, found);
+  },
+  /** For strings. Entries that are about as common get codes that cost the same, so they are free to share prefixes. */
+  'by frequency, then text'(found: Dictionary): Dictionary {
+    const { entries, codes } = found;
+    const tallies = allocateZeroed(4 * entries.count);
+    kernels().tallyCodes(codes.pointer, codes.count, tallies);
+    const keys = allocateValues(entries.count, 8);
+    kernels().keysOfVocabulary(entries.offsets, entries.pointer, entries.count, tallies, keys.pointer);
+    return sortedBy(keys, found);
+  },
+};
+
+export type DictionaryOrder = keyof typeof ORDERS;

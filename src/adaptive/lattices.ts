@@ -1,0 +1,112 @@
+// Finds the lattice that floats lie on: an offset plus a step times an integer. Some of the values may lie off it.
+// Only the four basic operations are used, which every engine rounds alike.
+import { sum } from '../common/bytes.js';
+import { copyOut, scoped } from '../kernels/heap.js';
+import type { Values } from '../kernels/values.js';
+import { type SampleShape, sampleOf } from './sampling.js';
+
+const SAMPLE: SampleShape = [64, 8];
+const LEAST_DISTINCT_VALUES = 32;
+/** This share of the values at each end may be placeholders, such as -9999, which say nothing about rounding errors. */
+const EXTREME_SHARE = 0.02;
+/** The step is sought among this many of the smallest gaps between values, in which it fits the fewest times. */
+const JUDGED_GAPS = 64;
+const TRIED_PAIRS = 24;
+/** A distance is judged only while the step is at least this many times its uncertainty. */
+const LEAST_CLEARANCE = 6;
+const LEAST_SHARE_ON_LATTICE = 0.3;
+
+export interface Lattice {
+  readonly offset: number;
+  readonly step: number;
+}
+
+/** A step, and how far it may be from the true one. */
+interface Guess {
+  readonly step: number;
+  readonly error: number;
+}
+
+/** Euclid's algorithm on two inexact numbers. It ends where the remainder is lost in the errors. */
+function commonStep(larger: Guess, smaller: Guess): Guess {
+  const times = Math.round(larger.step / smaller.step);
+  const rest = { step: Math.abs(larger.step - times * smaller.step), error: larger.error + times * smaller.error };
+  // A quotient that overflows leaves NaN, which ends it too.
+  return rest.step > rest.error ? commonStep(smaller, rest) : smaller;
+}
+
+/** Goes through ascending distances. Each that is a multiple of the step makes that more exact, and counts as a hit. */
+function refine(guess: Guess, distances: Float64Array, noise: number): Guess & { readonly hitCount: number } {
+  let { step, error } = guess;
+  let hitCount = 0;
+  for (const distance of distances) {
+    const times = Math.round(distance / step);
+    const uncertainty = noise + times * error;
+    if (LEAST_CLEARANCE * uncertainty > step) break;
+    if (times === 0 || Math.abs(distance - times * step) > uncertainty) continue;
+    // Some distances are hits by chance.
+    hitCount += 1 - (2 * uncertainty) / step;
+    if (noise / times >= error) continue;
+    step = distance / times;
+    error = noise / times;
+  }
+  return { step, error, hitCount };
+}
+
+function likeliestStep(gaps: Float64Array, noise: number): Guess | undefined {
+  let best: Guess | undefined;
+  let mostHits = LEAST_SHARE_ON_LATTICE * LEAST_SHARE_ON_LATTICE * gaps.length + 2;
+  for (let pair = 0; pair < TRIED_PAIRS && pair + 1 < gaps.length; pair++) {
+    const [smaller, larger] = [gaps[pair], gaps[Math.min(2 * pair + 1, gaps.length - 1)]];
+    const guess = refine(commonStep({ step: larger, error: noise }, { step: smaller, error: noise }), gaps, noise);
+    if (guess.hitCount <= mostHits) continue;
+    best = guess;
+    // A finer step has the same hits and a few more, so it has to be clearly better.
+    mostHits = 1.1 * guess.hitCount;
+  }
+  return best;
+}
+
+/** The line through the values that lie on the lattice, by least squares. */
+function fitted({ offset, step }: Lattice, sorted: Float64Array, noise: number): Lattice {
+  const points = Array.from(sorted, (value) => {
+    const index = Math.round((value - offset) / step);
+    return { index, residual: value - offset - index * step };
+  }).filter(({ residual }) => Math.abs(residual) <= 2 * noise);
+  const meanIndex = sum(points, ({ index }) => index) / points.length;
+  const meanResidual = sum(points, ({ residual }) => residual) / points.length;
+  const spread = sum(points, ({ index }) => (index - meanIndex) * (index - meanIndex));
+  const slope = sum(points, ({ index, residual }) => (index - meanIndex) * residual) / spread;
+  return { offset: offset + (meanResidual - slope * meanIndex), step: step + slope };
+}
+
+function sortedSampleOf(values: Values): Float64Array {
+  const { buffer } = scoped(() => copyOut(sampleOf(values, SAMPLE)));
+  const numbers = values.width === 4 ? Float64Array.from(new Float32Array(buffer)) : new Float64Array(buffer);
+  return numbers.sort().filter((value, index) => Number.isFinite(value) && value !== numbers[index - 1]);
+}
+
+/** The offset is about one of the values. */
+export function findLattice(values: Values): Lattice | undefined {
+  const sorted = sortedSampleOf(values);
+  if (sorted.length < LEAST_DISTINCT_VALUES) return undefined;
+  const extremeCount = Math.floor(EXTREME_SHARE * sorted.length);
+  const magnitude = Math.max(-sorted[extremeCount], sorted[sorted.length - 1 - extremeCount]);
+  // Each of two values may have been rounded twice.
+  const noise = 2 * magnitude * (values.width === 4 ? 2 ** -23 : Number.EPSILON);
+  const gaps = sorted.subarray(1).map((value, index) => value - sorted[index]);
+  const wide = gaps.filter((gap) => gap > noise).sort();
+  const rough = likeliestStep(wide.subarray(0, JUDGED_GAPS), noise);
+  if (!rough) return undefined;
+  const guess = refine(rough, wide, noise);
+
+  // Both ends of a gap that is a multiple of the step are likely to lie on the lattice. The search starts in the middle.
+  const isMultiple = (gap: number): boolean => refine(guess, Float64Array.of(gap), noise).hitCount > 0;
+  const middle = gaps.length >> 1;
+  const anchor = gaps.findIndex((gap, index) => index >= middle && isMultiple(gap));
+  const offset = sorted[anchor >= 0 ? anchor : gaps.findIndex(isMultiple)];
+  const { step, hitCount } = refine(guess, sorted.map((value) => Math.abs(value - offset)).sort(), noise);
+  if (hitCount < LEAST_SHARE_ON_LATTICE * sorted.length) return undefined;
+  const lattice = fitted({ offset, step }, sorted, noise);
+  return Number.isFinite(lattice.offset) && lattice.step > 0 && Number.isFinite(lattice.step) ? lattice : undefined;
+}

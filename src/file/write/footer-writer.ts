@@ -1,0 +1,107 @@
+// Builds a footer section by section, and compresses it where that pays.
+import { asBytes } from '../../adaptive/arrays.js';
+import { POLICIES } from '../../adaptive/policy.js';
+import { proposePlan } from '../../adaptive/selector.js';
+import { writeTree } from '../../adaptive/tree.js';
+import { includeZstdEncoder } from '../../codecs/zstd-module.js';
+import { ByteWriter, concatBytes, sum } from '../../common/bytes.js';
+import { FORMAT_VERSION } from '../../common/format-version.js';
+import { copyIn, copyOut, join, scoped } from '../../kernels/heap.js';
+import type { UnitDescriptor } from '../../unit/descriptor.js';
+import { linkNumbering, writeDescriptor } from '../format/descriptor-codec.js';
+import { HEADER_BYTES, sealFooter } from '../format/envelope.js';
+import { type ChunkOf, SECTION_KINDS, type SectionHeader, type StackOf } from '../format/footer.js';
+import { maxContentBytes } from '../format/packed-footer.js';
+
+/** A unit this small is mostly the shape of its tree. Where a section has many, they compress well with the footer. */
+const TINY_UNIT_BYTES = 96;
+const LEAST_TINY_UNITS = 32;
+/** Every reader fetches the whole footer, so it takes in no more than this. */
+const MAX_INLINE_BYTES = 2 ** 18;
+/** A shorter footer, or one that is a lesser share of its file, cannot repay the time to decode it. */
+const LEAST_PACKED_BYTES = 512;
+const LEAST_PACKED_SHARE = 1 / 200;
+/** Compressing a longer one would take too much memory. */
+const MAX_PACKED_BYTES = 2 ** 27;
+
+export interface DescribedUnit {
+  readonly descriptor: UnitDescriptor;
+}
+
+export interface SectionOf<Item> {
+  readonly header: SectionHeader;
+  readonly chunks: readonly ChunkOf<readonly Item[]>[];
+  readonly stacks: readonly StackOf<readonly Item[]>[];
+}
+
+function isTiny({ descriptor }: DescribedUnit): boolean {
+  return descriptor.isBare === true && descriptor.byteLength <= TINY_UNIT_BYTES;
+}
+
+export class FooterWriter {
+  /** Where the units that have been added end in the file. */
+  dataEnd: number = HEADER_BYTES;
+  private readonly contents: ByteWriter = new ByteWriter();
+  private inlineBytes: number = 0;
+  private level: 'fast' | 'small' = 'fast';
+
+  constructor(
+    schemaBytes: Uint8Array,
+    private readonly version: number = FORMAT_VERSION,
+  ) {
+    this.contents.sizedBytes(schemaBytes);
+  }
+
+  /** Returns the units whose bytes the caller has to write next, in their order. */
+  add<Item extends DescribedUnit>(section: SectionOf<Item>, bytesOf: (unit: Item) => Uint8Array): Item[] {
+    const { header, chunks, stacks } = section;
+    const writer = this.contents.u8(SECTION_KINDS.indexOf(header.kind)).varint(header.rowCount);
+    if (header.kind === 'rows') writer.textMap(header.metadata);
+    else writer.signedVarint(header.id).varint((header.previous ?? -1) + 1);
+    const numbering = linkNumbering(
+      this.version,
+      chunks.map(({ leaves }) => leaves.length),
+    );
+    const tinyCount = sum(chunks, ({ leaves }) => sum(leaves, (units) => sum(units, (unit) => Number(isTiny(unit)))));
+    const outside: Item[] = [];
+    const writeUnit = (unit: Item): void => {
+      const { descriptor } = unit;
+      const isInline = tinyCount >= LEAST_TINY_UNITS && isTiny(unit) && this.inlineBytes < MAX_INLINE_BYTES;
+      writeDescriptor(writer, isInline ? { ...descriptor, inline: bytesOf(unit) } : descriptor, numbering);
+      if (isInline) this.inlineBytes += descriptor.byteLength;
+      else if (descriptor.byteLength > 0) outside.push(unit);
+      if (descriptor.level === 'small' || descriptor.level === 'smallest') this.level = 'small';
+    };
+    for (const { leaves, dictionaries } of chunks) {
+      for (const segment of dictionaries) writer.varint(segment);
+      for (const units of leaves) writer.list(units, writeUnit);
+    }
+    if (this.version > 2 && header.kind === 'rows') {
+      writer.list(stacks, ({ members, data }) => {
+        writer.varint(members.length);
+        for (const [place, leaf] of members.entries()) writer.signedVarint(leaf - (members[place - 1] ?? 0));
+        writer.list(data, writeUnit);
+      });
+    }
+    this.dataEnd += sum(outside, ({ descriptor }) => descriptor.byteLength);
+    return outside;
+  }
+
+  finish(): Uint8Array {
+    const contents = this.contents.finish();
+    if (this.version < 3) return sealFooter(contents, this.version);
+    return sealFooter(this.packed(contents) ?? concatBytes([Uint8Array.of(0), contents]));
+  }
+
+  private packed(contents: Uint8Array): Uint8Array | undefined {
+    const { length } = contents;
+    if (length < Math.max(LEAST_PACKED_BYTES, LEAST_PACKED_SHARE * this.dataEnd) || length > MAX_PACKED_BYTES)
+      return undefined;
+    includeZstdEncoder();
+    const packed = scoped(() => {
+      const plan = proposePlan(asBytes(copyIn(contents)), 'bytes', POLICIES[this.level]).finish();
+      return copyOut(join([new ByteWriter().varint(length).copy(), ...writeTree(plan)]));
+    });
+    return packed.length < length && length <= maxContentBytes(packed.length) ? packed : undefined;
+  }
+}
