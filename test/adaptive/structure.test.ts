@@ -136,7 +136,10 @@ test('points that were met before cost little, in nested lists and in WKB alike'
 
 test('any mutation of WKB comes back exactly', () => {
   const sound = geometries(120, seeded(9)).map((geometry, row) => wkbOf(geometry, { isBigEndian: row % 5 === 0 }));
-  const mutations = fc.array(fc.tuple(fc.nat(119), fc.nat(24), fc.nat(255)), { maxLength: 40 });
+  const mutations = fc.array(fc.tuple(fc.nat(119), fc.nat(13), fc.oneof(fc.nat(8), fc.nat(255))), {
+    minLength: 30,
+    maxLength: 60,
+  });
   fc.assert(
     fc.property(mutations, (changes) => {
       const values = sound.map((bytes) => Uint8Array.from(bytes));

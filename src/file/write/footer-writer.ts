@@ -1,5 +1,6 @@
 // Builds a footer section by section, and compresses it where that pays.
 import { asBytes } from '../../adaptive/arrays.js';
+import type { AdaptiveLevel } from '../../adaptive/levels.js';
 import { POLICIES } from '../../adaptive/policy.js';
 import { proposePlan } from '../../adaptive/selector.js';
 import { writeTree } from '../../adaptive/tree.js';
@@ -8,6 +9,7 @@ import { ByteWriter, concatBytes, sum } from '../../common/bytes.js';
 import { FORMAT_VERSION } from '../../common/format-version.js';
 import { copyIn, copyOut, join, scoped } from '../../kernels/heap.js';
 import type { UnitDescriptor } from '../../unit/descriptor.js';
+import type { Level } from '../../unit/settings.js';
 import { linkNumbering, writeDescriptor } from '../format/descriptor-codec.js';
 import { HEADER_BYTES, sealFooter } from '../format/envelope.js';
 import { type ChunkOf, SECTION_KINDS, type SectionHeader, type StackOf } from '../format/footer.js';
@@ -21,6 +23,8 @@ const MAX_INLINE_BYTES = 2 ** 18;
 /** A shorter footer, or one that is a lesser share of its file, cannot repay the time to decode it. */
 const LEAST_PACKED_BYTES = 512;
 const LEAST_PACKED_SHARE = 1 / 200;
+/** The coders of `smallest` would slow the opening of a longer one by over a tenth of a second. */
+const MAX_MODELLED_BYTES = 2 ** 17;
 /** Compressing a longer one would take too much memory. */
 const MAX_PACKED_BYTES = 2 ** 27;
 
@@ -43,7 +47,7 @@ export class FooterWriter {
   dataEnd: number = HEADER_BYTES;
   private readonly contents: ByteWriter = new ByteWriter();
   private inlineBytes: number = 0;
-  private level: 'fast' | 'small' = 'fast';
+  private readonly levels: Set<Level> = new Set();
 
   constructor(
     schemaBytes: Uint8Array,
@@ -70,7 +74,7 @@ export class FooterWriter {
       writeDescriptor(writer, isInline ? { ...descriptor, inline: bytesOf(unit) } : descriptor, numbering);
       if (isInline) this.inlineBytes += descriptor.byteLength;
       else if (descriptor.byteLength > 0) outside.push(unit);
-      if (descriptor.level === 'small' || descriptor.level === 'smallest') this.level = 'small';
+      this.levels.add(descriptor.level);
     };
     for (const { leaves, dictionaries } of chunks) {
       for (const segment of dictionaries) writer.varint(segment);
@@ -93,13 +97,20 @@ export class FooterWriter {
     return sealFooter(this.packed(contents) ?? concatBytes([Uint8Array.of(0), contents]));
   }
 
+  /** The footer is compressed as hard as the units are, or at `small` where it outweighs them. */
+  private levelFor(byteLength: number): AdaptiveLevel {
+    const { levels } = this;
+    if (levels.has('smallest') && byteLength <= MAX_MODELLED_BYTES) return 'smallest';
+    return levels.has('smallest') || levels.has('small') || byteLength > this.dataEnd ? 'small' : 'fast';
+  }
+
   private packed(contents: Uint8Array): Uint8Array | undefined {
     const { length } = contents;
     if (length < Math.max(LEAST_PACKED_BYTES, LEAST_PACKED_SHARE * this.dataEnd) || length > MAX_PACKED_BYTES)
       return undefined;
     includeZstdEncoder();
     const packed = scoped(() => {
-      const plan = proposePlan(asBytes(copyIn(contents)), 'bytes', POLICIES[this.level]).finish();
+      const plan = proposePlan(asBytes(copyIn(contents)), 'bytes', POLICIES[this.levelFor(length)]).finish();
       return copyOut(join([new ByteWriter().varint(length).copy(), ...writeTree(plan)]));
     });
     return packed.length < length && length <= maxContentBytes(packed.length) ? packed : undefined;
