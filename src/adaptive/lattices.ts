@@ -5,7 +5,7 @@ import { copyOut, scoped } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import { type SampleShape, sampleOf } from './sampling.js';
 
-const SAMPLE: SampleShape = [64, 8];
+const SAMPLE: SampleShape = [48, 8];
 const LEAST_DISTINCT_VALUES = 32;
 /** This share of the values at each end may be placeholders, such as -9999, which say nothing about rounding errors. */
 const EXTREME_SHARE = 0.02;
@@ -82,8 +82,23 @@ function fitted({ offset, step }: Lattice, sorted: Float64Array, noise: number):
 
 function sortedSampleOf(values: Values): Float64Array {
   const { buffer } = scoped(() => copyOut(sampleOf(values, SAMPLE)));
-  const numbers = values.width === 4 ? Float64Array.from(new Float32Array(buffer)) : new Float64Array(buffer);
-  return numbers.sort().filter((value, index) => Number.isFinite(value) && value !== numbers[index - 1]);
+  const numbers = new Float64Array(values.width === 4 ? new Float32Array(buffer) : new Float64Array(buffer)).sort();
+  // This runs for every array of floats, where loops are several times quicker than the methods of typed arrays.
+  let count = 0;
+  for (const value of numbers)
+    if (Number.isFinite(value) && (count === 0 || value > numbers[count - 1])) numbers[count++] = value;
+  return numbers.subarray(0, count);
+}
+
+/** The gaps between neighbours that are more than noise, in ascending order. */
+function sortedGapsOf(sorted: Float64Array, noise: number): Float64Array {
+  const gaps = new Float64Array(sorted.length);
+  let count = 0;
+  for (let index = 1; index < sorted.length; index++) {
+    gaps[count] = sorted[index] - sorted[index - 1];
+    if (gaps[count] > noise) count++;
+  }
+  return gaps.subarray(0, count).sort();
 }
 
 /** The offset is about one of the values. */
@@ -94,17 +109,18 @@ export function findLattice(values: Values): Lattice | undefined {
   const magnitude = Math.max(-sorted[extremeCount], sorted[sorted.length - 1 - extremeCount]);
   // Each of two values may have been rounded twice.
   const noise = 2 * magnitude * (values.width === 4 ? 2 ** -23 : Number.EPSILON);
-  const gaps = sorted.subarray(1).map((value, index) => value - sorted[index]);
-  const wide = gaps.filter((gap) => gap > noise).sort();
-  const rough = likeliestStep(wide.subarray(0, JUDGED_GAPS), noise);
+  const gaps = sortedGapsOf(sorted, noise);
+  const rough = likeliestStep(gaps.subarray(0, JUDGED_GAPS), noise);
   if (!rough) return undefined;
-  const guess = refine(rough, wide, noise);
+  const guess = refine(rough, gaps, noise);
 
   // Both ends of a gap that is a multiple of the step are likely to lie on the lattice. The search starts in the middle.
-  const isMultiple = (gap: number): boolean => refine(guess, Float64Array.of(gap), noise).hitCount > 0;
-  const middle = gaps.length >> 1;
-  const anchor = gaps.findIndex((gap, index) => index >= middle && isMultiple(gap));
-  const offset = sorted[anchor >= 0 ? anchor : gaps.findIndex(isMultiple)];
+  const beginsMultiple = (index: number): boolean =>
+    refine(guess, Float64Array.of(sorted[index + 1] - sorted[index]), noise).hitCount > 0;
+  let anchor = sorted.length >> 1;
+  for (let tried = 0; tried < sorted.length && !beginsMultiple(anchor); tried++)
+    anchor = (anchor + 1) % (sorted.length - 1);
+  const offset = sorted[anchor];
   const { step, hitCount } = refine(guess, sorted.map((value) => Math.abs(value - offset)).sort(), noise);
   if (hitCount < LEAST_SHARE_ON_LATTICE * sorted.length) return undefined;
   const lattice = fitted({ offset, step }, sorted, noise);

@@ -4,6 +4,10 @@ import { makeVector, Table, Utf8 } from 'apache-arrow';
 import { compress, decompress, inspect, open } from 'colpress';
 import { describe, expect, test } from 'vitest';
 import { seeded } from '../../datasets/generated.js';
+import { encodeSchema } from '../../src/arrow/schema-codec.js';
+import { DEFAULT_LIMITS } from '../../src/common/limits.js';
+import { sealedFooterSize, sealFooter, unsealFooter, writeHeader } from '../../src/file/format/envelope.js';
+import { FooterWriter } from '../../src/file/write/footer-writer.js';
 import { range } from '../support/data.js';
 import { collect, colpress, counting, errorOf, roundTrip, scratch } from '../support/helpers.js';
 import { LAYOUT_TABLES, shortLists } from '../support/layouts.js';
@@ -52,7 +56,7 @@ describe.each(Object.keys(LAYOUT_TABLES))('%s', (name) => {
   });
 
   test('refuses a change to any byte', () => {
-    for (let at = 0; at < bytes.length; at += 7) {
+    for (let at = 0; at < bytes.length; at++) {
       const damaged = bytes.slice();
       damaged[at] ^= 0x10;
       expect(errorOf(() => decompress(damaged)).code).toMatch(/CORRUPT|TRUNCATED|UNSUPPORTED/);
@@ -120,3 +124,39 @@ test.each(['fast', 'small'])(
     expect(reads.length).toBeLessThanOrEqual(3);
   },
 );
+
+test('inspect counts the units that the footer holds in their columns', () => {
+  const random = seeded(6);
+  const columns = range(40).map((index) => [`c${index}`, integers(100, () => random() * 16)]);
+  const info = inspect(compress(new Table(Object.fromEntries(columns))));
+  for (const { compressedBytes, readBytes } of info.columns)
+    expect([compressedBytes > 25, readBytes]).toEqual([true, 0]);
+  expect(info.columns.reduce((total, column) => total + column.compressedBytes, 0)).toBeLessThan(info.compressedBytes);
+});
+
+test('a footer shrinks to an eighth at most, and one that claims more is refused', () => {
+  const constants = range(100).map((index) => [`c${index}`, integers(300, () => 1)]);
+  const table = new Table(Object.fromEntries(constants));
+  const bytes = roundTrip(table, { rowsPerUnit: 2 });
+  expect(compress(table, { rowsPerUnit: 2, formatVersion: 2 }).length / bytes.length).toBeCloseTo(8, 1);
+  const unpadded = unsealFooter(bytes.subarray(-sealedFooterSize(bytes, bytes.length))).subarray(0, -1000);
+  expect(errorOf(() => decompress(Buffer.concat([writeHeader(), sealFooter(unpadded)]))).code).toBe('CORRUPT');
+});
+
+test.each([
+  ['is larger than a unit may be', 2 ** 20, 9, 2 ** 20, /too large/],
+  ['has very many units', 600, 2, 2, /too many units/],
+])('a forged stack that %s is CORRUPT', (_, rowCount, memberCount, unitRows, pattern) => {
+  const { schema } = new Table(
+    Object.fromEntries(range(memberCount).map((index) => [`c${index}`, integers(1, () => 1)])),
+  );
+  const footer = new FooterWriter(encodeSchema(schema, DEFAULT_LIMITS));
+  const unit = (fields) => ({
+    descriptor: { level: 'smallest', nullCount: 0, valueBytes: 0, byteLength: 0, ...fields },
+  });
+  const member = { dictionaries: [], leaves: [[unit({ storage: 'stored', isStacked: true, rowCount })]] };
+  const data = Array((rowCount * memberCount) / unitRows).fill(unit({ storage: 'all-null', rowCount: unitRows }));
+  const header = { kind: 'rows', rowCount, metadata: new Map() };
+  footer.add({ header, chunks: Array(memberCount).fill(member), stacks: [{ members: range(memberCount), data }] });
+  expect(errorOf(() => inspect(Buffer.concat([writeHeader(), footer.finish()]))).message).toMatch(pattern);
+});

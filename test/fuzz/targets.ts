@@ -12,7 +12,7 @@ import { dataViewOf, unclearedBytes } from '../../src/common/bytes.js';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
 import { aggregate } from '../../src/file/aggregate/aggregate.js';
 import { sealedFooterSize, sealFooter, unsealFooter, versionOf } from '../../src/file/format/envelope.js';
-import { unitsOf } from '../../src/file/format/footer.js';
+import { unitsOf, withReferred } from '../../src/file/format/footer.js';
 import { contentsOfFooter } from '../../src/file/format/packed-footer.js';
 import { footerOf } from '../../src/file/format/parse-footer.js';
 import { decompress } from '../../src/file/read/decompress.js';
@@ -66,12 +66,12 @@ function mendedChecksum(bytes, { isBare, byteLength }) {
 /** The footer as it would be stored without compression, so that a mutation changes one of its fields. */
 function plainFooterOf(file, dataEnd) {
   const sealed = file.subarray(dataEnd);
-  return Uint8Array.from([0, ...contentsOfFooter(unsealFooter(sealed), versionOf(sealed))]);
+  return Uint8Array.from([0, ...contentsOfFooter(unsealFooter(sealed), dataEnd, versionOf(sealed))]);
 }
 
 function unitSeeds(file, isWanted = (_unit) => true): Seed[] {
   const storedOf = (unit) => new UnitReader(bytesInFile(file)).withUnit(unit, (stored) => stored);
-  return unitsOf(footerOf(file, DEFAULT_LIMITS).groups[0].chunks)
+  return withReferred(unitsOf(footerOf(file, DEFAULT_LIMITS).groups[0].chunks))
     .filter((unit) => unit.byteLength > 0 && isWanted(unit))
     .map((unit) => ({
       bytes: file.slice(unit.offset, unit.offset + unit.byteLength),
@@ -293,7 +293,8 @@ export const TARGETS: Record<string, () => Seed[]> = {
         .filter((seed) => seed.methods.includes(name))
         .slice(0, 1),
     ),
-  layouts: () => layoutFiles().flatMap((file) => [footerSeed(file), footerSeed(file, true), querySeed(file)]),
+  layouts: () =>
+    layoutFiles().flatMap((file) => [footerSeed(file), footerSeed(file, true), querySeed(file), ...unitSeeds(file)]),
   relations: () => relatedFiles().flatMap((file) => [...unitSeeds(file, (unit) => unit.relation), footerSeed(file)]),
   queries() {
     const table = tableOfEveryType(40);

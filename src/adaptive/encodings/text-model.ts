@@ -3,6 +3,7 @@
 import { allocate, allocateZeroed, kernels, type Span, scoped, span } from '../../kernels/heap.js';
 import { bitLength } from '../bits.js';
 import { decodeBlocks, encodeBlocks } from '../blocks.js';
+import { allocateCounters } from '../counter-table.js';
 import { bodyReader } from '../decode.js';
 import { type Encoder, isEstimated } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
@@ -12,15 +13,12 @@ const BLOCK_BYTES = 2 ** 23;
 const SAMPLE: SampleShape = [1, 2 ** 16];
 /** About how much better the whole does than its sample. */
 const WHOLE_SHARE = 0.75;
-const LINE_BYTES = 64;
-/** This bounds the table at 64 MiB. */
-const MAX_LINE_BITS = 20;
 /** No bit costs more than 2 bytes. */
 const MAX_BYTES_PER_BYTE = 16;
 
 function modelFor(byteLength: number): { table: number; places: number; lineBits: number } {
-  const lineBits = Math.min(MAX_LINE_BITS, bitLength(byteLength) + 2);
-  return { table: allocateZeroed(LINE_BYTES << lineBits), places: allocateZeroed(4 << lineBits), lineBits };
+  const counters = allocateCounters(bitLength(byteLength) + 2);
+  return { ...counters, places: allocateZeroed(4 << counters.lineBits) };
 }
 
 function encodeBlock({ pointer, byteLength }: Span): Span {

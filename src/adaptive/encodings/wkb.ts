@@ -1,6 +1,7 @@
 // Geometry in well-known binary, taken apart into its types, its counts and its coordinates. Other values stay bytes.
 
 import { corrupt } from '../../common/errors.js';
+import { UNIT_TARGET_BYTES } from '../../common/limits.js';
 import { allocate, checked, copyInWords, kernels, readU32, viewOfAll } from '../../kernels/heap.js';
 import { allocateOffsets, fixedValues, stringValues, type Values, valueAt } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
@@ -76,7 +77,8 @@ function hasGeometry(values: Values): boolean {
 export const wkbEncoder: Encoder<Role> = {
   encoding: wkb,
   draft({ values }) {
-    if (!hasGeometry(values)) return undefined;
+    // Every stream gets room for all the bytes, which for one huge value would be more memory than there is.
+    if (values.byteLength > UNIT_TARGET_BYTES || !hasGeometry(values)) return undefined;
     const { offsets, pointer, count, byteLength } = values;
     const rooms = STREAMS.map(() => ({ pointer: allocate(byteLength + 4 * count), byteLength: 0 }));
     const table = tableOf(rooms);

@@ -15,6 +15,7 @@ import {
 import { allocateValues, fixedValues, resizeTo64, type Values } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { bitLength } from '../bits.js';
+import { allocateCounters } from '../counter-table.js';
 import { decodeAll } from '../decode.js';
 import { fixedShape, isWord, type Node, stringShape } from '../encoding.js';
 import { ORDERS, sortedBy } from '../entry-orders.js';
@@ -25,9 +26,6 @@ import type { ColumnSample } from './sample.js';
 
 const CONTEXT_COUNT = 3;
 const MAX_SYMBOLS = 2 ** 16;
-const LINE_BYTES = 64;
-/** This bounds the table at 64 MiB. */
-const MAX_LINE_BITS = 20;
 /** What the time of day says shows only over many days, which a sample lacks. It is taken to be this share of a value. */
 const LEAST_HOPED_SHARE = 0.05;
 const NOISE_STEP_BITS = 2;
@@ -56,8 +54,7 @@ function modelFor({ references }: RelationContext, count: number, symbolCount: n
   );
   const contexts = join([...keys, ...missing, ...classes, ...missing]).pointer;
   const symbolBits = bitLength(symbolCount - 1);
-  const lineBits = Math.min(MAX_LINE_BITS, bitLength(count) + (symbolBits >> 2) + 1);
-  return { contexts, count, symbolBits, table: allocateZeroed((LINE_BYTES << lineBits) + 4 * count), lineBits };
+  return { contexts, count, symbolBits, ...allocateCounters(bitLength(count) + (symbolBits >> 2) + 1, 4 * count) };
 }
 
 type Model = Readonly<Record<'contexts' | 'count' | 'symbolBits' | 'table' | 'lineBits', number>>;

@@ -15,7 +15,7 @@ import { Matcher, matchingRows } from '../filter/matching-rows.js';
 import { chunkOf, type Selected, selectField } from '../format/fields.js';
 import { type Chunk, type RowGroup, unitsOf } from '../format/footer.js';
 import { type Steps, withBuffers } from '../read/steps.js';
-import { plainSizeOf, type UnitReader } from '../read/unit-reader.js';
+import { admitReferred, plainSizeOf, type UnitReader } from '../read/unit-reader.js';
 import { type Accumulator, addByGroup, oneGroup } from './accumulator.js';
 import { ColumnCoder, valueTypeOf } from './coded-column.js';
 import { extremeOf } from './extremes.js';
@@ -165,6 +165,7 @@ export class Aggregation {
       'maxOutputBytes',
       this.maxOutputBytes,
     );
+    admitReferred([...keys, ...chunks], this.maxOutputBytes);
     const rows = yield* matchingRows(group, this.matchers);
     if (rows?.length === 0 || group.rowCount === 0) return;
     const reader = yield [

@@ -8,8 +8,6 @@ import type { UnitDescriptor } from '../../unit/descriptor.js';
 import type { UnitPlace } from './descriptor-codec.js';
 
 export const SECTION_KINDS = ['rows', 'dictionary'] as const;
-/** A writer ends a section at this size, unless one row is larger. */
-export const MAX_SECTION_BYTES: number = 2 ** 30;
 export const MAX_LEAF_SIZE: number = 2 ** 31 - 1;
 
 export type SectionHeader =
@@ -77,6 +75,8 @@ export interface RowGroup {
 export interface Footer {
   readonly formatVersion: number;
   readonly fileBytes: number;
+  /** The share of their size that compression has left of the footer's contents. Absent where several files are one table. */
+  readonly footerShare?: number;
   readonly schema: Schema;
   readonly rowCount: number;
   readonly groups: readonly RowGroup[];
@@ -116,7 +116,14 @@ export function unitsOf(chunks: readonly Chunk[], skip: (segment: Segment) => bo
 export function withReferred(units: readonly Unit[]): readonly Unit[] {
   if (!units.some((unit) => unit.referred)) return units;
   const all = new Set(units);
-  for (const unit of all) for (const leaf of unit.referred ?? []) for (const other of leaf.units) all.add(other);
+  // Many units may refer to one leaf or stack, whose own units are then listed only once.
+  const listed = new Set<readonly Unit[]>();
+  for (const unit of all) {
+    for (const { units: others } of unit.referred ?? []) {
+      if (!listed.has(others)) for (const other of others) all.add(other);
+      listed.add(others);
+    }
+  }
   return [...all];
 }
 

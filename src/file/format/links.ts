@@ -2,7 +2,10 @@
 import { MAX_REFERENCES, maxLinksIn } from '../../adaptive/relation.js';
 import { sum } from '../../common/bytes.js';
 import { corrupt, located } from '../../common/errors.js';
-import type { Referred, StackOf, Unit } from './footer.js';
+import { UNIT_TARGET_BYTES } from '../../common/limits.js';
+import { leafSizeOf, type Referred, type StackOf, type Unit } from './footer.js';
+
+const OFFSET_BYTES = 4;
 
 /** The only unit of the leaf, since no other can be related or stacked. */
 function soleUnitOf({ units }: Referred): Unit {
@@ -10,28 +13,40 @@ function soleUnitOf({ units }: Referred): Unit {
   return units[0];
 }
 
-function refer(unit: Unit, referred: readonly Referred[]): void {
-  unit.referred = referred;
-  for (const { units } of referred) for (const other of units) other.isReferred = true;
+/** A writer's stack has few units, since it ends them only at the most rows that one may have. */
+const MAX_STACK_UNITS = 512;
+
+/** Marks the leaf or stack as one that others need, and gives its number of rows. `known` has those that are marked. */
+function referTo({ layout, units }: Referred, known: Map<readonly Unit[], number>): number {
+  const knownRows = known.get(units);
+  if (knownRows !== undefined) return knownRows;
+  const rowCount = sum(units, (unit) => unit.rowCount);
+  // It is decoded whole for any of the units that need it. A string takes an offset, even where it is empty.
+  const byteLength = Math.max(leafSizeOf(units), rowCount * (layout.type.width || OFFSET_BYTES));
+  if (byteLength > UNIT_TARGET_BYTES) throw corrupt(`${layout.path} is too large for other leaves to need it`);
+  for (const unit of units) unit.isReferred = true;
+  known.set(units, rowCount);
+  return rowCount;
 }
 
-function linkRelation(unit: Unit, leaves: readonly Referred[]): void {
+function linkRelation(unit: Unit, leaves: readonly Referred[], known: Map<readonly Unit[], number>): void {
   const links = unit.relation?.links ?? [];
   if (links.length === 0 || links.length > MAX_REFERENCES) throw corrupt(`it refers to ${links.length} columns`);
-  const referred = links.map(({ leaf, isPositions }): Referred => {
+  unit.referred = links.map(({ leaf, isPositions }): Referred => {
     const other = leaves[leaf];
     if (!other) throw corrupt(`it refers to leaf ${leaf}, which is not there`);
+    const rowCount = referTo(other, known);
     // Lengths are checked against the unit's rows once they have been decoded.
-    const suits = isPositions ? other.layout.type.isLengths : sum(other.units, (own) => own.rowCount) === unit.rowCount;
+    const suits = isPositions ? other.layout.type.isLengths : rowCount === unit.rowCount;
     if (!suits) throw corrupt(`it refers to ${JSON.stringify(other.layout.path)}, which has other rows`);
     return { ...other, isPositions };
   });
-  refer(unit, referred);
 }
 
 function linkStack({ members, data: stack }: StackOf<Referred>, leaves: readonly Referred[]): void {
   const { kind, width } = stack.layout.type;
-  const cellCount = sum(stack.units, (unit) => unit.rowCount);
+  const cellCount = referTo(stack, new Map());
+  if (stack.units.length > MAX_STACK_UNITS) throw corrupt('a stack has too many units');
   if (kind === 'bool') throw corrupt('booleans cannot be stacked');
   if (stack.units.some((unit) => unit.relation || unit.isStacked)) throw corrupt('a stack refers to other leaves');
   for (const [place, number] of members.entries()) {
@@ -40,7 +55,7 @@ function linkStack({ members, data: stack }: StackOf<Referred>, leaves: readonly
     const suits = type.kind === kind && type.width === width && unit.rowCount * members.length === cellCount;
     if (!unit.isStacked || unit.referred || !suits) throw corrupt(`${unit.leaf.path} does not suit its stack`);
     unit.placeInStack = place;
-    refer(unit, [stack]);
+    unit.referred = [stack];
   }
 }
 
@@ -64,13 +79,14 @@ function checkChains(related: readonly Unit[], maxLinks: number): void {
 export function linkUnits(leaves: readonly Referred[], stacks: readonly StackOf<Referred>[], version: number): void {
   for (const stack of stacks) linkStack(stack, leaves);
   const related: Unit[] = [];
+  const known = new Map<readonly Unit[], number>();
   for (const leaf of leaves) {
     if (!leaf.units.some((unit) => unit.relation || unit.isStacked)) continue;
     located({ column: leaf.layout.path }, () => {
       const unit = soleUnitOf(leaf);
       if (unit.isStacked && !unit.referred) throw corrupt('its stack is not there');
       if (unit.isStacked) return;
-      linkRelation(unit, leaves);
+      linkRelation(unit, leaves, known);
       related.push(unit);
     });
   }

@@ -150,13 +150,15 @@ class SectionReader {
 /** `dataEnd` is where the footer begins, and so where the last unit must end. */
 export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits): Footer {
   const formatVersion = versionOf(sealed);
-  const reader = new ByteReader(contentsOfFooter(unsealFooter(sealed), formatVersion), 'the footer');
+  const contents = contentsOfFooter(unsealFooter(sealed), dataEnd, formatVersion);
+  const reader = new ByteReader(contents, 'the footer');
   const schema = decodeSchema(reader.sizedBytes(), limits);
   const sections = new SectionReader(reader, schema, formatVersion, limits);
   while (reader.remaining > 0) sections.readSection();
   const { offset, rowCount, groups } = sections;
   if (offset !== dataEnd) throw corrupt(`the units end at byte ${offset}, but the footer begins at ${dataEnd}`);
-  return { formatVersion, fileBytes: dataEnd + sealed.length, schema, rowCount, groups };
+  const footerShare = Math.min(1, sealed.length / contents.length);
+  return { formatVersion, fileBytes: dataEnd + sealed.length, footerShare, schema, rowCount, groups };
 }
 
 /** The footer of a file that is wholly in memory. */

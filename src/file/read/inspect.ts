@@ -80,15 +80,20 @@ function descriptionOf({ rule, exceptionCount }: RelationSummary): string {
 type Coding = UnitDescription & Pick<UnitInfo, 'offset' | 'compressedBytes'>;
 
 class Describer {
-  private readonly stacks: Map<Referred, UnitDescription[]> = new Map();
+  private readonly stacks: Map<Referred, Coding[]> = new Map();
 
-  constructor(private readonly reader: UnitReader) {}
+  constructor(
+    private readonly reader: UnitReader,
+    private readonly footerShare: number,
+  ) {}
 
   codingOf(unit: Unit): Coding {
     if (unit.isStacked && unit.referred) return this.codingInStack(unit, unit.referred[0]);
     const names = [unit.leaf.path, ...namesReferredBy(unit)];
     const description = this.reader.withUnit(unit, (stored) => describeUnit(stored, names));
-    return { ...description, offset: unit.offset, compressedBytes: unit.byteLength };
+    // A unit that the footer holds is taken to shrink as the footer does.
+    const compressedBytes = unit.inline ? Math.ceil(this.footerShare * unit.inline.length) : unit.byteLength;
+    return { ...description, offset: unit.offset, compressedBytes };
   }
 
   /** The members of a stack share its bytes evenly. */
@@ -97,7 +102,7 @@ class Describer {
     this.stacks.set(stack, parts);
     const memberCount = sum(stack.units, (unit) => unit.rowCount) / rowCount;
     const bytesBefore = (place: number): number =>
-      Math.floor((sum(stack.units, (unit) => unit.byteLength) * place) / memberCount);
+      Math.floor((sum(parts, (part) => part.compressedBytes) * place) / memberCount);
     return {
       methods: [...new Set(['stacked', ...parts.flatMap((part) => part.methods)])],
       tree: `stacked(${memberCount} leaves from ${stack.layout.path}: ${parts[0].tree})`,
@@ -152,7 +157,7 @@ export function joinRelations(relations: readonly Omit<RelationInfo, 'descriptio
 }
 
 export function describeFile(footer: Footer, bytesOf: UnitBytes): FileInfo {
-  const describer = new Describer(new UnitReader(bytesOf));
+  const describer = new Describer(new UnitReader(bytesOf), footer.footerShare ?? 1);
   const columns = footer.schema.fields.map(({ name, type }, index): ColumnInfo => {
     const chunks = footer.groups.map((group) => group.chunks[index]);
     const units = unitsOf(chunks).map((unit) => unitInfo(unit, describer));

@@ -10,19 +10,11 @@ import { enforceLimit } from '../../common/limits.js';
 import { compileFilter, type Filter } from '../filter/filter.js';
 import { Matcher, matchingRows } from '../filter/matching-rows.js';
 import { chunkOf, type Selected, selectFields } from '../format/fields.js';
-import {
-  type Chunk,
-  type Footer,
-  MAX_SECTION_BYTES,
-  type RowGroup,
-  type Unit,
-  unitsOf,
-  withReferred,
-} from '../format/footer.js';
+import type { Chunk, Footer, RowGroup, Unit } from '../format/footer.js';
 import { type DictionaryOption, decodeAsDictionary, dictionaryTypes, toDictionary } from './as-dictionary.js';
 import { ChunkDecoder, type PickedRows, pickRows } from './chunk-decoder.js';
 import { type Steps, together, withBuffers } from './steps.js';
-import { plainSizeOf } from './unit-reader.js';
+import { admitReferred, plainSizeOf } from './unit-reader.js';
 
 export interface ProjectionOptions {
   readonly maxOutputBytes: number;
@@ -85,15 +77,9 @@ export class Projection {
     const possible = groups.filter((group) => this.matchers.every((matcher) => matcher.judge(group) !== 'none'));
     const units = this.decoder.unitsFor(possible.flatMap((group) => this.chunksOf(group)));
     enforceLimit('the decoded size', sum(units, plainSizeOf), 'maxOutputBytes', this.maxOutputBytes);
-    if (units.some((unit) => unit.referred)) for (const group of possible) this.admitReferred(group);
+    if (units.some((unit) => unit.referred))
+      for (const group of possible) admitReferred(this.chunksOf(group), this.maxOutputBytes);
     return units;
-  }
-
-  /** The leaves that others refer to are decoded too, although they are no part of the output. */
-  private admitReferred(group: RowGroup): void {
-    const byteLength = sum(withReferred(unitsOf(this.chunksOf(group), () => true)), plainSizeOf);
-    const limit = this.maxOutputBytes + MAX_SECTION_BYTES;
-    enforceLimit('the size of a row group with the columns that it refers to', byteLength, 'maxOutputBytes', limit);
   }
 
   /** The group's rows that pass the filter, if any do. */

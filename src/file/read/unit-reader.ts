@@ -1,6 +1,6 @@
 // Decodes units whose bytes are at hand, for one read of one row group. Fetching them is the caller's business.
 import type { Allocator } from '../../common/buffers.js';
-import { partOf, unclearedBytes } from '../../common/bytes.js';
+import { partOf, sum, unclearedBytes } from '../../common/bytes.js';
 import { located, placed, prefixed } from '../../common/errors.js';
 import { type Leaf, type LeafType, plainSize, VARIABLE_WIDTH } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';
@@ -8,7 +8,15 @@ import { allocate, scoped, span, view } from '../../kernels/heap.js';
 import { decodeLeaf, decodeLeafCodes, decodeUnitRows, expandCodes } from '../../unit/decode.js';
 import type { StoredUnit } from '../../unit/open-unit.js';
 import { type CodedLeaf, codedLeafOf, positionsColumnOf, type ReferredColumn } from '../../unit/references.js';
-import { leafSizeOf, MAX_LEAF_SIZE, type Referred, type Unit } from '../format/footer.js';
+import {
+  type Chunk,
+  leafSizeOf,
+  MAX_LEAF_SIZE,
+  type Referred,
+  type Unit,
+  unitsOf,
+  withReferred,
+} from '../format/footer.js';
 
 /** Bytes that have yet to be read may be put in `room`, which has the unit's length. */
 export type UnitBytes = (unit: Unit, room?: Uint8Array) => Uint8Array;
@@ -19,6 +27,16 @@ export function bytesInFile(file: Uint8Array): UnitBytes {
 
 export function plainSizeOf(unit: Unit): number {
   return plainSize(unit.leaf.type, unit.rowCount, unit.nullCount, unit.valueBytes);
+}
+
+/** Reading a few columns may decode this much beyond the limit on its output. */
+const REFERRED_LEEWAY_BYTES = 2 ** 28;
+
+/** The leaves that the chunks of one row group refer to are decoded too, although they are no part of the output. */
+export function admitReferred(chunks: readonly Chunk[], maxOutputBytes: number): void {
+  const byteLength = sum(withReferred(unitsOf(chunks, () => true)), plainSizeOf);
+  const subject = 'the size of a row group with the columns that it refers to';
+  enforceLimit(subject, byteLength, 'maxOutputBytes', maxOutputBytes + REFERRED_LEEWAY_BYTES);
 }
 
 /** The units of one leaf in one section. */

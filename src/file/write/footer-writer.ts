@@ -13,7 +13,7 @@ import type { Level } from '../../unit/settings.js';
 import { linkNumbering, writeDescriptor } from '../format/descriptor-codec.js';
 import { HEADER_BYTES, sealFooter } from '../format/envelope.js';
 import { type ChunkOf, SECTION_KINDS, type SectionHeader, type StackOf } from '../format/footer.js';
-import { maxContentBytes } from '../format/packed-footer.js';
+import { MAX_FOOTER_GROWTH, MAX_PACKED_BYTES } from '../format/packed-footer.js';
 
 /** A unit this small is mostly the shape of its tree. Where a section has many, they compress well with the footer. */
 const TINY_UNIT_BYTES = 96;
@@ -25,8 +25,6 @@ const LEAST_PACKED_BYTES = 512;
 const LEAST_PACKED_SHARE = 1 / 200;
 /** The coders of `smallest` would slow the opening of a longer one by over a tenth of a second. */
 const MAX_MODELLED_BYTES = 2 ** 17;
-/** Compressing a longer one would take too much memory. */
-const MAX_PACKED_BYTES = 2 ** 27;
 
 export interface DescribedUnit {
   readonly descriptor: UnitDescriptor;
@@ -113,6 +111,7 @@ export class FooterWriter {
       const plan = proposePlan(asBytes(copyIn(contents)), 'bytes', POLICIES[this.levelFor(length)]).finish();
       return copyOut(join([new ByteWriter().varint(length).copy(), ...writeTree(plan)]));
     });
-    return packed.length < length && length <= maxContentBytes(packed.length) ? packed : undefined;
+    const padding = Math.max(0, Math.ceil(length / MAX_FOOTER_GROWTH) - this.dataEnd - packed.length);
+    return packed.length < length ? concatBytes([packed, new Uint8Array(padding)]) : undefined;
   }
 }

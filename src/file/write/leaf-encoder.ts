@@ -87,7 +87,9 @@ function cutAndEncode(job: LeafJob, limits: UnitLimits, observe?: StageObserver)
   const { offsets, type } = leaf;
   // The openGauss levels know nothing of lists.
   const listSize = isAdaptive(settings.level) ? job.lists.listSize : 0;
-  const unitRows = Math.min(limits.rowsPerUnit * Math.max(1, listSize), maxUnitRows(settings.level));
+  // A stack is only ever read whole, so shorter units would gain it nothing.
+  const wantedRows = job.members ? leaf.rowCount : limits.rowsPerUnit * Math.max(1, listSize);
+  const unitRows = Math.min(wantedRows, maxUnitRows(settings.level));
   const units: EncodedUnit[] = [];
   const lessons: Lessons = new Map();
   let rawLimit = Number.POSITIVE_INFINITY;

@@ -12,7 +12,7 @@ import type { Leaf } from '../../common/leaf.js';
 import { enforceLimit, MAX_BATCH_ROWS } from '../../common/limits.js';
 import { newSampling, type Sampling } from '../../opengauss/sampling.js';
 import { defaultUnitRows, type Settings } from '../../unit/settings.js';
-import { type ChunkOf, MAX_LEAF_SIZE, MAX_SECTION_BYTES, type SectionHeader } from '../format/footer.js';
+import { type ChunkOf, MAX_LEAF_SIZE, type SectionHeader } from '../format/footer.js';
 import { type GroupDictionary, sharedChunks } from './dictionary-merge.js';
 import { entryBoundsOf } from './entry-bounds.js';
 import { type LeafJob, largestFitting } from './leaf-encoder.js';
@@ -24,6 +24,7 @@ import { unitBudgets } from './unit-budgets.js';
 /** A section ends at this size, which bounds memory. A wide table gets more, or its units would be tiny. */
 const SECTION_BYTES = 32 * 2 ** 20;
 const SECTION_BYTES_PER_COLUMN = 256 * 2 ** 10;
+const MAX_SECTION_BYTES = 2 ** 30;
 
 /** This many times a replaced dictionary may end a row group, which keeps its codes. After that, dictionaries are merged. */
 const MAX_KEPT_REPLACEMENTS = 3;

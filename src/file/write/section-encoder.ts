@@ -50,7 +50,7 @@ function relatableLeaves({ chunks }: PlannedSection): LeafSample[] {
       // Version 2 of the format relates only flat columns.
       if (rowCount < LEAST_RELATED_ROWS || !fitsOneUnit(leaf) || (settings.formatVersion < 3 && leaves.length > 1))
         continue;
-      if (lists.lengthsLeaf === index - 1) {
+      if (lists.lengthsLeaf === index - 1 && fitsOneUnit(leaves[index - 1].leaf)) {
         const link: Link = { leaf: firstLeaf + index - 1, isPositions: true };
         relatable.push({ link, leaf: positionsOf(leaves[index - 1].leaf, rowCount), rowCount, settings });
       }

@@ -162,7 +162,7 @@ export function codeBit(
 }
 
 /** The addresses of the eight lines of counters that `codeWideBit` uses. */
-export const LINES = memory.data(4 * 8, 16);
+const LINES = memory.data(4 * 8, 16);
 
 // @inline
 export function lineAt(index: usize): usize {
