@@ -110,7 +110,10 @@ export function findLattice(values: Values): Lattice | undefined {
   // Each of two values may have been rounded twice.
   const noise = 2 * magnitude * (values.width === 4 ? 2 ** -23 : Number.EPSILON);
   const gaps = sortedGapsOf(sorted, noise);
-  const rough = likeliestStep(gaps.subarray(0, JUDGED_GAPS), noise);
+  // Where the values off the lattice crowd together, the smallest gaps are all theirs.
+  const stepFrom = (first: number): Guess | undefined =>
+    likeliestStep(gaps.subarray(first, first + JUDGED_GAPS), noise);
+  const rough = stepFrom(0) ?? stepFrom(gaps.length >> 1);
   if (!rough) return undefined;
   const guess = refine(rough, gaps, noise);
 

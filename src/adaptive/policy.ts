@@ -60,12 +60,7 @@ const byFrequency = (entries: Kind | typeof SAME): Candidate =>
     { codes: 'residuals', entries },
     when(is.valuesRepeat(8), is.not(is.codesRun(32))),
   );
-// Where the positions of a list differ as x does from y, nothing that keeps them together can do as well.
-const positions = candidate(
-  use.positionsEncoder,
-  { position: SAME },
-  { ...BASELINE, ...when(is.fillsLists(16)), settles: is.positionsCloserBy(2) },
-);
+const positions = candidate(use.positionsEncoder, { position: SAME }, { ...BASELINE, ...when(is.fillsLists(16)) });
 const wkb = candidate(
   use.wkbEncoder,
   {
@@ -84,11 +79,7 @@ const wkb = candidate(
 // A 4-byte float saves 29 bits of a double's mantissa, so it is tried unless digits save clearly more.
 const floatForms = [
   candidate(use.widenedEncoder, { singles: SAME }, { ...when(is.not(is.digitsSave(33))), settles: is.always }),
-  candidate(
-    use.scaledEncoder,
-    { divisors: 'counts', codes: 'counts', corrections: 'counts' },
-    { ...when(is.isInLists), settles: is.not(is.stillCosts(17)) },
-  ),
+  candidate(use.scaledEncoder, { divisors: 'counts', codes: 'counts', corrections: 'counts' }, when(is.fillsLists(1))),
   candidate(
     use.latticeEncoder,
     { indexes: 'dense', corrections: 'integers' },
@@ -223,6 +214,8 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
     { moves: 'series', distances: 'series', points: SAME },
     when(is.isInLists, is.hasValues(256)),
   );
+  // Once whole lists that repeat have had their turn, positions that differ as x does from y are best kept apart.
+  const lists = [retraced, { ...positions, settles: is.positionsCloserBy(2) }];
   const radix = candidate(use.radixEncoder, { numbers: 'integers' });
   const stringsEncoder = use.stringsEncoder({ canSeek: false });
   const strings = candidate(stringsEncoder, { lengths: 'counts', bytes: 'bareBytes' }, BASELINE);
@@ -278,7 +271,14 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
     kinds: {
       sized: [resize, limbs],
       blobs: [fixedStrings],
-      integers: [positions, sparse, runs, ...dense, ...numberDictionaries('ascending integers', 'dense')],
+      integers: [
+        { ...retraced, when: [is.fillsLists(16)] },
+        positions,
+        sparse,
+        runs,
+        ...dense,
+        ...numberDictionaries('ascending integers', 'dense'),
+      ],
       series: [sparse, runs, ...dense],
       dense,
       codes: [sparse, runs, ...dense, recency],
@@ -298,7 +298,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
       secondDifferences: [...counts, regimes, delta('residuals'), lag('residuals'), ...linear],
       residuals: [...counts, regimes],
       counts,
-      floats: [retraced, positions, ...uniformFloats, partition],
+      floats: [...lists, ...uniformFloats, partition],
       uniformFloats,
       distinctFloats: [...floatForms, partition],
       strings: [...text, prefix, lineTemplate, nameTemplate, ...words],

@@ -32,6 +32,12 @@ function withOddFloats(values, random) {
   return values;
 }
 
+/** So many lists, each of which is one of the given ones. */
+function drawnFrom(lists, size, rows, random) {
+  const starts = range(rows).map(() => size * Math.floor((random() * lists.length) / size));
+  return lists.constructor.from(starts.flatMap((start) => [...lists.subarray(start, start + size)]));
+}
+
 async function expectSameRows(bytes, vector, rows) {
   const wanted = new Table(rows.flatMap((row) => tableOf(vector).slice(row, row + 1).batches));
   assertSameValues(await (await open(bytes)).take(rows), wanted);
@@ -111,6 +117,36 @@ describe.each(ADAPTIVE_LEVELS)('at %s', (level) => {
     const { methods } = stored(fixedLists(embeddings(50, 256, seeded(6), 23), 256), level);
     expect(methods).not.toContain('scaled');
     expect(methods).not.toContain('lattice');
+  });
+
+  test.each([
+    [
+      'small counts held as floats',
+      128,
+      (random) => Float32Array.from(range(400 * 128), () => Math.floor(-3 * Math.log(random()))),
+    ],
+    ['vectors that repeat', 256, (random) => drawnFrom(embeddings(10, 256, random), 256, 400, random)],
+    [
+      'tuples that repeat',
+      4,
+      (random) =>
+        drawnFrom(
+          Int32Array.from(range(800), (at) => random() * 30 ** (1 + (at % 4))),
+          4,
+          20_000,
+          random,
+        ),
+    ],
+  ])('%s are no larger than without the encodings for lists', (_, size, make) => {
+    const vector = fixedLists(make(seeded(12)), size);
+    expect(stored(vector, level).size).toBeLessThan(1.15 * sizeInVersion2(vector, level));
+  });
+
+  test('copies of one vector take little more than one', () => {
+    const random = seeded(13);
+    expect(
+      stored(fixedLists(drawnFrom(embeddings(1, 256, random), 256, 400, random), 256), level).ratio,
+    ).toBeGreaterThan(30);
   });
 
   test('pairs are coded by position, in fixed-size lists and in plain ones, however units cut them', () => {

@@ -1,5 +1,5 @@
 // Points that were met before, as references to them. Neighbouring polygons share their borders, so such points come
-// in runs, which retrace the earlier ones forwards or backwards. A point is the values of one list.
+// in runs, which retrace the earlier ones forwards or backwards. A point is the values of one list, so it may be a whole vector.
 
 import { corrupt } from '../../common/errors.js';
 import { buildDictionary, gather } from '../../kernels/dictionaries.js';
@@ -9,7 +9,6 @@ import { decodeAll } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
 
-const MAX_POINT_SIZE = 4;
 /** With fewer repeats, the moves cost more than they save. */
 const LEAST_REPEATED_SHARE = 0.02;
 
@@ -18,7 +17,7 @@ export const retraced: Encoding = {
   fits: isWord,
   isSequential: true,
 
-  limits: ({ count }) => [MAX_POINT_SIZE - 1, count, count],
+  limits: ({ count }) => [Math.max(0, count - 1), count, count],
   children({ count, width }, [extraValues, traceCount, newCount]) {
     const pointSize = extraValues + 1;
     if (count % pointSize !== 0) throw corrupt('its values are not whole points');
@@ -41,10 +40,10 @@ export const retraced: Encoding = {
 export const retracedEncoder: Encoder<'moves' | 'distances' | 'points'> = {
   encoding: retraced,
   draft({ values: { pointer, count, width }, listSize }) {
-    if (listSize < 1 || listSize > MAX_POINT_SIZE || count % listSize !== 0) return undefined;
+    if (listSize < 1 || listSize > count || count % listSize !== 0) return undefined;
     const pointCount = count / listSize;
     const maxNewCount = Math.floor((1 - LEAST_REPEATED_SHARE) * pointCount);
-    const found = buildDictionary(fixedValues(pointer, pointCount, listSize * width), maxNewCount);
+    const found = maxNewCount > 0 && buildDictionary(fixedValues(pointer, pointCount, listSize * width), maxNewCount);
     if (!found) return undefined;
     const newCount = found.entries.count;
     const moves = allocateValues(pointCount, 4);

@@ -18,11 +18,12 @@ import { MAX_FOOTER_GROWTH, MAX_PACKED_BYTES } from '../format/packed-footer.js'
 /** A unit this small is mostly the shape of its tree. Where a section has many, they compress well with the footer. */
 const TINY_UNIT_BYTES = 96;
 const LEAST_TINY_UNITS = 32;
-/** Every reader fetches the whole footer, so it takes in no more than this. */
-const MAX_INLINE_BYTES = 2 ** 18;
-/** A shorter footer, or one that is a lesser share of its file, cannot repay the time to decode it. */
+/** A reader's first request is for the last 64 KiB of a file. This much, compressed, leaves most of that to the rest. */
+const MAX_INLINE_BYTES = 2 ** 15;
+/** A shorter footer cannot repay the time to decode it, nor can a lesser share of its file, unless that saves a request. */
 const LEAST_PACKED_BYTES = 512;
 const LEAST_PACKED_SHARE = 1 / 200;
+const ALWAYS_PACKED_BYTES = 2 ** 15;
 /** The coders of `smallest` would slow the opening of a longer one by over a tenth of a second. */
 const MAX_MODELLED_BYTES = 2 ** 17;
 
@@ -104,8 +105,8 @@ export class FooterWriter {
 
   private packed(contents: Uint8Array): Uint8Array | undefined {
     const { length } = contents;
-    if (length < Math.max(LEAST_PACKED_BYTES, LEAST_PACKED_SHARE * this.dataEnd) || length > MAX_PACKED_BYTES)
-      return undefined;
+    const leastBytes = Math.min(ALWAYS_PACKED_BYTES, Math.max(LEAST_PACKED_BYTES, LEAST_PACKED_SHARE * this.dataEnd));
+    if (length < leastBytes || length > MAX_PACKED_BYTES) return undefined;
     includeZstdEncoder();
     const packed = scoped(() => {
       const plan = proposePlan(asBytes(copyIn(contents)), 'bytes', POLICIES[this.levelFor(length)]).finish();

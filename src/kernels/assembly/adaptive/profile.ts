@@ -135,14 +135,14 @@ const FOLLOWERS = memory.data(4 << 14, 16);
 export function repetitiveness(values: usize, count: usize): f64 {
   const contextBits = min(MAX_CONTEXT_BITS, 33 - clz(u32(count)));
   memory.fill(FOLLOWERS, 0, 4 << contextBits);
-  const half = count >> 1;
   let surplus: i32 = 0;
   for (let index: usize = 3; index < count; index++) {
     const at = values + (index << 2);
     const context = (load<u64>(at - 12) * HASH_MULTIPLIER + u64(load<u32>(at - 4))) * HASH_MULTIPLIER;
     const slot = usize(context >> u64(64 - contextBits));
     const guess = element<u32>(FOLLOWERS, slot);
-    const stranger = element<u32>(values, index < half ? index + half : index - half);
+    // A stranger at a fixed distance would be no stranger where the array's period divides that.
+    const stranger = element<u32>(values, count - index);
     const isChange = i32(guess !== load<u32>(at - 4));
     surplus += (i32(guess === load<u32>(at)) - i32(guess === stranger)) * isChange;
     setElement<u32>(FOLLOWERS, slot, load<u32>(at));

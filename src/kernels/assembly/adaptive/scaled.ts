@@ -71,7 +71,7 @@ function countExact(row: usize, size: usize, divisor: f32, droppedBits: i32): i3
 export function findDivisor(row: usize, size: usize, droppedBits: i32): f32 {
   let guess = takeProbes(row, size) ? guessDivisor(droppedBits) : f32(0);
   if (guess === 0) return 0;
-  // Any power of two would do as a factor. Keeping near 1 gives the short floats of all rows like exponents.
+  // Any power of two would do as a factor. Rows that were scaled alike get like divisors by keeping near 1.
   if (guess > Mathf.SQRT2) guess /= 2;
   if (guess < Mathf.SQRT1_2) guess *= 2;
   let best = guess;
@@ -86,6 +86,18 @@ export function findDivisor(row: usize, size: usize, droppedBits: i32): f32 {
   return best;
 }
 
+/** The mean of the exponents of a row's first values. Zeros are left out. */
+function meanExponentOf(row: usize, size: usize): i32 {
+  let total = 0;
+  let count = 0;
+  for (let index: usize = 0; index < min(size, JUDGED_VALUES); index++) {
+    const exponent = (element<i32>(row, index) >> 23) & 0xff;
+    total += exponent;
+    count += i32(exponent > 0);
+  }
+  return total / max(count, 1);
+}
+
 /** Writes a divisor for each row, and for each value its code and what must be added to its bits. The last row may be short. */
 export function scaledEncode(
   values: usize,
@@ -96,10 +108,14 @@ export function scaledEncode(
   codes: usize,
   corrections: usize,
 ): void {
+  const usualExponent = meanExponentOf(values, min(count, rowSize));
   for (let start: usize = 0; start < count; start += rowSize) {
     const end = min(count, start + rowSize);
     const found = findDivisor(values + 4 * start, end - start, droppedBits);
-    const divisor = found === 0 ? f32(1) : found;
+    // A row of much larger or smaller values is brought to the size of the first, so that their codes are alike.
+    const excess = meanExponentOf(values + 4 * start, end - start) - usualExponent;
+    const shift = abs(excess) > 1 && abs(excess) < 64 ? excess : 0;
+    const divisor = found === 0 ? f32(1) : reinterpret<f32>(reinterpret<i32>(found) - (shift << 23));
     setElement<f32>(rowDivisors, start / rowSize, divisor);
     const divisors = f32x4.splat(divisor);
     for (let at = 4 * start; at < 4 * end; at += 16) {
