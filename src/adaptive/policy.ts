@@ -351,7 +351,7 @@ function compactPolicy(level: 'small' | 'smallest'): Policy {
         : {
             sampleRows: 16_384,
             leastSavedShare: 0.005,
-            triedCount: 2,
+            triedCount: 3,
             maxLinks: 16,
             maxFieldReadFactor: 8,
             stacks: true,

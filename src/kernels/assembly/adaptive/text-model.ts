@@ -85,7 +85,9 @@ function codeText(
         for (let input: usize = 1; input < 5; input++) knownOrders += usize(countOf(lineAt(input) + node) > 0);
         const matchClass = expected >> missing === path ? 1 + lengthClass : 0;
         missing--;
-        const weightSet = 10 * matchClass + 2 * knownOrders + usize(countOf(lineAt(6) + node) > 0);
+        // The inputs deserve other trust within a word than between words, and in a byte's first half than in its second.
+        const situation = 2 * usize(word !== 0) + usize(missing >> 2);
+        const weightSet = 90 * situation + 10 * matchClass + 2 * knownOrders + usize(countOf(lineAt(6) + node) > 0);
         const bit = codeWideBit(node, lowLimits, highLimits, weightSet, (given >> missing) & 1, isDecoding);
         node = 2 * node + 4 * bit;
         path = 2 * path + bit;
