@@ -65,7 +65,7 @@ describe.skipIf(!process.env.COLPRESS_LONG || !hasRelease)('release 2.0', () => 
     assertSameValues(release.decompress(new Uint8Array(streamed)), table);
     const at = scratch();
     writeFileSync(at('new.colp'), compress(table));
-    colpress(['compress', at('new.colp'), '-o', at('old.colp'), '--format-version', '2']);
+    expect(colpress(['compress', at('new.colp'), at('old.colp'), '--format-version', '2']).status).toBe(0);
     for (const inputs of [['old.colp'], ['old.colp', 'new.colp']]) {
       colpress(['merge', ...inputs.map((name) => at(name)), '-o', at('all.colp'), '--force', '--format-version', '2']);
       const merged = readFileSync(at('all.colp'));
