@@ -1,5 +1,6 @@
 // What a reader knows about an encoding: which arrays it holds, how it is bounded, and how to decode it.
 
+import { VARIABLE_WIDTH } from '../common/leaf.js';
 import type { Dictionary } from '../kernels/dictionaries.js';
 import type { Span } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
@@ -63,6 +64,11 @@ export function fixedShape(count: number, width: number): Shape {
 
 export function stringShape(count: number, byteLength: number): Shape {
   return { count, width: 0, byteLength };
+}
+
+/** Values of any width. `byteLength` matters for strings alone. */
+export function shapeOf(count: number, width: number, byteLength: number): Shape {
+  return width === VARIABLE_WIDTH ? stringShape(count, byteLength) : fixedShape(count, width);
 }
 
 export function roundDown(value: number, step: number): number {

@@ -1,7 +1,7 @@
 // The orders that a dictionary's entries can be put in, to suit its codes.
-import { type Dictionary, gather } from '../kernels/dictionaries.js';
-import { allocateZeroed, kernels } from '../kernels/heap.js';
-import { allocateValues, fixedValues, type Values } from '../kernels/values.js';
+import { type Dictionary, gather, talliesOf } from '../kernels/dictionaries.js';
+import { kernels } from '../kernels/heap.js';
+import { allocateValues, type Values } from '../kernels/values.js';
 import { sortOrder } from './arrays.js';
 
 export function sortedBy(keys: Values, { entries, codes }: Dictionary): Dictionary {
@@ -21,17 +21,11 @@ export const ORDERS = {
     kernels().orderFloatBits(pointer, count, width, keys.pointer);
     return sortedBy(keys, found);
   },
-  'commonest first'(found: Dictionary): Dictionary {
-    const { entries, codes } = found;
-    const tallies = fixedValues(allocateZeroed(4 * entries.count), entries.count, 4);
-    kernels().tallyCodes(codes.pointer, codes.count, tallies.pointer);
-    return sortedBy(tallies, found);
-  },
+  'commonest first': (found: Dictionary): Dictionary => sortedBy(talliesOf(found), found),
   /** For strings. Entries that are about as common get codes that cost the same, so they are free to share prefixes. */
   'by frequency, then text'(found: Dictionary): Dictionary {
-    const { entries, codes } = found;
-    const tallies = allocateZeroed(4 * entries.count);
-    kernels().tallyCodes(codes.pointer, codes.count, tallies);
+    const { entries } = found;
+    const tallies = talliesOf(found).pointer;
     const keys = allocateValues(entries.count, 8);
     kernels().keysOfVocabulary(entries.offsets, entries.pointer, entries.count, tallies, keys.pointer);
     return sortedBy(keys, found);

@@ -11,7 +11,7 @@ export interface EnclosingLists {
   readonly lengthsLeaf?: number;
 }
 
-export const NO_LISTS: EnclosingLists = { listSize: 0 };
+const NO_LISTS: EnclosingLists = { listSize: 0 };
 /** In a longer list, an item's position seldom says anything about it. */
 const MAX_SHORT_LIST_SIZE = 16;
 

@@ -2,7 +2,7 @@
 
 import { corrupt } from '../common/errors.js';
 import { VARIABLE_WIDTH } from '../common/leaf.js';
-import { allocate, checked, kernels, scoped, view } from './heap.js';
+import { allocate, allocateZeroed, checked, kernels, scoped, view } from './heap.js';
 import {
   allocateOffsets,
   allocateValues,
@@ -28,6 +28,13 @@ function slotBitsFor(maxEntries: number): number {
 export function checkCodes(codes: Values, entryCount: number): void {
   if (!kernels().areCodesBelow(codes.pointer, codes.count, entryCount))
     throw corrupt('the list of dictionary codes is malformed');
+}
+
+/** For each entry, an i32 that is its number of uses, negated. So in ascending order the commonest comes first. */
+export function talliesOf({ entries, codes }: Dictionary): Values {
+  const tallies = fixedValues(allocateZeroed(4 * entries.count), entries.count, 4);
+  kernels().tallyCodes(codes.pointer, codes.count, tallies.pointer);
+  return tallies;
 }
 
 /** Packing short entries for a quicker copy pays only if each is used about this often. */

@@ -5,7 +5,7 @@ import { readU32 } from '../../kernels/heap.js';
 import { isVariable } from '../arrays.js';
 import { decodeAll, decodeRows, mapRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
-import { type Encoding, fixedShape, isWord, stringShape } from '../encoding.js';
+import { type Encoding, fixedShape, isWord, shapeOf } from '../encoding.js';
 import { type DictionaryOrder, ORDERS } from '../entry-orders.js';
 import { extrapolatedEntries } from '../sampling.js';
 
@@ -16,7 +16,7 @@ export const dictionary: Encoding = {
   limits: ({ count, width, byteLength }) => (isVariable(width) ? [count, byteLength] : [count]),
   children: ({ count, width }, [entryCount, entryBytes]) => ({
     codes: fixedShape(count, 4),
-    entries: isVariable(width) ? stringShape(entryCount, entryBytes) : fixedShape(entryCount, width),
+    entries: shapeOf(entryCount, width, entryBytes),
   }),
 
   decode({ children: [codes, entries], byteLength }, start, end) {

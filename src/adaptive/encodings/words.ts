@@ -1,6 +1,6 @@
 // Free text as the words of each string. A dictionary of those beats zstd where the vocabulary is small.
-import { buildStringDictionary, type Dictionary, gather, numberValues } from '../../kernels/dictionaries.js';
-import { allocate, allocateZeroed, kernels, readU32, scoped } from '../../kernels/heap.js';
+import { buildStringDictionary, gather, numberValues, talliesOf } from '../../kernels/dictionaries.js';
+import { allocate, kernels, readU32, scoped } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, stringValues, type Values } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { decodeRows, toOffsets } from '../decode.js';
@@ -43,12 +43,6 @@ function split({ offsets, pointer, byteLength, count }: Values): { words: Values
   return { words: stringValues(pointer, byteLength, wordCount, wordOffsets), counts };
 }
 
-function talliesOf({ codes, entries }: Dictionary): number {
-  const tallies = allocateZeroed(4 * entries.count);
-  kernels().tallyCodes(codes.pointer, codes.count, tallies);
-  return tallies;
-}
-
 /** Makes one word of neighbours that come together far more often than by chance, such as "of the". It changes its arguments. */
 function withPhrases(words: Values, counts: Values): Values {
   const count = scoped(() => {
@@ -63,12 +57,12 @@ function withPhrases(words: Values, counts: Values): Values {
       neighbours.pointer,
     );
     const pairs = numberValues(neighbours);
-    const gains = talliesOf(pairs);
+    const gains = talliesOf(pairs).pointer;
     kernels().scorePairs(
       pairs.entries.pointer,
       gains,
       pairs.entries.count,
-      talliesOf(singles),
+      talliesOf(singles).pointer,
       entryCount,
       words.count,
     );

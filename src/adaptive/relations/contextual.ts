@@ -7,7 +7,7 @@ import { fixedValues, type Values } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { bitLength } from '../bits.js';
 import { decodeAll } from '../decode.js';
-import { fixedShape, type Node, stringShape } from '../encoding.js';
+import { fixedShape, type Node, shapeOf } from '../encoding.js';
 import type { Finding, Relation, RelationContext, RelationEncoder } from '../relation.js';
 import { bitsInContexts, classesOfKeys, isEarlier, pairedClasses } from './contexts.js';
 import { inOrderOfAppearance, keysOf, MAX_KEY_COLUMNS } from './keys.js';
@@ -58,7 +58,7 @@ export const contextual: Relation = {
   limits: ({ byteLength }) => [MAX_SYMBOLS - 1, byteLength, MAX_TABLES - 1, MAX_TABLE_BITS - LEAST_TABLE_BITS],
   children: ({ width }, [extraSymbols, entryBytes, extraTables]) => ({
     frequencies: fixedShape((extraSymbols + 1) * (extraTables + 1), 4),
-    entries: isVariable(width) ? stringShape(extraSymbols + 1, entryBytes) : fixedShape(extraSymbols + 1, width),
+    entries: shapeOf(extraSymbols + 1, width, entryBytes),
   }),
 
   decode(node, context) {

@@ -122,9 +122,9 @@ export function neighbourhoodOf(
   });
 
   const singles = neighbours.map((key) => ({ key, found: tally(target, key.keys.pointer, key.keyCount) }));
+  const own = target.keyCount < target.data.rows.length / 4 ? classesOfKeys(target) : target.classes;
   for (const { key, found } of singles) {
     const score = scoreOf([key], found);
-    const own = target.keyCount < target.data.rows.length / 4 ? classesOfKeys(target) : target.classes;
     const learns = countsFrequencies && found.seenShare > 0.9 && own;
     const learntGain = learns ? frequencyGain(target, own, key) : 0;
     scores.push({

@@ -6,7 +6,7 @@ import { allocate, allocateZeroed, kernels } from '../../kernels/heap.js';
 import { allocateValues, fixedValues } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { decodeAll } from '../decode.js';
-import { fixedShape, type Node, stringShape } from '../encoding.js';
+import { fixedShape, type Node, shapeOf } from '../encoding.js';
 import type { Relation, RelationContext, RelationEncoder } from '../relation.js';
 import { keysOf, MAX_KEY_COLUMNS } from './keys.js';
 
@@ -27,7 +27,7 @@ export const keyed: Relation = {
   limits: ({ count, byteLength }) => [count, byteLength, count],
   children: ({ count, width }, [missCount, missBytes]) => ({
     exceptions: fixedShape(count, 4),
-    values: isVariable(width) ? stringShape(missCount, missBytes) : fixedShape(missCount, width),
+    values: shapeOf(missCount, width, missBytes),
   }),
 
   decode(node, context) {

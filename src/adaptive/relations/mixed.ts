@@ -17,7 +17,7 @@ import { isVariable } from '../arrays.js';
 import { bitLength } from '../bits.js';
 import { allocateCounters } from '../counter-table.js';
 import { decodeAll } from '../decode.js';
-import { fixedShape, isWord, type Node, stringShape } from '../encoding.js';
+import { fixedShape, isWord, type Node, shapeOf } from '../encoding.js';
 import { ORDERS, sortedBy } from '../entry-orders.js';
 import type { Finding, Reference, Relation, RelationContext, RelationEncoder } from '../relation.js';
 import { bitsInContexts, type Classes, pairedClasses } from './contexts.js';
@@ -76,7 +76,7 @@ export const mixed: Relation = {
 
   limits: ({ count, byteLength, width }) => [Math.min(count, MAX_SYMBOLS), byteLength, Number(width >= 4)],
   children: ({ count, width }, [symbolCount, entryBytes, hasLowBits]) => ({
-    entries: isVariable(width) ? stringShape(symbolCount, entryBytes) : fixedShape(symbolCount, width),
+    entries: shapeOf(symbolCount, width, entryBytes),
     ...(hasLowBits ? { low: fixedShape(count, 4) } : {}),
   }),
 
