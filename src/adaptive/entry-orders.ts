@@ -21,11 +21,11 @@ export const ORDERS = {
     kernels().orderFloatBits(pointer, count, width, keys.pointer);
     return sortedBy(keys, found);
   },
-  'commonest first': (found: Dictionary): Dictionary => sortedBy(talliesOf(found), found),
+  'commonest first': (found: Dictionary): Dictionary => sortedBy(talliesOf(found.codes, found.entries.count), found),
   /** For strings. Entries that are about as common get codes that cost the same, so they are free to share prefixes. */
   'by frequency, then text'(found: Dictionary): Dictionary {
     const { entries } = found;
-    const tallies = talliesOf(found).pointer;
+    const tallies = talliesOf(found.codes, found.entries.count).pointer;
     const keys = allocateValues(entries.count, 8);
     kernels().keysOfVocabulary(entries.offsets, entries.pointer, entries.count, tallies, keys.pointer);
     return sortedBy(keys, found);

@@ -1,6 +1,6 @@
 // Finds the templates of patterned text, and sorts the numbers in it into fields.
-import { buildStringDictionary, type Dictionary } from '../kernels/dictionaries.js';
-import { allocate, allocateZeroed, copyInWords, copyOut, kernels, readU32, span } from '../kernels/heap.js';
+import { buildStringDictionary, type Dictionary, talliesOf } from '../kernels/dictionaries.js';
+import { allocate, copyInWords, copyOut, kernels, readU32, span } from '../kernels/heap.js';
 import { allocateOffsets, allocateValues, stringValues, type Values, valueAt } from '../kernels/values.js';
 import { unusedByteOf } from './arrays.js';
 
@@ -73,8 +73,7 @@ interface Candidate {
 }
 
 function candidatesOf({ entries, codes, mark }: Split): Candidate[] {
-  const tallies = allocateZeroed(4 * entries.count);
-  kernels().tallyCodes(codes.pointer, codes.count, tallies);
+  const tallies = talliesOf(codes, entries.count).pointer;
   const candidates = Array.from({ length: entries.count }, (_, code) => ({
     rowCount: -readU32(tallies, code) | 0,
     literals: literalsOf(copyOut(valueAt(entries, code)), mark),

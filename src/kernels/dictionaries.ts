@@ -30,9 +30,9 @@ export function checkCodes(codes: Values, entryCount: number): void {
     throw corrupt('the list of dictionary codes is malformed');
 }
 
-/** For each entry, an i32 that is its number of uses, negated. So in ascending order the commonest comes first. */
-export function talliesOf({ entries, codes }: Dictionary): Values {
-  const tallies = fixedValues(allocateZeroed(4 * entries.count), entries.count, 4);
+/** For each code below `codeCount`, an i32 that is its number of uses, negated. So in ascending order the commonest comes first. */
+export function talliesOf(codes: Values, codeCount: number): Values {
+  const tallies = fixedValues(allocateZeroed(4 * codeCount), codeCount, 4);
   kernels().tallyCodes(codes.pointer, codes.count, tallies.pointer);
   return tallies;
 }

@@ -7,11 +7,11 @@ import { codesIn, type Leaf, type LeafType } from '../common/leaf.js';
 import { numberValues } from '../kernels/dictionaries.js';
 import { allocateZeroed, copyIn, join, kernels, type Span, scoped, view } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
-import { type Staged, stage, stageSlots, unstage, withNullSlots, withoutNulls } from './staging.js';
+import { stage, stageSlots, stageValidity, unstage, withoutNulls } from './staging.js';
 
 export const CODES: LeafType = { kind: 'int', width: 4 };
 
-/** A leaf as a code for each row, and its distinct values. */
+/** A leaf as a code for each row, with 0 under a null, and its distinct values. */
 export interface CodedLeaf {
   readonly codes: Leaf;
   readonly entries: Leaf;
@@ -62,15 +62,14 @@ export function positionsColumnOf(lengths: () => Leaf, itemCount: number): Refer
   return { type: CODES, leaf, coded: () => codedLeafOf(leaf()) };
 }
 
-/** A key for each row, from the codes of the non-null ones. Where there are nulls, they take 0 and the others move up. */
-export function keysOfCodes(codes: Staged, codeCount: number): Keys {
-  if (!codes.validity) return { codes: codes.values, keyCount: codeCount };
-  kernels().shiftOffsets(codes.values.pointer, codes.values.count, 1);
-  return { codes: withNullSlots(codes), keyCount: codeCount + 1 };
+/** A key for each row, from a code for each in place. Where there are nulls, they take 0 and the others move up. */
+export function keysOfCodes(slots: Values, validity: Span | undefined, codeCount: number): Keys {
+  if (validity) kernels().addBits(slots.pointer, slots.count, validity.pointer);
+  return { codes: slots, keyCount: codeCount + (validity ? 1 : 0) };
 }
 
 export function stageKeys({ codes, entries }: CodedLeaf): Keys {
-  return keysOfCodes(stage(codes), entries.rowCount);
+  return keysOfCodes(stageSlots(codes), stageValidity(codes), entries.rowCount);
 }
 
 /** `validity` is that of the related unit. */

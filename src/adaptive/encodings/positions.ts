@@ -1,7 +1,7 @@
 // The items of lists of one size, as an array for each position: x apart from y, say.
 
 import { kernels, scoped } from '../../kernels/heap.js';
-import { allocateValues } from '../../kernels/values.js';
+import { allocateValues, type Values } from '../../kernels/values.js';
 import { strided } from '../arrays.js';
 import { decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
@@ -32,14 +32,21 @@ export const positions: Encoding = {
   decode({ children, width }, start, end) {
     const listSize = children.length;
     const output = allocateValues(end - start, width);
-    for (const [position, child] of children.entries()) {
-      const first = countAt(position, start, listSize);
-      const target = output.pointer + (first * listSize + position - start) * width;
-      scoped(() => {
-        const { pointer, count } = decodeRows(child, first, countAt(position, end, listSize));
-        kernels().copyStrided(pointer, width, target, listSize * width, count, width);
-      });
-    }
+    const rowsAt = (position: number): Values =>
+      decodeRows(children[position], countAt(position, start, listSize), countAt(position, end, listSize));
+    scoped(() => {
+      // Pairs, which most points are, can be put together in whole vectors.
+      if (listSize === 2) {
+        const first = rowsAt(start % 2);
+        kernels().interleave(first.pointer, rowsAt(1 - (start % 2)).pointer, first.count, width, output.pointer);
+        return;
+      }
+      for (const position of children.keys()) {
+        const { pointer, count } = rowsAt(position);
+        const firstRow = countAt(position, start, listSize) * listSize + position - start;
+        kernels().copyStrided(pointer, width, output.pointer + firstRow * width, listSize * width, count, width);
+      }
+    });
     return output;
   },
 };

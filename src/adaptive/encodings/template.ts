@@ -3,18 +3,8 @@
 
 import { type ByteReader, ByteWriter } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
-import { checkCodes } from '../../kernels/dictionaries.js';
-import {
-  allocate,
-  allocateZeroed,
-  checked,
-  copyInWords,
-  kernels,
-  readU32,
-  type Span,
-  scoped,
-  span,
-} from '../../kernels/heap.js';
+import { checkCodes, talliesOf } from '../../kernels/dictionaries.js';
+import { allocate, checked, copyInWords, kernels, readU32, type Span, scoped, span } from '../../kernels/heap.js';
 import { allocateOffsets, sliceValues, stringValues, type Values } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { bodyReader, decodeRows } from '../decode.js';
@@ -67,8 +57,7 @@ function readTemplates(node: Node): StoredTemplate[] {
 
 /** How many values of each field the rows use. */
 function countsOfFields(codes: Values, templates: readonly StoredTemplate[], fieldCount: number): number[] {
-  const tallies = allocateZeroed(4 * templates.length);
-  kernels().tallyCodes(codes.pointer, codes.count, tallies);
+  const tallies = talliesOf(codes, templates.length).pointer;
   const counts: number[] = Array(fieldCount).fill(0);
   for (const [code, { fields }] of templates.entries())
     for (const field of fields) counts[field] += -readU32(tallies, code) | 0;

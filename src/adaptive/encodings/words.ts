@@ -57,12 +57,12 @@ function withPhrases(words: Values, counts: Values): Values {
       neighbours.pointer,
     );
     const pairs = numberValues(neighbours);
-    const gains = talliesOf(pairs).pointer;
+    const gains = talliesOf(pairs.codes, pairs.entries.count).pointer;
     kernels().scorePairs(
       pairs.entries.pointer,
       gains,
       pairs.entries.count,
-      talliesOf(singles).pointer,
+      talliesOf(singles.codes, singles.entries.count).pointer,
       entryCount,
       words.count,
     );

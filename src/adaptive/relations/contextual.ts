@@ -2,20 +2,21 @@
 // An answer in a survey, say, is likelier where an earlier answer was like it.
 import { corrupt } from '../../common/errors.js';
 import { buildDictionary, type Dictionary, gather } from '../../kernels/dictionaries.js';
-import { allocate, allocateZeroed, checked, join, kernels, span, viewOfInt32s } from '../../kernels/heap.js';
-import { fixedValues, type Values } from '../../kernels/values.js';
+import { allocate, checked, join, kernels, scoped, span, viewOfInt32s } from '../../kernels/heap.js';
+import type { Values } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { bitLength } from '../bits.js';
 import { decodeAll } from '../decode.js';
 import { fixedShape, type Node, shapeOf } from '../encoding.js';
 import type { Finding, Relation, RelationContext, RelationEncoder } from '../relation.js';
-import { bitsInContexts, classesOfKeys, isEarlier, pairedClasses } from './contexts.js';
-import { inOrderOfAppearance, keysOf, MAX_KEY_COLUMNS } from './keys.js';
+import { bitsInContexts, isEarlier, talliesInContexts } from './contexts.js';
+import { inOrderOfAppearance, keysOf, MAX_KEY_COLUMNS, pairedKeys } from './keys.js';
 
 const MAX_SYMBOLS = 256;
 const MAX_TABLES = 64;
 const LEAST_TABLE_BITS = 8;
 const MAX_TABLE_BITS = 12;
+const STATE_BYTES = 16;
 /** Pairs are made of the best single context and these many next ones. */
 const PAIRED_CONTEXTS = 4;
 /** A second context slows reading, so it must save this share of what the first leaves. */
@@ -34,17 +35,12 @@ function codesOfRows(node: Node<Relation>, context: RelationContext): Dictionary
   const [roots, entries] = node.children;
   const tableCount = node.parameters[2] + 1;
   const tableBits = node.parameters[3] + LEAST_TABLE_BITS;
-  const { codes } = inOrderOfAppearance(keysOf(context));
-  const result = kernels().contextualDecode({
-    input: node.body.pointer,
-    byteLength: node.body.byteLength,
-    contexts: codes.pointer,
-    count: node.count,
-    ranges: rangesOf(decodeAll(roots), entries.count, tableBits),
-    symbolCount: entries.count,
-    tableCount,
-    tableBits,
-    slots: allocate(tableCount << tableBits),
+  const { codes } = inOrderOfAppearance(keysOf(context), tableCount);
+  const { pointer, byteLength } = node.body;
+  const result = scoped(() => {
+    const slots = allocate((4 * tableCount) << tableBits);
+    kernels().fillSlots(rangesOf(decodeAll(roots), entries.count, tableBits), entries.count, tableCount, slots);
+    return kernels().contextualDecode(pointer, byteLength, codes.pointer, node.count, tableBits, slots);
   });
   checked(result, 'the rANS stream');
   return { codes, entries: decodeAll(entries) };
@@ -79,10 +75,9 @@ export const contextualEncoder: RelationEncoder<'frequencies' | 'entries'> = {
 
   suggest({ target, neighbours, aloneBits }) {
     if (target.keyCount > MAX_SYMBOLS / 2) return [];
-    const own = classesOfKeys(target);
     const singles = neighbours
       .filter((other) => isEarlier(other, target) && other.keyCount <= MAX_TABLES)
-      .map((other) => ({ other, bits: bitsInContexts(target, own, classesOfKeys(other)) }))
+      .map((other) => ({ other, bits: bitsInContexts(target, target, other) }))
       .sort((one, two) => one.bits - two.bits);
     const findings = singles.map(
       ({ other, bits }): Finding => ({ columns: [other], settings: [], savedBits: aloneBits - bits }),
@@ -90,7 +85,7 @@ export const contextualEncoder: RelationEncoder<'frequencies' | 'entries'> = {
     const [best] = singles;
     for (const { other } of singles.slice(1, 1 + PAIRED_CONTEXTS)) {
       if (best.bits > 0.95 * aloneBits || best.other.keyCount * other.keyCount > MAX_TABLES) continue;
-      const bits = bitsInContexts(target, own, pairedClasses(classesOfKeys(best.other), classesOfKeys(other)));
+      const bits = bitsInContexts(target, target, pairedKeys(best.other, other));
       if (bits < (1 - LEAST_PAIR_GAIN) * best.bits)
         findings.push({ columns: [best.other, other], settings: [], savedBits: aloneBits - bits });
     }
@@ -102,26 +97,24 @@ export const contextualEncoder: RelationEncoder<'frequencies' | 'entries'> = {
     if (!found) return undefined;
     const { count } = values;
     const { entries, codes } = found;
-    const { codes: contexts, keyCount } = inOrderOfAppearance(keysOf(context));
+    const contexts = inOrderOfAppearance(keysOf(context), MAX_TABLES);
     const symbolCount = entries.count;
-    const tableCount = Math.min(MAX_TABLES, keyCount);
-    const roots = fixedValues(allocateZeroed(4 * symbolCount * tableCount), symbolCount * tableCount, 4);
-    kernels().tallyInContexts(codes.pointer, contexts.pointer, count, symbolCount, tableCount, roots.pointer);
+    const tableCount = contexts.keyCount;
+    const roots = talliesInContexts({ codes, keyCount: symbolCount }, contexts);
     const cells = viewOfInt32s(roots.pointer, roots.count);
-    cells.set(cells.map((tally) => Math.round(Math.sqrt(tally) / ROOT_STEP)));
+    cells.set(cells.map((tally) => Math.round(Math.sqrt(-tally) / ROOT_STEP)));
     // Filling the tables should take little time beside decoding the rows.
     const wantedBits = Math.max(bitLength(count / tableCount), bitLength(symbolCount) + 5);
     const tableBits = Math.min(MAX_TABLE_BITS, Math.max(LEAST_TABLE_BITS, wantedBits));
     const ranges = rangesOf({ ...roots, ...join([roots]) }, symbolCount, tableBits);
-    const capacity = 2 * count + 8;
+    const capacity = 2 * count + STATE_BYTES;
     const outputEnd = allocate(capacity) + capacity;
     const size = kernels().contextualEncode({
       symbols: codes.pointer,
-      contexts: contexts.pointer,
+      contexts: contexts.codes.pointer,
       count,
       ranges,
       symbolCount,
-      tableCount,
       tableBits,
       outputEnd,
     });

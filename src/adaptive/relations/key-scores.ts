@@ -2,8 +2,8 @@
 
 import { allocate, allocateZeroed, kernels, scoped, viewOfInt32s } from '../../kernels/heap.js';
 import { entropyOf } from '../bits.js';
+import type { Keys } from '../relation.js';
 import { extrapolatedDistinct } from '../sampling.js';
-import { type Classes, classesOfKeys } from './contexts.js';
 import type { ColumnSample } from './sample.js';
 
 /** Pairs are made of the few best single keys, which keeps the search linear. */
@@ -51,7 +51,7 @@ function tally(target: ColumnSample, keys: number, keyCount: number): Tally {
     kernels().tallyByKey({
       rows: target.rows.pointer,
       count: rows.length,
-      codes: target.keys.pointer,
+      codes: target.codes.pointer,
       steps: steps?.pointer ?? 0,
       keys,
       latest: allocateZeroed(4 * keyCount),
@@ -78,12 +78,12 @@ function slotOf(first: number, second: number): number {
 }
 
 /** What a coder gains that learns each group's own frequencies, judged on the second half of the sample. */
-function frequencyGain({ data: { rows } }: ColumnSample, own: Classes, key: ColumnSample): number {
-  const codes = viewOfInt32s(own.ofRow.pointer, own.ofRow.byteLength / 4);
+function frequencyGain({ data: { rows } }: ColumnSample, own: Keys, key: ColumnSample): number {
+  const codes = viewOfInt32s(own.codes.pointer, own.codes.count);
   const { keys } = key.data;
   const pairs = new Uint16Array(2 ** PAIR_SLOT_BITS);
   const groupSizes = new Uint32Array(key.keyCount);
-  const tallies = new Uint32Array(own.count);
+  const tallies = new Uint32Array(own.keyCount);
   for (const row of rows) tallies[codes[row]]++;
   let gain = 0;
   for (let index = 0; index < rows.length; index++) {
@@ -97,9 +97,9 @@ function frequencyGain({ data: { rows } }: ColumnSample, own: Classes, key: Colu
 }
 
 function tallyByPair(target: ColumnSample, first: ColumnSample, second: ColumnSample): Tally {
-  const { byteLength } = target.keys;
+  const { byteLength } = target.codes;
   const pairs = allocate(byteLength);
-  kernels().hashPairs(first.keys.pointer, second.keys.pointer, byteLength / 4, PAIR_SLOT_BITS, pairs);
+  kernels().hashPairs(first.codes.pointer, second.codes.pointer, byteLength / 4, PAIR_SLOT_BITS, pairs);
   return tally(target, pairs, 2 ** PAIR_SLOT_BITS);
 }
 
@@ -110,7 +110,7 @@ export function neighbourhoodOf(
   { countsFrequencies }: { countsFrequencies: boolean },
 ): Neighbourhood {
   const scores: KeyScore[] = [];
-  const alone = tally(target, allocateZeroed(target.keys.byteLength), 1);
+  const alone = tally(target, allocateZeroed(target.codes.byteLength), 1);
   const missBits = Math.min(target.valueBits, alone.stepBits);
   const aloneBits = Math.min(bitsWith(alone, missBits), target.valueBits);
   const scoreOf = (columns: readonly ColumnSample[], found: Tally): KeyScore => ({
@@ -121,8 +121,8 @@ export function neighbourhoodOf(
     learntGain: 0,
   });
 
-  const singles = neighbours.map((key) => ({ key, found: tally(target, key.keys.pointer, key.keyCount) }));
-  const own = target.keyCount < target.data.rows.length / 4 ? classesOfKeys(target) : target.classes;
+  const singles = neighbours.map((key) => ({ key, found: tally(target, key.codes.pointer, key.keyCount) }));
+  const own = target.keyCount < target.data.rows.length / 4 ? target : target.classes;
   for (const { key, found } of singles) {
     const score = scoreOf([key], found);
     const learns = countsFrequencies && found.seenShare > 0.9 && own;

@@ -15,21 +15,24 @@ export function keysOf({ references }: RelationContext): Keys {
 
 export function pairedKeys(first: Keys, second: Keys): Keys {
   const { count } = first.codes;
-  const pairs = allocateValues(count, 8);
-  kernels().pairKeys(first.codes.pointer, second.codes.pointer, count, second.keyCount, pairs.pointer);
   const keyCount = first.keyCount * second.keyCount;
   if (keyCount <= MAX_DIRECT_PAIRS) {
     const codes = allocateValues(count, 4);
-    kernels().narrowTo32(pairs.pointer, count, codes.pointer);
+    kernels().pairKeys(first.codes.pointer, second.codes.pointer, count, second.keyCount, codes.pointer);
     return { codes, keyCount };
   }
+  const pairs = allocateValues(count, 8);
+  kernels().interleave(first.codes.pointer, second.codes.pointer, count, 4, pairs.pointer);
   const { codes, entries } = numberValues(pairs);
   return { codes, keyCount: entries.count };
 }
 
-/** How a reference's keys are numbered depends on how it is stored. These numbers depend on its values alone. */
-export function inOrderOfAppearance({ codes, keyCount }: Keys): Keys {
-  const numbers = allocateValues(codes.count, 4);
-  const seen = allocateZeroed(4 * keyCount);
-  return { codes: numbers, keyCount: kernels().numberByAppearance(codes.pointer, codes.count, seen, numbers.pointer) };
+/**
+ * How a reference's keys are numbered depends on how it is stored. These numbers depend on its values alone.
+ * Keys that come after `maxCount` others share the last number. The keys are overwritten.
+ */
+export function inOrderOfAppearance({ codes, keyCount }: Keys, maxCount: number = keyCount): Keys {
+  const { pointer, count } = codes;
+  const numbers = allocateZeroed(4 * keyCount);
+  return { codes, keyCount: kernels().numberByAppearance(pointer, count, maxCount - 1, numbers) };
 }

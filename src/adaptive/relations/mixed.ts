@@ -19,9 +19,9 @@ import { allocateCounters } from '../counter-table.js';
 import { decodeAll } from '../decode.js';
 import { fixedShape, isWord, type Node, shapeOf } from '../encoding.js';
 import { ORDERS, sortedBy } from '../entry-orders.js';
-import type { Finding, Reference, Relation, RelationContext, RelationEncoder } from '../relation.js';
-import { bitsInContexts, type Classes, pairedClasses } from './contexts.js';
-import { inOrderOfAppearance } from './keys.js';
+import type { Finding, Keys, Reference, Relation, RelationContext, RelationEncoder } from '../relation.js';
+import { bitsInContexts } from './contexts.js';
+import { inOrderOfAppearance, pairedKeys } from './keys.js';
 import type { ColumnSample } from './sample.js';
 
 const CONTEXT_COUNT = 3;
@@ -96,12 +96,13 @@ export const mixed: Relation = {
   }),
 };
 
-/** What a column says about the target, alone and beyond a first one. */
-function gainsOf(target: ColumnSample, own: Classes | undefined, other: ColumnSample, first?: Classes): number {
-  const classes = other.classes;
-  if (!own || !classes) return 0;
-  const known = first ?? { ofRow: span(allocateZeroed(own.ofRow.byteLength), own.ofRow.byteLength), count: 1 };
-  return bitsInContexts(target, own, known) - bitsInContexts(target, own, pairedClasses(known, classes));
+/** Gives what a column says about the target beyond what `known` does. By default nothing is known. */
+function gainsBeyond(target: ColumnSample, known?: Keys): (other: ColumnSample) => number {
+  const { classes: own, codes } = target;
+  if (!own) return () => 0;
+  const contexts = known ?? { codes: fixedValues(allocateZeroed(codes.byteLength), codes.count, 4), keyCount: 1 };
+  const knownBits = bitsInContexts(target, own, contexts);
+  return ({ classes }) => (classes ? knownBits - bitsInContexts(target, own, pairedKeys(contexts, classes)) : 0);
 }
 
 /** Neighbouring numbers get neighbouring codes, so that a code's first bits give its size. */
@@ -137,7 +138,7 @@ export const mixedEncoder: RelationEncoder<'entries' | 'low'> = {
 
   *suggest({ target, keyScores, aloneBits }): Iterable<Finding> {
     if (target.keyCount > target.data.rows.length / 2 && !canSplit(target.data.type)) return;
-    const own = target.classes;
+    const gainOf = gainsBeyond(target);
     // What the value before foretells is not lost, but much of it will be the same as what the other columns do.
     const beyondLastValue = (gain: number): number => Math.max(gain - (target.valueBits - aloneBits), 0.4 * gain);
     const singles = keyScores
@@ -145,7 +146,7 @@ export const mixedEncoder: RelationEncoder<'entries' | 'low'> = {
       .map(({ columns: [other], learntGain }) => ({
         other,
         gain: Math.max(
-          beyondLastValue(Math.max(learntGain, gainsOf(target, own, other))),
+          beyondLastValue(Math.max(learntGain, gainOf(other))),
           LEAST_HOPED_SHARE * aloneBits * Number(other.data.type.kind === 'timestamp'),
         ),
       }))
@@ -154,10 +155,11 @@ export const mixedEncoder: RelationEncoder<'entries' | 'low'> = {
     const [best, ...rest] = singles.slice(0, COMPARED_CONTEXTS);
     if (!best) return;
     // The others are ranked by what they add to the best, or by a share of what they say alone.
+    const addedGainOf = gainsBeyond(target, best.other.classes);
     const further = rest
       .map(({ other, gain }) => ({
         other,
-        gain: Math.max(0.3 * gain, gainsOf(target, own, other, best.other.classes)),
+        gain: Math.max(0.3 * gain, addedGainOf(other)),
       }))
       .sort((one, two) => two.gain - one.gain);
     const columns = [best, ...further].map(({ other }) => other);

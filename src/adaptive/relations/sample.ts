@@ -2,9 +2,10 @@
 import { bytesOf } from '../../common/bytes.js';
 import type { LeafType } from '../../common/leaf.js';
 import { copyIn, type Span } from '../../kernels/heap.js';
+import { copyInValues, type Values } from '../../kernels/values.js';
 import type { RelationPolicy } from '../candidate.js';
-import type { Link } from '../relation.js';
-import { type Classes, coarseClassesOf } from './contexts.js';
+import type { Keys, Link } from '../relation.js';
+import { coarseClassesOf } from './contexts.js';
 import { type Phrases, phrasesOf } from './phrases.js';
 
 const MAX_EXPONENT = 8;
@@ -54,7 +55,7 @@ function commonStep(integers: Float64Array, rows: Uint32Array): number {
   return divisor || 1;
 }
 
-export class ColumnSample {
+export class ColumnSample implements Keys {
   readonly keyCount: number;
   /** For numbers that are whole once multiplied by ten to this power. */
   readonly exponent?: number;
@@ -66,11 +67,11 @@ export class ColumnSample {
   /** For text that is long enough to quote. */
   readonly phrases?: Phrases;
   /** These are the data's arrays in kernel memory, so a sample lasts only for the enclosing `scoped`. */
-  readonly keys: Span;
-  readonly rows: Span;
+  readonly codes: Values;
+  readonly rows: Values;
   readonly numbers?: Span;
   /** The rows in few classes, where the policy has a use for those. Text of many values has none. */
-  readonly classes?: Classes;
+  readonly classes?: Keys;
 
   constructor(
     readonly link: Link,
@@ -83,8 +84,8 @@ export class ColumnSample {
   ) {
     const { keys, rows, numbers } = data;
     this.keyCount = keys.reduce((most, key) => Math.max(most, key + 1), 0);
-    this.keys = copyIn(bytesOf(keys));
-    this.rows = copyIn(bytesOf(rows));
+    this.codes = copyInValues(keys);
+    this.rows = copyInValues(rows);
     this.numbers = numbers && copyIn(bytesOf(numbers));
     this.exponent = exponentOf(data);
     if (data.textAt && !numbers) this.phrases = phrasesOf(data.textAt, keys.length);

@@ -37,7 +37,7 @@ export function valueTypeOf(type: DataType): DataType {
 
 /** `codes` are those of the non-null rows. */
 function keyColumn(codes: Staged, codeCount: number, entryOf: (code: number, row: number) => Span): KeyColumn {
-  const keys = keysOfCodes(codes, codeCount);
+  const keys = keysOfCodes(withNullSlots(codes), codes.validity, codeCount);
   const nullKeys = keys.keyCount - codeCount;
   return {
     ...keys,

@@ -2,7 +2,7 @@
 import type { Allocator } from '../../common/buffers.js';
 import { partOf, sum, unclearedBytes } from '../../common/bytes.js';
 import { located, placed, prefixed } from '../../common/errors.js';
-import { type Leaf, type LeafType, plainSize, VARIABLE_WIDTH } from '../../common/leaf.js';
+import { type Leaf, type LeafType, plainSize } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';
 import { allocate, scoped, span, view } from '../../kernels/heap.js';
 import { decodeLeaf, decodeLeafCodes, decodeUnitRows, expandCodes } from '../../unit/decode.js';
@@ -48,10 +48,9 @@ function remembered<Result>(known: Map<Units, Result>, units: Units, decode: () 
   return result;
 }
 
-/** Strings that a relation refers to may be wanted as values and as codes. They are decoded in one form, which gives the other. */
-function formOfReferredStrings([unit, ...others]: Units): 'codes' | 'values' | undefined {
-  const applies = unit?.isReferred && unit.storage === 'stored' && unit.leaf.type.width === VARIABLE_WIDTH;
-  if (!applies || others.length > 0) return undefined;
+/** A leaf that a relation refers to may be wanted as values and as codes. It is decoded in one form, which gives the other. */
+function formOfReferred([unit, ...others]: Units): 'codes' | 'values' | undefined {
+  if (!unit?.isReferred || unit.storage !== 'stored' || others.length > 0) return undefined;
   return unit.hasCodes ? 'codes' : 'values';
 }
 
@@ -98,7 +97,7 @@ export class UnitReader {
       enforceLimit('its size in one row group', leafSizeOf(units), "Arrow's 32-bit offsets", MAX_LEAF_SIZE),
     );
     return remembered(this.leaves, units, () =>
-      formOfReferredStrings(units) === 'codes'
+      formOfReferred(units) === 'codes'
         ? expandCodes(this.coded(units, type), units[0].valueBytes, this.allocator)
         : decodeLeaf(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
     );
@@ -106,7 +105,7 @@ export class UnitReader {
 
   coded(units: Units, type: LeafType): CodedLeaf {
     return remembered(this.codedLeaves, units, () =>
-      formOfReferredStrings(units) === 'values'
+      formOfReferred(units) === 'values'
         ? codedLeafOf(this.leaf(units, type))
         : decodeLeafCodes(type, units, (index, work) => this.withUnit(units[index], work), this.allocator),
     );

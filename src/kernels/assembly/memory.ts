@@ -120,3 +120,11 @@ export function splatOf(pointer: usize, width: usize): v128 {
 export function lowHalvesAt(values: usize, masks: v128): v128 {
   return i16x8.narrow_i32x4_u(v128.and(v128.load(values), masks), v128.and(v128.load(values, 16), masks));
 }
+
+/** Copies a vector of text, and returns how many of its bytes come before both `end` and the first of the `marks`. */
+// @inline
+export function copyUpToMark(target: usize, text: usize, end: usize, marks: v128): usize {
+  const lanes = v128.load(text);
+  v128.store(target, lanes);
+  return min(usize(ctz(i8x16.bitmask(i8x16.eq(lanes, marks)) | (1 << VECTOR_BYTES))), end - text);
+}

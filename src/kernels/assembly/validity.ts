@@ -40,6 +40,18 @@ export function bytesToBits(bytes: usize, count: usize, output: usize): void {
   }
 }
 
+/** Adds 1 to the u32 of each row whose bit is set. */
+export function addBits(values: usize, rowCount: usize, bitmap: usize): void {
+  const lowBits = i32x4(1, 2, 4, 8);
+  const highBits = i32x4(16, 32, 64, 128);
+  for (const end = values + (rowCount << 2); values < end; values += 32) {
+    const byte = v128.load8_splat(bitmap++);
+    // A comparison that holds gives -1.
+    v128.store(values, i32x4.sub(v128.load(values), i32x4.eq(v128.and(byte, lowBits), lowBits)));
+    v128.store(values, i32x4.sub(v128.load(values, 16), i32x4.eq(v128.and(byte, highBits), highBits)), 16);
+  }
+}
+
 /** Gathers the values of the valid rows. */
 export function dropNulls(values: usize, width: usize, validity: usize, rowCount: usize, output: usize): void {
   for (let row: usize = 0; row < rowCount; row += 64) {

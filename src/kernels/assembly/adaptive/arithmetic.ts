@@ -220,6 +220,21 @@ export function copyStrided(
   }
 }
 
+/** Takes items of 4 or 8 bytes from two arrays in turn, `pairCount` from each. */
+export function interleave(first: usize, second: usize, pairCount: usize, width: usize, output: usize): void {
+  for (let at: usize = 0; at < pairCount * width; at += 16, output += 32) {
+    const firsts = v128.load(first + at);
+    const seconds = v128.load(second + at);
+    if (width === 4) {
+      v128.store(output, v128.shuffle<u32>(firsts, seconds, 0, 4, 1, 5));
+      v128.store(output, v128.shuffle<u32>(firsts, seconds, 2, 6, 3, 7), 16);
+    } else {
+      v128.store(output, v128.shuffle<u64>(firsts, seconds, 0, 2));
+      v128.store(output, v128.shuffle<u64>(firsts, seconds, 1, 3), 16);
+    }
+  }
+}
+
 /** Keeps the low halves of 8-byte integers. Returns whether all of them fit 4 bytes. */
 export function narrowTo32(values: usize, count: usize, output: usize): bool {
   let misfits = i32x4.splat(0);

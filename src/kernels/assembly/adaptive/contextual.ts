@@ -1,33 +1,29 @@
 // Symbols of one byte coded by rANS, each with the table of frequencies that its context names.
-// Symbols and contexts are packed u32s. A context past the last table takes the last. docs/file-format.md has the stream.
+// Symbols and contexts are packed u32s. A context is the number of a table. docs/file-format.md has the stream.
 import { element, FAILED, offsetAt, setElement } from '../memory';
 
 const LEAST_STATE: u32 = 1 << 16;
+/** Four states take turns, so that a decoder's look-ups overlap. */
+const STATE_BYTES: usize = 16;
+const STATES = memory.data(16, 16);
 
-/** Renumbers keys in order of first appearance, and returns how many there are. `numbers` has a zeroed u32 for each key. */
-export function numberByAppearance(keys: usize, count: usize, numbers: usize, output: usize): i32 {
-  let keyCount: u32 = 0;
-  for (let row: usize = 0; row < count; row++) {
-    const key = offsetAt(keys, row);
-    if (element<u32>(numbers, key) === 0) setElement<u32>(numbers, key, ++keyCount);
-    setElement<u32>(output, row, element<u32>(numbers, key) - 1);
+/**
+ * Renumbers keys in place, in order of first appearance, up to `lastNumber`, which all later keys share. Returns how many numbers
+ * are used. `numbers` has a zeroed u32 for each key.
+ */
+export function numberByAppearance(keys: usize, count: usize, lastNumber: u32, numbers: usize): i32 {
+  let numberCount: u32 = 0;
+  for (const end = keys + (count << 2); keys < end; keys += 4) {
+    const key = usize(load<u32>(keys));
+    let number = element<u32>(numbers, key);
+    if (number === 0) {
+      numberCount = min(numberCount, lastNumber) + 1;
+      number = numberCount;
+      setElement<u32>(numbers, key, number);
+    }
+    store<u32>(keys, number - 1);
   }
-  return i32(keyCount);
-}
-
-/** `tallies` has a zeroed u32 for each symbol of each table. */
-export function tallyInContexts(
-  symbols: usize,
-  contexts: usize,
-  count: usize,
-  symbolCount: usize,
-  tableCount: usize,
-  tallies: usize,
-): void {
-  for (let row: usize = 0; row < count; row++) {
-    const cell = min(offsetAt(contexts, row), tableCount - 1) * symbolCount + offsetAt(symbols, row);
-    setElement<u32>(tallies, cell, element<u32>(tallies, cell) + 1);
-  }
+  return i32(numberCount);
 }
 
 /**
@@ -63,73 +59,88 @@ export function rangesOfRoots(roots: usize, symbolCount: usize, tableCount: usiz
   return true;
 }
 
-/** Writes backwards from `outputEnd`, which needs 2 bytes for each symbol before it, and 8 more. Returns the size. */
+/** Writes backwards from `outputEnd`, which needs 2 bytes for each symbol before it, and 16 more. Returns the size. */
 export function contextualEncode(
   symbols: usize,
   contexts: usize,
   count: usize,
   ranges: usize,
   symbolCount: usize,
-  tableCount: usize,
   tableBits: u32,
   outputEnd: usize,
 ): i32 {
   let output = outputEnd;
-  // The two states take turns, so that a decoder can work on both at once.
-  let state = LEAST_STATE;
-  let otherState = LEAST_STATE;
-  for (let row = count; row > 0; row--) {
-    const table = min(offsetAt(contexts, row - 1), tableCount - 1);
-    const range = element<u32>(ranges, table * symbolCount + offsetAt(symbols, row - 1));
+  v128.store(STATES, i32x4.splat(LEAST_STATE));
+  for (let row = count; row-- > 0; ) {
+    const range = element<u32>(ranges, offsetAt(contexts, row) * symbolCount + offsetAt(symbols, row));
     const frequency = range >> 16;
+    let state = element<u32>(STATES, row & 3);
     if (state >> (32 - tableBits) >= frequency) {
       output -= 2;
       store<u16>(output, state);
       state >>= 16;
     }
-    const next = ((state / frequency) << tableBits) + (state % frequency) + (range & 0xffff);
-    state = otherState;
-    otherState = next;
+    setElement<u32>(STATES, row & 3, ((state / frequency) << tableBits) + (state % frequency) + (range & 0xffff));
   }
-  store<u32>(output - 8, otherState);
-  store<u32>(output - 4, state);
-  return i32(outputEnd - output + 8);
+  v128.store(output - STATE_BYTES, v128.load(STATES));
+  return i32(outputEnd - output + STATE_BYTES);
 }
 
-/** `slots` needs `2^tableBits` bytes for each table. The symbols overwrite the contexts. Fails unless the stream ends exactly. */
+/** A slot is a u32: its symbol in the low byte, then 12 bits of its place among the symbol's slots, then the frequency less 1. */
+const PLACE_SHIFT: u32 = 8;
+const PLACE_MASK: u32 = 0xfff;
+const FREQUENCY_SHIFT: u32 = 20;
+
+/** `slots` needs a u32 for each slot of each table. */
+export function fillSlots(ranges: usize, symbolCount: usize, tableCount: usize, slots: usize): void {
+  const firstPlaces = i32x4.shl(i32x4(0, 1, 2, 3), PLACE_SHIFT);
+  for (let table: usize = 0; table < tableCount; table++) {
+    for (let symbol: usize = 0; symbol < symbolCount; symbol++) {
+      const frequency = element<u32>(ranges, table * symbolCount + symbol) >> 16;
+      let lanes = i32x4.add(i32x4.splat(((frequency - 1) << FREQUENCY_SHIFT) | u32(symbol)), firstPlaces);
+      for (let done: usize = 0; done < frequency; done += 4) {
+        v128.store(slots + (done << 2), lanes);
+        lanes = i32x4.add(lanes, i32x4.splat(4 << PLACE_SHIFT));
+      }
+      slots += frequency << 2;
+    }
+  }
+}
+
+/** Turns one row's context into its symbol, and returns where the stream goes on. */
+// @inline
+function decodeOne(turn: usize, input: usize, contexts: usize, tableBits: u32, slots: usize): usize {
+  const state = element<u32>(STATES, turn);
+  const quotient = state >> tableBits;
+  // The state's high bits make way for the context, which leaves the slot's number among those of all tables.
+  const slot = element<u32>(slots, state + ((element<u32>(contexts, turn) - quotient) << tableBits));
+  setElement<u32>(contexts, turn, slot & 0xff);
+  const next = (slot >> FREQUENCY_SHIFT) * quotient + quotient + ((slot >> PLACE_SHIFT) & PLACE_MASK);
+  const isLow = next < LEAST_STATE;
+  setElement<u32>(STATES, turn, select<u32>((next << 16) | load<u16>(input), next, isLow));
+  return input + (usize(isLow) << 1);
+}
+
+/** The symbols overwrite the contexts. Fails unless the stream ends exactly. */
 export function contextualDecode(
   input: usize,
   byteLength: usize,
   contexts: usize,
   count: usize,
-  ranges: usize,
-  symbolCount: usize,
-  tableCount: usize,
   tableBits: u32,
   slots: usize,
 ): i32 {
-  if (byteLength < 8) return FAILED;
-  for (let cell: usize = 0, slot = slots; cell < symbolCount * tableCount; cell++) {
-    const frequency = offsetAt(ranges, cell) >> 16;
-    const symbols = i8x16.splat(i8(cell % symbolCount));
-    for (let done: usize = 0; done < frequency; done += 16) v128.store(slot + done, symbols);
-    slot += frequency;
-  }
+  if (byteLength < STATE_BYTES) return FAILED;
   const end = input + byteLength;
-  const slotMask = (u32(1) << tableBits) - 1;
-  let state = load<u32>(input);
-  let otherState = load<u32>(input, 4);
-  input += 8;
-  for (let row: usize = 0; row < count && input <= end; row++) {
-    const table = min(offsetAt(contexts, row), tableCount - 1);
-    const symbol = usize(load<u8>(slots + (table << tableBits) + (state & slotMask)));
-    const range = element<u32>(ranges, table * symbolCount + symbol);
-    const next = (range >> 16) * (state >> tableBits) + (state & slotMask) - (range & 0xffff);
-    const isLow = next < LEAST_STATE;
-    state = otherState;
-    otherState = select<u32>((next << 16) | load<u16>(input), next, isLow);
-    input += usize(isLow) << 1;
-    setElement<u32>(contexts, row, symbol);
+  v128.store(STATES, v128.load(input));
+  input += STATE_BYTES;
+  for (const last = contexts + ((count & ~3) << 2); contexts < last; contexts += 16) {
+    input = decodeOne(0, input, contexts, tableBits, slots);
+    input = decodeOne(1, input, contexts, tableBits, slots);
+    input = decodeOne(2, input, contexts, tableBits, slots);
+    input = decodeOne(3, input, contexts, tableBits, slots);
+    if (input > end) return FAILED;
   }
-  return input === end && state === LEAST_STATE && otherState === LEAST_STATE ? 0 : FAILED;
+  for (let turn: usize = 0; turn < (count & 3); turn++) input = decodeOne(turn, input, contexts, tableBits, slots);
+  return input === end && i32x4.all_true(i32x4.eq(v128.load(STATES), i32x4.splat(LEAST_STATE))) ? 0 : FAILED;
 }

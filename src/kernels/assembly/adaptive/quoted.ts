@@ -1,6 +1,6 @@
 // Strings that quote parts of their row's string in another column, its source. A quotation is replaced by a mark.
 // Strings are u32 offsets and joined bytes. A quotation's jump is its start less the end of the row's one before.
-import { commonLength, copyLoosely, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from '../memory';
+import { commonLength, copyLoosely, copyUpToMark, FAILED, HASH_MULTIPLIER, offsetAt, setElement } from '../memory';
 
 /** A shorter quotation costs more to describe than its text takes. */
 const LEAST_LENGTH: usize = 6;
@@ -81,9 +81,7 @@ export function quoteIn(
     const end = bytes + offsetAt(offsets, row + 1);
     let place: usize = 0;
     for (let text = bytes + offsetAt(offsets, row); text < end; ) {
-      const lanes = v128.load(text);
-      v128.store(output + size, lanes);
-      const plainBytes = min(usize(ctz(i8x16.bitmask(i8x16.eq(lanes, marks)) | 0x10000)), end - text);
+      const plainBytes = copyUpToMark(output + size, text, end, marks);
       text += plainBytes;
       size += plainBytes;
       if (size > capacity) return FAILED;

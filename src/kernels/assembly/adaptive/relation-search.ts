@@ -49,22 +49,6 @@ export function hashPairs(first: usize, second: usize, count: usize, slotBits: u
   }
 }
 
-/** `tallies` has a zeroed u32 for each class in each context. */
-export function tallyClasses(
-  rows: usize,
-  count: usize,
-  classes: usize,
-  classCount: usize,
-  contexts: usize,
-  tallies: usize,
-): void {
-  for (let index: usize = 0; index < count; index++) {
-    const row = offsetAt(rows, index);
-    const cell = offsetAt(contexts, row) * classCount + offsetAt(classes, row);
-    setElement<u32>(tallies, cell, element<u32>(tallies, cell) + 1);
-  }
-}
-
 // @inline
 function scaledAt(numbers: usize, rows: usize, index: usize, scale: f64): f64 {
   const scaled = nearest(element<f64>(numbers, offsetAt(rows, index)) * scale);

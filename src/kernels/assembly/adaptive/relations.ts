@@ -1,11 +1,12 @@
 // Coding one array against others. Keys and places are packed u32s, totals are i64s, and strings are u32 offsets and
 // joined bytes. The callers check keys against their count. Decoders return FAILED where the parts do not fit.
-import { commonLength, copyLoosely, element, FAILED, offsetAt, setElement } from '../memory';
+import { commonLength, copyLoosely, copyUpToMark, element, FAILED, offsetAt, setElement } from '../memory';
 
-/** `output[i] = first[i] * secondCount + second[i]`, as u64s. */
+/** `output[i] = first[i] * secondCount + second[i]`, as u32s. */
 export function pairKeys(first: usize, second: usize, count: usize, secondCount: u32, output: usize): void {
-  for (let index: usize = 0; index < count; index++)
-    setElement<u64>(output, index, u64(element<u32>(first, index)) * secondCount + element<u32>(second, index));
+  const factors = i32x4.splat(secondCount);
+  for (let at: usize = 0; at < count << 2; at += 16)
+    v128.store(output + at, i32x4.add(i32x4.mul(v128.load(first + at), factors), v128.load(second + at)));
 }
 
 /**
@@ -184,9 +185,7 @@ export function spliceIn(
   for (let row: usize = 0; row < count; row++) {
     const end = bytes + offsetAt(offsets, row + 1);
     for (let text = bytes + offsetAt(offsets, row); text < end; ) {
-      const lanes = v128.load(text);
-      v128.store(output + size, lanes);
-      const length = min(usize(ctz(i8x16.bitmask(i8x16.eq(lanes, marks)) | 0x10000)), end - text);
+      const length = copyUpToMark(output + size, text, end, marks);
       text += length;
       size += length;
       if (size > capacity) return FAILED;

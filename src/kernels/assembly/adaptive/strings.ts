@@ -95,6 +95,8 @@ export function dropPrefixes(
   }
 }
 
+const HEAD_BYTES: usize = 32;
+
 /** The reverse of `dropPrefixes`. Returns the size, at most `capacity`. */
 export function restorePrefixes(
   offsets: usize,
@@ -107,14 +109,25 @@ export function restorePrefixes(
 ): i32 {
   let size: usize = 0;
   let previous: usize = 0;
+  // Reading bytes that were just written in pieces stalls the processor, so a string's head is kept in two vectors.
+  let front = i8x16.splat(0);
+  let back = i8x16.splat(0);
+  const frontPlaces = i64x2(0x0706050403020100, 0x0f0e0d0c0b0a0908);
+  const backPlaces = i8x16.add(frontPlaces, i8x16.splat(16));
   store<u32>(outputOffsets, 0);
   for (let index: usize = 0; index < count; index++) {
     const start = offsetAt(offsets, index);
     const length = offsetAt(offsets, index + 1) - start;
     const shared = offsetAt(prefixes, index);
     if (shared > size - previous || size + shared + length > capacity) return FAILED;
-    copyString(output + size, output + previous, shared);
-    copyString(output + size + shared, bytes + start, length);
+    const kept = min(shared, HEAD_BYTES);
+    const keptLanes = i8x16.splat(i8(kept));
+    front = v128.bitselect(front, v128.load(bytes + start - kept), i8x16.lt_s(frontPlaces, keptLanes));
+    back = v128.bitselect(back, v128.load(bytes + start - kept, 16), i8x16.lt_s(backPlaces, keptLanes));
+    v128.store(output + size, front);
+    v128.store(output + size, back, 16);
+    if (shared > kept) copyString(output + size + kept, output + previous + kept, shared - kept);
+    if (shared + length > HEAD_BYTES) copyString(output + size + shared, bytes + start, length);
     previous = size;
     size += shared + length;
     setElement<u32>(outputOffsets, index + 1, size);
