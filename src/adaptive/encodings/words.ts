@@ -47,25 +47,13 @@ function split({ offsets, pointer, byteLength, count }: Values): { words: Values
 function withPhrases(words: Values, counts: Values): Values {
   const count = scoped(() => {
     const singles = numberValues(words);
-    const entryCount = singles.entries.count;
+    const { codes } = singles;
     const neighbours = allocateValues(words.count - 1, 8);
-    kernels().pairKeys(
-      singles.codes.pointer,
-      singles.codes.pointer + 4,
-      neighbours.count,
-      entryCount,
-      neighbours.pointer,
-    );
+    kernels().interleave(codes.pointer, codes.pointer + 4, neighbours.count, 4, neighbours.pointer);
     const pairs = numberValues(neighbours);
     const gains = talliesOf(pairs.codes, pairs.entries.count).pointer;
-    kernels().scorePairs(
-      pairs.entries.pointer,
-      gains,
-      pairs.entries.count,
-      talliesOf(singles.codes, singles.entries.count).pointer,
-      entryCount,
-      words.count,
-    );
+    const tallies = talliesOf(codes, singles.entries.count).pointer;
+    kernels().scorePairs(pairs.entries.pointer, gains, pairs.entries.count, tallies, words.count);
     return kernels().joinPairs(words.offsets, counts.pointer, counts.count, pairs.codes.pointer, gains);
   });
   return { ...words, count };

@@ -71,23 +71,15 @@ const LOSS_BITS: f32 = 1.44;
 
 /**
  * Finds the bits that it saves to make one word of each pair of neighbours, as an f32 that overwrites the pair's tally.
- * A pair is a u64: its first word's code times `entryCount`, plus its second's.
+ * A pair is the codes of its two words, as u32s.
  */
-export function scorePairs(
-  pairs: usize,
-  pairTallies: usize,
-  pairCount: usize,
-  tallies: usize,
-  entryCount: u32,
-  wordCount: u32,
-): void {
+export function scorePairs(pairs: usize, pairTallies: usize, pairCount: usize, tallies: usize, wordCount: u32): void {
   for (let index: usize = 0; index < pairCount; index++) {
     const uses = tallyAt(pairTallies, index);
     let gain: f32 = 0;
     if (uses > 2) {
-      const pair = element<u64>(pairs, index);
-      const first = tallyAt(tallies, usize(pair / entryCount));
-      const second = tallyAt(tallies, usize(pair % entryCount));
+      const first = tallyAt(tallies, offsetAt(pairs, 2 * index));
+      const second = tallyAt(tallies, offsetAt(pairs, 2 * index + 1));
       gain = uses * (Mathf.log2((uses * f32(wordCount)) / first / second) - LOSS_BITS) - ENTRY_BITS;
     }
     setElement<f32>(pairTallies, index, gain);
