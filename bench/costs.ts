@@ -6,7 +6,7 @@ import { decodeAll } from '../src/adaptive/decode.js';
 import { childrenOf, type Draft, sizeOfBody, written } from '../src/adaptive/encoder.js';
 import { Input } from '../src/adaptive/input.js';
 import { solve } from '../src/adaptive/least-squares.js';
-import { POLICIES } from '../src/adaptive/policy.js';
+import { POLICIES } from '../src/adaptive/policies/index.js';
 import { sourceBytesOf } from '../src/adaptive/pricing.js';
 import { ENCODINGS } from '../src/adaptive/registry.js';
 import { proposePlan } from '../src/adaptive/selector.js';

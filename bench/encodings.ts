@@ -2,7 +2,7 @@
 import { Table } from 'apache-arrow';
 import type { Candidate, Policy } from '../src/adaptive/candidate.js';
 import { ADAPTIVE_LEVELS, type AdaptiveLevel } from '../src/adaptive/levels.js';
-import { POLICIES } from '../src/adaptive/policy.js';
+import { POLICIES } from '../src/adaptive/policies/index.js';
 // The package's build has policies of its own, so this takes the source's functions.
 import { compress, inspect } from '../src/entries/index.js';
 import { columnsOfEveryKind } from '../test/support/columns.js';

@@ -1,4 +1,4 @@
-// The terms in which policy.ts is written.
+// The terms in which the policies are written.
 import type { Condition } from './conditions.js';
 import { COSTS, type Costs } from './costs.js';
 import type { Encoder } from './encoder.js';
@@ -122,7 +122,7 @@ export interface Policy {
    * Drafts of its own children count too. A grandchild gets half as many drafts, the next generation a third, and so on.
    */
   readonly bytesPerDraft: number;
-  /** Where this is set, a long array of numbers is searched on a sample, and only the winner is run on all of it. */
+  /** Where this is set, an array of numbers is searched on a sample of at most this shape, and only the winner is run on all of it. */
   readonly sample?: SampleShape;
   /** Where a plan turns out this many times as costly as its estimate, the other candidates get a second chance. */
   readonly toleratedMiss: number;

@@ -6,6 +6,7 @@ import { asBytes } from './arrays.js';
 import { bestTrial } from './decimals.js';
 import type { Input } from './input.js';
 import { extrapolatedEntries, majorityOf, sampleOf } from './sampling.js';
+import { correctionBitsOfSingles } from './singles.js';
 
 export type Condition = (input: Input) => boolean;
 
@@ -92,6 +93,11 @@ export const lz4MayWin: Condition = ({ values, budget }) => {
 /** Holds for floats whose decimal digits take at least this many bits fewer than their mantissas. */
 export function digitsSave(bits: number): Condition {
   return ({ values, exponentTrials }) => bestTrial(exponentTrials).bits <= (values.width === 4 ? 24 : 53) - bits;
+}
+
+/** Holds for doubles that differ from the nearest 4-byte floats by at most this many bits on average. */
+export function singlesMissBy(bits: number): Condition {
+  return ({ values }) => correctionBitsOfSingles(values) <= bits;
 }
 
 /** Codes for more entries than this many bits beyond the budget could not come under it, however skewed. */

@@ -1,4 +1,4 @@
-// What a writer knows about an encoding: how to draft it for an array. When to do so is up to policy.ts.
+// What a writer knows about an encoding: how to draft it for an array. When to do so is up to the policies.
 import { sum } from '../common/bytes.js';
 import type { Span } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
@@ -34,6 +34,8 @@ export interface Encoder<Role extends string = never> {
   readonly encoding: Encoding;
   /** Gives nothing where the encoding cannot hold these values, or has nothing to offer them. */
   draft(input: Input): Draft<Role> | undefined;
+  /** Where its drafts may have a form that version 2 of the format lacks: the encoder that keeps to the older forms. */
+  readonly forVersion2?: Encoder<Role>;
 }
 
 export interface Child {

@@ -5,7 +5,7 @@ import { type Range, rangeOf, type Values } from '../kernels/values.js';
 import { type Trial, tryExponents } from './decimals.js';
 import { estimateRepeats } from './sampling.js';
 
-const DIFFERENCE_PROBES = 512;
+const DIFFERENCE_PROBES = 128;
 
 /** What encoders have learnt from a unit, by name. If the unit is then cut shorter, they need not learn it again. */
 export type Lessons = Map<string, Uint8Array>;

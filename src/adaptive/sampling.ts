@@ -26,8 +26,14 @@ export function sampleOf(values: Values, shape: SampleShape): Values {
   return sample;
 }
 
-/** The same for fixed-width items of lists of one size. The sample is made of whole lists. */
-export function sampleOfLists(values: Values, [stretchCount, stretchLength]: SampleShape, listSize: number): Values {
+/** A search on a sample pays only where that is a small part of the array, such as this. */
+const SEARCHED_SHARE = 1 / 8;
+const LEAST_SEARCHED_STRETCHES = 2;
+
+/** The sample on which fixed-width values are planned. A short array gets fewer stretches, and lists stay whole. */
+export function sampleForSearch(values: Values, [mostStretches, stretchLength]: SampleShape, listSize: number): Values {
+  const affordable = Math.floor((SEARCHED_SHARE * values.count) / Math.max(stretchLength, listSize));
+  const stretchCount = Math.max(LEAST_SEARCHED_STRETCHES, Math.min(mostStretches, affordable));
   if (listSize < 2) return sampleOf(values, [stretchCount, stretchLength]);
   const lists = fixedValues(values.pointer, Math.floor(values.count / listSize), listSize * values.width);
   const sample = sampleOf(lists, [stretchCount, Math.ceil(stretchLength / listSize)]);

@@ -5,11 +5,11 @@ import { sum } from '../common/bytes.js';
 import { retainIf } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import { type Candidate, type ChildKinds, type Kind, type Policy, type Prices, SAME } from './candidate.js';
-import { type Child, childrenOf, type Draft, isEstimated, sizeOfBody, written } from './encoder.js';
+import { type Child, childrenOf, type Draft, isEstimated, sizeOfBody } from './encoder.js';
 import { isWord, type Layout } from './encoding.js';
 import { Input, type Lessons } from './input.js';
 import { chargeFor, pricesForUnit, sizeOfNode, sourceBytesOf } from './pricing.js';
-import { sampleOfLists } from './sampling.js';
+import { sampleForSearch } from './sampling.js';
 import { MAX_DEPTH, type Plan } from './tree.js';
 
 const NO_BUDGET = Number.POSITIVE_INFINITY;
@@ -39,8 +39,8 @@ interface Choice {
   readonly draft: Draft;
   readonly children: readonly Choice[];
   readonly cost: number;
-  /** The candidates that need no second chance, since the whole array was seen and one before them settled it. */
-  readonly outranked?: readonly Candidate[];
+  /** The candidates after this one need no second chance, since it has seen the whole array and settled the search. */
+  settledBy: Candidate | undefined;
 }
 
 function without(task: Task, ...candidates: Candidate[]): Task {
@@ -74,16 +74,17 @@ class Selector {
     const { first, lastResorts } = this.policy;
     // The last resorts need two levels of the tree: one for strings, and one for their lengths and bytes.
     const isLast = task.values.count === 0 || task.depth >= MAX_DEPTH - 1;
-    return this.chooseAmong(isLast ? lastResorts : [...first, ...task.candidates], task, budget);
+    return this.chooseAmong(isLast ? lastResorts : first.concat(task.candidates), task, budget);
   }
 
   /** Turns samples and estimates into the real thing, from the leaves up. */
   finish(choice: Choice): Plan {
-    const { candidate, task, cost, outranked = [] } = choice;
+    const { candidate, task, cost, settledBy } = choice;
     const plan = this.carryOut(choice);
     const { toleratedMiss } = this.policy;
     if (plan.cost <= toleratedMiss * cost || !task.candidates.includes(candidate)) return plan;
     // The estimate was too hopeful, so it may have beaten a rival that is in truth better.
+    const outranked = settledBy ? task.candidates.slice(task.candidates.indexOf(settledBy) + 1) : [];
     const rival = this.search(without(task, candidate, ...outranked), plan.cost);
     return cheaperOf(plan, rival && this.finish(rival));
   }
@@ -103,8 +104,9 @@ class Selector {
   private write({ candidate, task, draft: offered, children: chosen }: Choice): Plan {
     const { encoder } = candidate;
     const children = chosen.map((child) => this.finish(child));
-    const draft = { ...offered, body: written(offered.body) };
+    let draft = offered;
     if (isEstimated(offered.body)) {
+      draft = { ...offered, body: offered.body.write() };
       const { estimated, real } = this.records.get(encoder) ?? NO_RECORD;
       this.records.set(encoder, { estimated: estimated + offered.body.estimate, real: real + sizeOfBody(draft.body) });
     }
@@ -138,8 +140,8 @@ class Selector {
       // Whether the candidate settles the matter may depend on the cost that it has reached.
       input.budget = best?.cost ?? budget;
       if (!draft || !candidate.settles?.(input)) continue;
-      const outranked = input.scale === 1 ? candidates.slice(candidates.indexOf(candidate) + 1) : [];
-      return best && { ...best, outranked };
+      if (best && input.scale === 1) best.settledBy = candidate;
+      break;
     }
     return best;
   }
@@ -147,7 +149,7 @@ class Selector {
   private sampled(whole: Input): Input {
     const { values, scale, listSize } = whole;
     const { sample: shape } = this.policy;
-    const sample = shape && isWord(values.width) ? sampleOfLists(values, shape, listSize) : values;
+    const sample = shape && isWord(values.width) ? sampleForSearch(values, shape, listSize) : values;
     return sample === values ? whole : new Input(sample, (scale * values.count) / sample.count, this.lessons, listSize);
   }
 
@@ -193,7 +195,7 @@ class Selector {
       children.push(choice);
       cost += choice.cost;
     }
-    return cost < budget ? { task, candidate, scale, draft, children, cost } : undefined;
+    return cost < budget ? { task, candidate, scale, draft, children, cost, settledBy: undefined } : undefined;
   }
 
   /** Does to the whole array what won on its sample. Where that cannot be done, the other candidates are searched. */

@@ -46,22 +46,22 @@ function listLengths(piece: Piece, validity: Uint8Array | undefined): Uint8Array
   return bytesOf(lengths);
 }
 
-function ownLeaf(piece: Piece, type: LeafType): Leaf {
+function buffersOf(piece: Piece, { width }: LeafType, validity?: Uint8Array): Pick<Leaf, 'values' | 'offsets'> {
   const { data, start, length } = piece;
+  if (isValueless(data.type)) return { values: filledBitmap(length) };
+  if (data.typeId === Type.Bool) return { values: bitsOf(data.values, piece) };
+  if (data.typeId === Type.Union) return { values: bufferPart(data.typeIds, start, start + length) };
+  if (isList(data.type)) return { values: listLengths(piece, validity) };
+  if (isView(data.type)) return gatherViews(piece);
+  if (width !== VARIABLE_WIDTH) return { values: bufferPart(data.values, start * width, (start + length) * width) };
+  const offsets = offsetsOf(piece);
+  return { values: bufferPart(data.values, offsetAt(data, start), offsetAt(data, start + length)), offsets };
+}
+
+function ownLeaf(piece: Piece, type: LeafType): Leaf {
   const validity = validityOf(piece);
-  const rows = { type, rowCount: length, validity };
-  if (isValueless(data.type)) return { ...rows, values: filledBitmap(length) };
-  if (data.typeId === Type.Bool) return { ...rows, values: bitsOf(data.values, piece) };
-  if (data.typeId === Type.Union) return { ...rows, values: bufferPart(data.typeIds, start, start + length) };
-  if (isList(data.type)) return { ...rows, values: listLengths(piece, validity) };
-  if (isView(data.type)) return { ...rows, ...gatherViews(piece) };
-  if (type.width !== VARIABLE_WIDTH)
-    return { ...rows, values: bufferPart(data.values, start * type.width, (start + length) * type.width) };
-  return {
-    ...rows,
-    offsets: offsetsOf(piece),
-    values: bufferPart(data.values, offsetAt(data, start), offsetAt(data, start + length)),
-  };
+  const { values, offsets } = buffersOf(piece, type, validity);
+  return { type, rowCount: piece.length, validity, values, offsets };
 }
 
 /** Leaves share memory with the data wherever they can. The pieces must be of the type: see `checkDataType` in tables.ts. */

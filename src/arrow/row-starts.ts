@@ -7,17 +7,20 @@ import { childFields, isList } from './layout.js';
 export type RowStarts = Uint32Array | undefined;
 
 /** How many of a child's values each value of its parent holds. Gives nothing where that is always one. */
-function childCountsOf(type: DataType, parent: Leaf, child: number): ArrayLike<number> | undefined {
+function childCountsOf(type: DataType, parent: Leaf, child: number): Uint32Array | undefined {
   if (isList(type)) return codesIn(parent);
   if (type.typeId === Type.FixedSizeList)
     return new Uint32Array(parent.rowCount).fill((type as FixedSizeList).listSize);
   if (type.typeId !== Type.Union || (type as Union).mode !== UnionMode.Dense) return undefined;
-  return parent.values.map((tag) => Number(tag === (type as Union).typeIds[child]));
+  return Uint32Array.from(parent.values, (tag) => Number(tag === (type as Union).typeIds[child]));
 }
 
-function startsInChild(startsInParent: RowStarts, counts: ArrayLike<number>): Uint32Array {
+function startsInChild(startsInParent: RowStarts, counts: Uint32Array): Uint32Array {
   const totals = new Uint32Array(counts.length + 1);
-  for (let index = 0; index < counts.length; index++) totals[index + 1] = totals[index] + counts[index];
+  for (let index = 0, total = 0; index < counts.length; index++) {
+    total += counts[index];
+    totals[index + 1] = total;
+  }
   return startsInParent?.map((start) => totals[start]) ?? totals;
 }
 

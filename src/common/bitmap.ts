@@ -18,7 +18,12 @@ export function filledBitmap(bitCount: number): Uint8Array {
 
 /** Copies bits into a target whose bits are still clear. */
 export function copyBits(source: Uint8Array, from: number, target: Uint8Array, to: number, bitCount: number): void {
-  for (let done = 0; done < bitCount; ) {
+  let done = 0;
+  if (from % 8 === 0 && to % 8 === 0) {
+    done = bitCount - (bitCount % 8);
+    target.set(source.subarray(from / 8, (from + done) / 8), to / 8);
+  }
+  while (done < bitCount) {
     const targetShift = (to + done) & 7;
     const step = Math.min(8 - targetShift, bitCount - done);
     const byteIndex = (from + done) >>> 3;

@@ -4,7 +4,7 @@ import type { Kind, Policy } from '../adaptive/candidate.js';
 import type { Body } from '../adaptive/encoder.js';
 import { isWord } from '../adaptive/encoding.js';
 import type { AdaptiveLevel } from '../adaptive/levels.js';
-import { policyFor } from '../adaptive/policies.js';
+import { policyFor } from '../adaptive/policies/index.js';
 import type { Suggestion } from '../adaptive/relation.js';
 import { completePlan, type Proposal, proposePlan, type Surroundings } from '../adaptive/selector.js';
 import { type Plan, writeTree } from '../adaptive/tree.js';

@@ -24,25 +24,20 @@ export interface EncodedUnit {
   readonly bytes: Uint8Array;
 }
 
+/** A descriptor that is being filled in. Copying it for each step would take much of the time of a tiny unit. */
+type OpenDescriptor = { -readonly [Key in keyof UnitDescriptor]: UnitDescriptor[Key] };
+
 /** From version 3 of the format on, an adaptive unit has no frame, since its descriptor says all that one would. */
 function isBare({ modes }: Frame, { formatVersion }: Settings): boolean {
   return modes === Mode.ADAPTIVE && formatVersion > 2;
 }
 
-function stored(
-  frame: Frame,
-  settings: Settings,
-  described: Omit<UnitDescriptor, 'storage' | 'byteLength' | 'checksum'>,
-): EncodedUnit {
+function stored(frame: Frame, settings: Settings, descriptor: OpenDescriptor): EncodedUnit {
   const hasFrame = !isBare(frame, settings);
   const bytes = hasFrame ? writeFrame(frame) : copyOut(frame.payload);
-  const descriptor: UnitDescriptor = {
-    ...described,
-    storage: 'stored',
-    isBare: !hasFrame,
-    byteLength: bytes.length,
-    checksum: hasFrame ? storedChecksumOf(bytes) : checksum(frame.payload),
-  };
+  descriptor.isBare = !hasFrame;
+  descriptor.byteLength = bytes.length;
+  descriptor.checksum = hasFrame ? storedChecksumOf(bytes) : checksum(frame.payload);
   return { descriptor, bytes };
 }
 
@@ -54,19 +49,21 @@ function totalOf(lengths: Values): number {
   return readU32(toOffsets(lengths, 2 ** 31 - 1), lengths.count);
 }
 
-function describedBy(
-  { rowCount, values }: Staged,
-  { isLengths }: LeafType,
-  { level, codec }: Settings,
-): Pick<UnitDescriptor, 'level' | 'codec' | 'rowCount' | 'nullCount' | 'valueBytes' | 'total'> {
-  const valueBytes = values.width === VARIABLE_WIDTH ? values.byteLength : 0;
+/** All that the rows alone say about their unit. It has no bytes yet. */
+function describe({ rowCount, values }: Staged, { isLengths }: LeafType, { level, codec }: Settings): OpenDescriptor {
   return {
+    storage: 'stored',
     level,
     codec,
     rowCount,
     nullCount: rowCount - values.count,
-    valueBytes,
+    valueBytes: values.width === VARIABLE_WIDTH ? values.byteLength : 0,
     total: isLengths && totalOf(values),
+    byteLength: 0,
+    checksum: 0,
+    bounds: undefined,
+    hasCodes: false,
+    isBare: false,
   };
 }
 
@@ -93,13 +90,13 @@ export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
     const { level } = settings;
     const staged = stage(leaf);
     const { values } = staged;
-    const described = describedBy(staged, type, settings);
+    const descriptor = describe(staged, type, settings);
     if (values.count === 0 || (!staged.validity && isSameValue(values))) {
       learnFromUnit(sampling, 0);
       const value = values.count > 0 ? copyOut(valueAt(values, 0)) : undefined;
-      const bounds = value && { minimum: value, maximum: value };
-      const storage = value ? 'same-value' : 'all-null';
-      return { descriptor: { ...described, bounds, storage, byteLength: 0, checksum: 0 }, bytes: new Uint8Array(0) };
+      descriptor.bounds = value && { minimum: value, maximum: value };
+      descriptor.storage = value ? 'same-value' : 'all-null';
+      return { descriptor, bytes: new Uint8Array(0) };
     }
     const proposal = isAdaptive(level) ? proposeAdaptiveUnit(staged, type, settings, job) : undefined;
     if (proposal && proposal.size > maxEstimate) return proposal.size;
@@ -107,22 +104,16 @@ export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
     if (adaptive && !hasGrown(adaptive, settings, staged)) {
       learnFromUnit(sampling, adaptive.modes);
       // The bounds of the distinct values are the same, and quicker to find.
-      const bounds = boundsOf(adaptive.plan.draft.distinct ?? values, type);
-      return stored(adaptive, settings, {
-        ...described,
-        bounds,
-        hasCodes: values.width === VARIABLE_WIDTH && storesCodes(adaptive.plan),
-      });
+      descriptor.bounds = boundsOf(adaptive.plan.draft.distinct ?? values, type);
+      descriptor.hasCodes = values.width === VARIABLE_WIDTH && storesCodes(adaptive.plan);
+      return stored(adaptive, settings, descriptor);
     }
-    const bounds = boundsOf(values, type);
+    descriptor.bounds = boundsOf(values, type);
     const route = isAdaptive(level) ? { level: 'none' as const } : { level, observe };
     const frame = encodeOpenGaussUnit(staged, type, { ...settings, ...route, sampling });
     learnFromUnit(sampling, frame.modes);
-    return stored(frame, settings, {
-      ...described,
-      bounds,
-      hasCodes: values.width === VARIABLE_WIDTH && hasDictionary(frame.modes),
-    });
+    descriptor.hasCodes = values.width === VARIABLE_WIDTH && hasDictionary(frame.modes);
+    return stored(frame, settings, descriptor);
   });
 }
 
@@ -145,7 +136,7 @@ export function encodeRelated(
     if (savedBytes < leastSavedShare * plainBytes + RELATION_BYTES) return undefined;
     const hasCodes = type.width === VARIABLE_WIDTH && storesCodes(frame.plan);
     return stored(frame, settings, {
-      ...describedBy(staged, type, settings),
+      ...describe(staged, type, settings),
       bounds: boundsOf(staged.values, type),
       hasCodes,
       relation: { links, savedBytes },
@@ -157,8 +148,8 @@ export function encodeRelated(
 export function stackedUnitOf(leaf: Leaf, settings: Settings): EncodedUnit {
   return scoped(() => {
     const staged = stage(leaf);
-    const described = { ...describedBy(staged, leaf.type, settings), bounds: boundsOf(staged.values, leaf.type) };
-    const descriptor: UnitDescriptor = { ...described, storage: 'stored', isStacked: true, byteLength: 0, checksum: 0 };
+    const bounds = boundsOf(staged.values, leaf.type);
+    const descriptor = { ...describe(staged, leaf.type, settings), bounds, isStacked: true };
     return { descriptor, bytes: new Uint8Array(0) };
   });
 }

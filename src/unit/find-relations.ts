@@ -1,7 +1,7 @@
 // Takes samples of a row group's leaves, and finds relations between them.
 
 import type { RelationPolicy } from '../adaptive/candidate.js';
-import { policyFor } from '../adaptive/policies.js';
+import { policyFor } from '../adaptive/policies/index.js';
 import type { Link, Suggestion } from '../adaptive/relation.js';
 import { likeColumnsAmong } from '../adaptive/relations/likeness.js';
 import { ColumnSample, type SampledRows } from '../adaptive/relations/sample.js';

@@ -1,13 +1,15 @@
 // Other columns of a row group, as a related unit needs them.
 import type { Keys, Reference } from '../adaptive/relation.js';
+import { keysOfValues } from '../adaptive/relations/keys.js';
 import { bitmapBytes } from '../common/bitmap.js';
-import { bytesOf } from '../common/bytes.js';
+import type { Allocator } from '../common/buffers.js';
+import { bytesOf, unclearedBytes } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { codesIn, type Leaf, type LeafType } from '../common/leaf.js';
 import { numberValues } from '../kernels/dictionaries.js';
 import { allocateZeroed, copyIn, join, kernels, type Span, scoped, view } from '../kernels/heap.js';
-import type { Values } from '../kernels/values.js';
-import { stage, stageSlots, stageValidity, unstage, withoutNulls } from './staging.js';
+import { allocateValues, copyInValues, type Values } from '../kernels/values.js';
+import { copyTo, stage, stageSlots, stageValidity, unstage, withNullSlots, withoutNulls } from './staging.js';
 
 export const CODES: LeafType = { kind: 'int', width: 4 };
 
@@ -17,11 +19,17 @@ export interface CodedLeaf {
   readonly entries: Leaf;
 }
 
+/** `Keys` outside kernel memory. */
+export interface KeyedLeaf {
+  readonly codes: Uint8Array;
+  readonly keyCount: number;
+}
+
 /** A column that others refer to. Its leaf has zero, or the empty string, under each null. */
 export interface ReferredColumn {
   readonly type: LeafType;
   leaf(): Leaf;
-  coded(): CodedLeaf;
+  keyed(): KeyedLeaf;
 }
 
 export function codedLeafOf(leaf: Leaf): CodedLeaf {
@@ -41,7 +49,7 @@ export function referredColumnOf(given: Leaf): ReferredColumn {
   return {
     type,
     leaf: () => (given.validity ? scoped(() => unstage(stage(given), type)) : given),
-    coded: () => codedLeafOf(given),
+    keyed: () => keyedLeafOf(given),
   };
 }
 
@@ -59,7 +67,7 @@ export function positionsOf(lengths: Leaf, itemCount: number): Leaf {
 
 export function positionsColumnOf(lengths: () => Leaf, itemCount: number): ReferredColumn {
   const leaf = (): Leaf => positionsOf(lengths(), itemCount);
-  return { type: CODES, leaf, coded: () => codedLeafOf(leaf()) };
+  return { type: CODES, leaf, keyed: () => keyedLeafOf(leaf()) };
 }
 
 /** A key for each row, from a code for each in place. Where there are nulls, they take 0 and the others move up. */
@@ -72,6 +80,30 @@ export function stageKeys({ codes, entries }: CodedLeaf): Keys {
   return keysOfCodes(stageSlots(codes), stageValidity(codes), entries.rowCount);
 }
 
+export function keyedLeafOf(leaf: Leaf, allocator: Allocator = unclearedBytes): KeyedLeaf {
+  return scoped(() => {
+    const { rowCount, validity, values } = stage(leaf);
+    const found = values.count > 0 ? keysOfValues(values) : { codes: allocateValues(0, 4), keyCount: 0 };
+    const slots = withNullSlots({ rowCount, validity, values: found.codes });
+    const { codes, keyCount } = keysOfCodes(slots, validity, found.keyCount);
+    return { codes: copyTo(allocator, codes), keyCount };
+  });
+}
+
+/** The same for a leaf whose codes are known. Without nulls they are its keys as they stand. */
+export function keyedByCodes(coded: CodedLeaf, allocator: Allocator): KeyedLeaf {
+  if (!coded.codes.validity) return { codes: coded.codes.values, keyCount: coded.entries.rowCount };
+  return scoped(() => {
+    const { codes, keyCount } = stageKeys(coded);
+    return { codes: copyTo(allocator, codes), keyCount };
+  });
+}
+
+function keysOfColumn(column: ReferredColumn): Keys {
+  const { codes, keyCount } = column.keyed();
+  return { codes: copyInValues(codes, 4), keyCount };
+}
+
 /** `validity` is that of the related unit. */
 export function referenceTo(column: ReferredColumn, validity: Span | undefined): Reference {
   const aligned = (slots: Values): Values => (validity ? withoutNulls(slots, validity) : slots);
@@ -79,7 +111,7 @@ export function referenceTo(column: ReferredColumn, validity: Span | undefined):
     type: column.type,
     values: () => aligned(stageSlots(column.leaf())),
     keys() {
-      const { codes, keyCount } = stageKeys(column.coded());
+      const { codes, keyCount } = keysOfColumn(column);
       return { codes: aligned(codes), keyCount };
     },
   };
@@ -96,7 +128,7 @@ function againstNulls(validity: Span, column: ReferredColumn): Span {
 
 /** The validity, flipped where the last row with the same key in the column is null. */
 function againstKeys(validity: Span, column: ReferredColumn, isReversed: boolean): Span {
-  const { codes, keyCount } = stageKeys(column.coded());
+  const { codes, keyCount } = keysOfColumn(column);
   const flipped = join([validity]);
   kernels().flipByKey(flipped.pointer, codes.pointer, codes.count, allocateZeroed(keyCount), Number(isReversed));
   return flipped;

@@ -9,7 +9,7 @@ import { candidate, SAME } from '../../src/adaptive/candidate.js';
 import { COSTS } from '../../src/adaptive/costs.js';
 import { sizeOfBody, written } from '../../src/adaptive/encoder.js';
 import { binsEncoder, bitpackEncoder, dictionaryEncoder } from '../../src/adaptive/encodings/index.js';
-import { POLICIES } from '../../src/adaptive/policy.js';
+import { POLICIES } from '../../src/adaptive/policies/index.js';
 import { ENCODINGS } from '../../src/adaptive/registry.js';
 import { proposePlan } from '../../src/adaptive/selector.js';
 import { scoped } from '../../src/kernels/heap.js';

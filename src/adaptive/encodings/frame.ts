@@ -60,8 +60,8 @@ export const frame: Encoding = {
   map: (node, mapping) => mapRows(node.children[0], (quotients) => mapping(restore(node, quotients))),
 };
 
-/** Only with `hasShortBodies` are the base and the divisor written as svarints, which version 2 of the format lacks. */
-export const frameEncoder = ({ hasShortBodies }: { hasShortBodies: boolean }): Encoder<'quotients'> => ({
+/** Only with `hasShortBodies` are the base and the divisor written as svarints. */
+const encoderWith = ({ hasShortBodies }: { hasShortBodies: boolean }): Encoder<'quotients'> => ({
   encoding: frame,
   draft({ values: { pointer, count, width }, range: { minimum, maximum } }) {
     const divisor = BigInt.asUintN(64, kernels().commonDivisor(pointer, count, width, minimum)) || 1n;
@@ -95,3 +95,8 @@ export const frameEncoder = ({ hasShortBodies }: { hasShortBodies: boolean }): E
     };
   },
 });
+
+export const frameEncoder: Encoder<'quotients'> = {
+  ...encoderWith({ hasShortBodies: true }),
+  forVersion2: encoderWith({ hasShortBodies: false }),
+};

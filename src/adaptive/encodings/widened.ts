@@ -1,29 +1,50 @@
-// Doubles that are all exactly 4-byte floats.
+// Doubles that began as 4-byte floats. Corrections to the bits make any value exact, such as one that was printed with
+// 15 or 16 digits and then parsed again.
 
-import { kernels } from '../../kernels/heap.js';
+import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';
 import { decodeRows } from '../decode.js';
-import type { Encoder } from '../encoder.js';
+import type { Draft, Encoder } from '../encoder.js';
 import { type Encoding, fixedShape } from '../encoding.js';
+import type { Input } from '../input.js';
+import { toSingles } from '../singles.js';
+
+type Role = 'singles' | 'corrections';
 
 export const widened: Encoding = {
   name: 'widened',
   fits: (width) => width === 8,
 
-  children: ({ count }) => ({ singles: fixedShape(count, 4) }),
+  children: ({ count }, _, body) => ({
+    singles: fixedShape(count, 4),
+    ...(body.byteLength > 0 ? { corrections: fixedShape(count, 8) } : {}),
+  }),
 
-  decode({ children: [singles] }, start, end) {
+  decode({ children: [singles, corrections] }, start, end) {
     const output = allocateValues(end - start, 8);
-    kernels().widenSingles(decodeRows(singles, start, end).pointer, output.count, output.pointer);
+    const { pointer, count } = output;
+    scoped(() => {
+      kernels().widenSingles(decodeRows(singles, start, end).pointer, count, pointer);
+      if (corrections) kernels().addInPlace(pointer, decodeRows(corrections, start, end).pointer, count, 8);
+    });
     return output;
   },
 };
 
-export const widenedEncoder: Encoder<'singles'> = {
+function draft({ values }: Input): Draft<Role> {
+  const { singles, corrections, inexactCount } = toSingles(values);
+  if (inexactCount === 0) return { children: { singles, corrections: [] } };
+  return { body: [Uint8Array.of(1)], children: { singles, corrections } };
+}
+
+export const widenedEncoder: Encoder<Role> = {
   encoding: widened,
-  draft({ values: { pointer, count } }) {
-    const singles = allocateValues(count, 4);
-    const areExact = kernels().narrowDoubles(pointer, count, singles.pointer);
-    return areExact ? { children: { singles } } : undefined;
+  draft,
+  forVersion2: {
+    encoding: widened,
+    draft(input) {
+      const offered = draft(input);
+      return offered.body ? undefined : offered;
+    },
   },
 };

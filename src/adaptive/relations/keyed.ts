@@ -10,11 +10,15 @@ import { fixedShape, type Node, shapeOf } from '../encoding.js';
 import type { Relation, RelationContext, RelationEncoder } from '../relation.js';
 import { keysOf, MAX_KEY_COLUMNS } from './keys.js';
 
+/** Up to this share of misses, mispredicting each costs less than a loop without branches does. */
+const RARE_SHARE = 1 / 16;
+
 function codesOfRows(node: Node<Relation>, context: RelationContext): Dictionary {
   const [flags, misses] = node.children;
   const { codes: keys, keyCount } = keysOf(context);
   const codes = decodeAll(flags);
-  if (kernels().placeMisses(codes.pointer, keys.pointer, node.count, allocateZeroed(4 * keyCount)) !== misses.count)
+  const place = misses.count < RARE_SHARE * node.count ? kernels().placeRareMisses : kernels().placeMisses;
+  if (place(codes.pointer, keys.pointer, node.count, allocateZeroed(4 * keyCount)) !== misses.count)
     throw corrupt('its keys do not fit its values');
   return { codes, entries: decodeAll(misses) };
 }

@@ -1,12 +1,35 @@
 // The keys of one column, or of two together.
 import { numberValues } from '../../kernels/dictionaries.js';
 import { allocateZeroed, kernels } from '../../kernels/heap.js';
-import { allocateValues } from '../../kernels/values.js';
+import { allocateValues, copyInValues, rangeOf, type Values } from '../../kernels/values.js';
+import { isWord } from '../encoding.js';
 import type { Keys, RelationContext } from '../relation.js';
 
 export const MAX_KEY_COLUMNS = 2;
 /** Up to this many possible pairs are their own keys, which spares hashing them. */
 const MAX_DIRECT_PAIRS = 2 ** 18;
+
+/** Integers are their own keys where there are at most this many, or as many as rows, from the least to the greatest. */
+const FREE_DIRECT_KEYS = 256;
+
+/** Keys for at least one value. They depend on the values alone, but are in no promised order. */
+export function keysOfValues(values: Values): Keys {
+  const { pointer, count, width } = values;
+  const codes = allocateValues(count, 4);
+  if (width === 1 || width === 2) {
+    kernels().widenTo32(pointer, count, width, 1, codes.pointer);
+    return keysOfValues(codes);
+  }
+  const range = isWord(width) ? rangeOf(values) : undefined;
+  const keyCount = range ? Number(range.maximum - range.minimum) + 1 : Number.POSITIVE_INFINITY;
+  if (range && keyCount <= Math.max(FREE_DIRECT_KEYS, count)) {
+    const base = copyInValues(BigInt64Array.of(range.minimum));
+    kernels().subtractBase(pointer, count, width, base.pointer, 4, codes.pointer);
+    return { codes, keyCount };
+  }
+  const found = numberValues(values);
+  return { codes: found.codes, keyCount: found.entries.count };
+}
 
 export function keysOf({ references }: RelationContext): Keys {
   const [first, second] = references.map((reference) => reference.keys());

@@ -7,7 +7,15 @@ import { enforceLimit } from '../../common/limits.js';
 import { allocate, scoped, span, view } from '../../kernels/heap.js';
 import { decodeLeaf, decodeLeafCodes, decodeUnitRows, expandCodes } from '../../unit/decode.js';
 import type { StoredUnit } from '../../unit/open-unit.js';
-import { type CodedLeaf, codedLeafOf, positionsColumnOf, type ReferredColumn } from '../../unit/references.js';
+import {
+  type CodedLeaf,
+  codedLeafOf,
+  type KeyedLeaf,
+  keyedByCodes,
+  keyedLeafOf,
+  positionsColumnOf,
+  type ReferredColumn,
+} from '../../unit/references.js';
 import {
   type Chunk,
   leafSizeOf,
@@ -58,6 +66,7 @@ function formOfReferred([unit, ...others]: Units): 'codes' | 'values' | undefine
 export class UnitReader {
   private readonly leaves: Map<Units, Leaf> = new Map();
   private readonly codedLeaves: Map<Units, CodedLeaf> = new Map();
+  private readonly keyedLeaves: Map<Units, KeyedLeaf> = new Map();
 
   constructor(
     private readonly bytesOf: UnitBytes,
@@ -117,6 +126,14 @@ export class UnitReader {
 
   private referredColumn({ layout: { type }, units, isPositions }: Referred, rowCount: number): ReferredColumn {
     if (isPositions) return positionsColumnOf(() => this.leaf(units, type), rowCount);
-    return { type, leaf: () => this.leaf(units, type), coded: () => this.coded(units, type) };
+    return { type, leaf: () => this.leaf(units, type), keyed: () => this.keyed(units, type) };
+  }
+
+  private keyed(units: Units, type: LeafType): KeyedLeaf {
+    return remembered(this.keyedLeaves, units, () =>
+      units.every((unit) => unit.hasCodes)
+        ? keyedByCodes(this.coded(units, type), this.allocator)
+        : keyedLeafOf(this.leaf(units, type), this.allocator),
+    );
   }
 }

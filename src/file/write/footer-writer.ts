@@ -1,7 +1,7 @@
 // Builds a footer section by section, and compresses it where that pays.
 import { asBytes } from '../../adaptive/arrays.js';
 import type { AdaptiveLevel } from '../../adaptive/levels.js';
-import { POLICIES } from '../../adaptive/policy.js';
+import { POLICIES } from '../../adaptive/policies/index.js';
 import { proposePlan } from '../../adaptive/selector.js';
 import { writeTree } from '../../adaptive/tree.js';
 import { includeZstdEncoder } from '../../codecs/zstd-module.js';

@@ -159,14 +159,16 @@ export function meanMagnitudeBits(values: usize, count: usize, width: usize): f6
   return f64(total) / f64(count);
 }
 
-/** Returns whether every double is exactly a float. NaN is not, since converting it may change its payload. */
-export function narrowDoubles(values: usize, count: usize, output: usize): bool {
-  for (let index: usize = 0; index < count; index++) {
-    const value = element<f64>(values, index);
-    if (f64(f32(value)) !== value) return false;
-    setElement<f32>(output, index, f32(value));
+/** Writes each double's nearest single, and what must be added to the bits of that, widened. Returns how many need it. */
+export function narrowDoubles(values: usize, count: usize, singles: usize, corrections: usize): i32 {
+  for (let at: usize = 0; at < count << 3; at += 16) {
+    const doubles = v128.load(values + at);
+    // Engines need not agree on the bits of a converted NaN, so 0 stands in for it.
+    const narrow = f32x4.demote_f64x2_zero(v128.and(doubles, f64x2.eq(doubles, doubles)));
+    v128.store64_lane(singles + (at >> 1), narrow, 0);
+    v128.store(corrections + at, i64x2.sub(doubles, f64x2.promote_low_f32x4(narrow)));
   }
-  return true;
+  return i32(count) - countValue(corrections, count, 8, ZERO);
 }
 
 export function widenSingles(values: usize, count: usize, output: usize): void {

@@ -42,6 +42,21 @@ export function placeMisses(flags: usize, keys: usize, count: usize, latest: usi
   return i32(missCount);
 }
 
+/** The same where misses are so rare that a branch is foreseen. Rows then do not wait for the last with their key. */
+export function placeRareMisses(flags: usize, keys: usize, count: usize, latest: usize): i32 {
+  let missCount: u32 = 0;
+  for (const end = flags + (count << 2); flags < end; flags += 4, keys += 4) {
+    const slot = latest + (usize(load<u32>(keys)) << 2);
+    let now = load<u32>(slot);
+    if (load<u32>(flags) !== 0 || now === 0) {
+      now = ++missCount;
+      store<u32>(slot, now);
+    }
+    store<u32>(flags, now - 1);
+  }
+  return i32(missCount);
+}
+
 /**
  * Writes each row's place once the rows are sorted stably by key, with the keys in order of first appearance.
  * `cursors` has a zeroed u32 for each key.

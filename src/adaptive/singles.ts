@@ -1,0 +1,26 @@
+// Finds the 4-byte floats that doubles began as.
+import { kernels, scoped } from '../kernels/heap.js';
+import { allocateValues, type Values } from '../kernels/values.js';
+import { SCATTERED, sampleOf } from './sampling.js';
+
+export interface Singles {
+  readonly singles: Values;
+  /** What to add to the bits of each widened single to get the double's. */
+  readonly corrections: Values;
+  readonly inexactCount: number;
+}
+
+export function toSingles({ pointer, count }: Values): Singles {
+  const singles = allocateValues(count, 4);
+  const corrections = allocateValues(count, 8);
+  const inexactCount = kernels().narrowDoubles(pointer, count, singles.pointer, corrections.pointer);
+  return { singles, corrections, inexactCount };
+}
+
+/** The mean size of the corrections in a sample, in bits. */
+export function correctionBitsOfSingles(doubles: Values): number {
+  return scoped(() => {
+    const { pointer, count } = toSingles(sampleOf(doubles, SCATTERED)).corrections;
+    return kernels().meanMagnitudeBits(pointer, count, 8);
+  });
+}
