@@ -1,27 +1,36 @@
-// Times each encoding, without its children, on arrays of many kinds and sizes, and prints src/adaptive/costs.ts.
-import type { Vector } from 'apache-arrow';
+// Times each encoding and relation, without its children, on arrays of many kinds and sizes, and prints src/adaptive/costs.ts.
+import type { Table, Vector } from 'apache-arrow';
 import { loadTable, REAL_TABLES, realPath } from '../datasets/real.js';
-import { type Candidate, type Kind, SAME } from '../src/adaptive/candidate.js';
+import { type Candidate, type Kind, type RelationCandidate, SAME } from '../src/adaptive/candidate.js';
 import { decodeAll } from '../src/adaptive/decode.js';
 import { childrenOf, type Draft, sizeOfBody, written } from '../src/adaptive/encoder.js';
+import type { Layout } from '../src/adaptive/encoding.js';
 import { Input } from '../src/adaptive/input.js';
 import { solve } from '../src/adaptive/least-squares.js';
+import type { AdaptiveLevel } from '../src/adaptive/levels.js';
 import { POLICIES } from '../src/adaptive/policies/index.js';
 import { sourceBytesOf } from '../src/adaptive/pricing.js';
-import { ENCODINGS } from '../src/adaptive/registry.js';
+import { ENCODINGS, RELATIONS } from '../src/adaptive/registry.js';
 import { proposePlan } from '../src/adaptive/selector.js';
 import { type Plan, readTree, writeTree } from '../src/adaptive/tree.js';
 import { enclosingListsOf } from '../src/arrow/enclosing-lists.js';
 import { flatten } from '../src/arrow/flatten.js';
+import { wholePiece } from '../src/arrow/pieces.js';
 import { ByteReader, sum } from '../src/common/bytes.js';
-import { allocate, checksum, join, scoped, span, view } from '../src/kernels/heap.js';
+import { resolveWriteOptions } from '../src/file/write/options.js';
+import { allocate, checksum, join, type Span, scoped, span, view } from '../src/kernels/heap.js';
 import type { Values } from '../src/kernels/values.js';
 import { kindOf } from '../src/unit/adaptive-encoder.js';
+import { findRelations } from '../src/unit/find-relations.js';
+import { referenceTo, referredColumnOf } from '../src/unit/references.js';
 import { stage } from '../src/unit/staging.js';
 import { columnsOfEveryKind } from '../test/support/columns.js';
+import { levelWith, RELATION_NAMES, relatedTable } from '../test/support/related.js';
 import { sampleTexts } from './support/texts.js';
 
 const ROW_COUNTS = [30_000, 2000, 150];
+/** A relation is seldom found among fewer rows than these. */
+const RELATED_ROW_COUNTS = [30_000, 12_000, 5000, 2000];
 const ROUND_NANOSECONDS = 200_000;
 /** A policy under which every array is stored as it is. */
 const AS_IT_IS = { ...POLICIES.fast, first: POLICIES.fast.lastResorts, kinds: {} };
@@ -60,12 +69,11 @@ function yardsticksOf(work: () => unknown): number {
   return own / yardstick;
 }
 
-function decodingTime(plans: readonly Plan[], arrays: readonly Values[]): number {
+type Decoder = (reader: ByteReader, payload: Span) => unknown;
+
+function decodingTime(plans: readonly Plan[], decode: Decoder): number {
   const payload = join(plans.flatMap(writeTree));
-  return yardsticksOf(() => {
-    const reader = new ByteReader(view(payload), 'a tree');
-    return arrays.map((shape) => readTree(reader, payload, shape, ENCODINGS)).map(decodeAll);
-  });
+  return yardsticksOf(() => decode(new ByteReader(view(payload), 'a tree'), payload));
 }
 
 function draftOf({ encoder, when }: Candidate, { values, listSize }: Subject): Draft | undefined {
@@ -75,18 +83,29 @@ function draftOf({ encoder, when }: Candidate, { values, listSize }: Subject): D
   return draft && { ...draft, body: written(draft.body) };
 }
 
-function timeCandidate(candidate: Candidate, subject: Subject, draft: Draft, timings: Timings): void {
-  const { values } = subject;
-  const { encoding } = candidate.encoder;
+function timingsOf(name: string, byName: Map<string, Timings>): Timings {
+  const timings = byName.get(name) ?? { decoding: [], encoding: [] };
+  byName.set(name, timings);
+  return timings;
+}
+
+function timeNode(
+  timings: Timings,
+  { encoding, values, draft }: { encoding: Layout; values: Values; draft: Draft },
+  work: { decode: Decoder; draft(): Draft },
+): void {
   const arrays = childrenOf(draft).map((child) => child.values);
   const children = arrays.map((array) => proposePlan(array, 'bytes', AS_IT_IS).finish());
-  const amounts = [1, values.count, values.byteLength, sourceBytesOf(draft)];
-  const whole = decodingTime([{ encoding, draft, children, cost: 0 }], [values]);
-  const ofChildren = decodingTime(children, arrays);
-  timings.decoding.push({ amounts, time: whole - ofChildren, tolerance: whole });
-  const writing = yardsticksOf(() =>
-    join(writeTree({ encoding, draft: draftOf(candidate, subject) as Draft, children: [], cost: 0 })),
+  const planOf = (own: Draft, below: Plan[]): Plan => ({ encoding, draft: own, children: below, cost: 0, charge: 0 });
+  // A relation is timed on one type of column, which cannot tell the time for a value from that for a byte.
+  const isRelation = RELATION_NAMES.includes(encoding.name);
+  const amounts = [1, values.count, ...(isRelation ? [0, 0] : [values.byteLength, sourceBytesOf(draft)])];
+  const whole = decodingTime([planOf(draft, children)], work.decode);
+  const ofChildren = decodingTime(children, (reader, payload) =>
+    arrays.map((shape) => readTree(reader, payload, shape, ENCODINGS)).map(decodeAll),
   );
+  timings.decoding.push({ amounts, time: whole - ofChildren, tolerance: whole });
+  const writing = yardsticksOf(() => join(writeTree(planOf(work.draft(), []))));
   timings.encoding.push({ amounts, time: writing, tolerance: writing });
 }
 
@@ -106,8 +125,14 @@ function timeAllBelow(subject: Subject, kind: Kind, seen: Set<string>, byName: M
       // A coder that does not shrink its array is never chosen, so its time there does not matter.
       if (!draft || (name !== 'plain' && sizeOfBody(draft.body) > 0.9 * values.byteLength)) return;
       seen.add(name);
-      if (!byName.has(name)) byName.set(name, { decoding: [], encoding: [] });
-      timeCandidate(candidate, subject, draft, byName.get(name) as Timings);
+      timeNode(
+        timingsOf(name, byName),
+        { encoding: candidate.encoder.encoding, values, draft },
+        {
+          decode: (reader, payload) => decodeAll(readTree(reader, payload, values, ENCODINGS)),
+          draft: () => draftOf(candidate, subject) as Draft,
+        },
+      );
       for (const child of childrenOf(draft)) {
         const childKind = candidate.children[child.role];
         timeAllBelow(
@@ -118,6 +143,35 @@ function timeAllBelow(subject: Subject, kind: Kind, seen: Set<string>, byName: M
         );
       }
     });
+  }
+}
+
+/** Times the relations that are found in a flat table. Each pays for the keys or values of the columns that it refers to. */
+function timeRelations(table: Table, level: AdaptiveLevel, byName: Map<string, Timings>): void {
+  const leaves = table.batches[0].data.children.map((data) => flatten(data.type, [wholePiece(data)])[0]);
+  const candidates = POLICIES[level].relations?.candidates ?? [];
+  const [settings] = resolveWriteOptions({ level }).settingsFor(table.schema);
+  const samples = leaves.map((leaf, number) => ({ link: { leaf: number }, leaf, rowCount: leaf.rowCount, settings }));
+  for (const [number, suggestions] of findRelations(samples).relations) {
+    for (const { name, links, settings: own } of suggestions) {
+      const { encoder } = candidates.find((one) => one.encoder.relation.name === name) as RelationCandidate;
+      scoped(() => {
+        const { values, validity } = stage(leaves[number]);
+        const references = links.map(({ leaf }) => referenceTo(referredColumnOf(leaves[leaf]), validity));
+        const context = { type: leaves[number].type, references };
+        const draft = encoder.draft(values, context, own);
+        if (!draft) return;
+        const { relation } = encoder;
+        timeNode(
+          timingsOf(name, byName),
+          { encoding: relation, values, draft },
+          {
+            decode: (reader, payload) => relation.decode(readTree(reader, payload, values, RELATIONS), context),
+            draft: () => encoder.draft(values, context, own) as Draft,
+          },
+        );
+      });
+    }
   }
 }
 
@@ -166,6 +220,9 @@ export async function benchmark(): Promise<void> {
         scoped(() => timeAllBelow({ values: stage(leaf).values, listSize }, kindOf(leaf.type), new Set(), byName));
       }
     }
+  }
+  for (const rowCount of RELATED_ROW_COUNTS) {
+    for (const name of RELATION_NAMES) timeRelations(relatedTable(name, rowCount), levelWith(name), byName);
   }
   for (const [name, { decoding, encoding }] of [...byName].sort(([one], [other]) => (one < other ? -1 : 1))) {
     const [reading, writing] = [decoding, encoding].map((timings) => ratesFor(timings).join(', '));

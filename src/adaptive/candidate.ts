@@ -81,6 +81,7 @@ export function candidate<Role extends string>(
 
 export interface RelationCandidate {
   readonly encoder: RelationEncoder;
+  readonly costs: Costs;
   readonly children: ChildKinds;
 }
 
@@ -88,7 +89,7 @@ export function relation<Role extends string>(
   encoder: RelationEncoder<Role>,
   children: ChildKinds<NoInfer<Role>>,
 ): RelationCandidate {
-  return { encoder, children };
+  return { encoder, children, costs: COSTS[encoder.relation.name] };
 }
 
 export interface RelationPolicy {

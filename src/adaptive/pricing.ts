@@ -32,7 +32,7 @@ function microsecondsFor(rates: Rates, { count, byteLength }: Values, scale: num
 
 /** What the time for a node is worth, without its children. */
 export function chargeFor(
-  { costs }: Candidate,
+  { costs }: Pick<Candidate, 'costs'>,
   prices: Prices,
   values: Values,
   scale: number,

@@ -5,6 +5,7 @@ import { sum } from '../common/bytes.js';
 import { retainIf } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
 import { type Candidate, type ChildKinds, type Kind, type Policy, type Prices, SAME } from './candidate.js';
+import type { Costs } from './costs.js';
 import { type Child, childrenOf, type Draft, isEstimated, sizeOfBody } from './encoder.js';
 import { isWord, type Layout } from './encoding.js';
 import { Input, type Lessons } from './input.js';
@@ -51,6 +52,12 @@ function listSizeOf(child: Child, draft: Draft, parent: Pick<Task, 'values' | 'l
   return draft.listSizes?.[child.role] ?? (child.values.count === parent.values.count ? parent.listSize : 0);
 }
 
+function planOf(encoding: Layout, draft: Draft, children: readonly Plan[], ownCharge: number): Plan {
+  const charge = ownCharge + sum(children, (child) => child.charge);
+  const cost = sizeOfNode(draft, 1) + ownCharge + sum(children, (child) => child.cost);
+  return { encoding, draft, children, cost, charge };
+}
+
 function cheaperOf(plan: Plan, rival: Plan | undefined): Plan {
   return rival && rival.cost < plan.cost ? rival : plan;
 }
@@ -74,7 +81,8 @@ class Selector {
     const { first, lastResorts } = this.policy;
     // The last resorts need two levels of the tree: one for strings, and one for their lengths and bytes.
     const isLast = task.values.count === 0 || task.depth >= MAX_DEPTH - 1;
-    return this.chooseAmong(isLast ? lastResorts : first.concat(task.candidates), task, budget);
+    // `concat` is many times slower than this once apache-arrow is loaded, which defines `Symbol.isConcatSpreadable`.
+    return this.chooseAmong(isLast ? lastResorts : [...first, ...task.candidates], task, budget);
   }
 
   /** Turns samples and estimates into the real thing, from the leaves up. */
@@ -110,8 +118,8 @@ class Selector {
       const { estimated, real } = this.records.get(encoder) ?? NO_RECORD;
       this.records.set(encoder, { estimated: estimated + offered.body.estimate, real: real + sizeOfBody(draft.body) });
     }
-    const cost = this.costOf(candidate, task.values, 1, draft) + sum(children, (child) => child.cost);
-    return { encoding: encoder.encoding, draft, children, cost };
+    const charge = chargeFor(candidate, this.prices, task.values, 1, sourceBytesOf(draft));
+    return planOf(encoder.encoding, draft, children, charge);
   }
 
   /** The cheapest of the candidates, if any comes under the budget. */
@@ -248,6 +256,7 @@ export interface Root {
   readonly encoding: Layout;
   readonly draft: Draft;
   readonly children: ChildKinds;
+  readonly costs: Costs;
   readonly listSize: number;
 }
 
@@ -256,7 +265,8 @@ export function completePlan(root: Root, values: Values, kind: Kind, policy: Pol
   const { encoding, draft } = root;
   const selector = new Selector(policy, values, new Map());
   const children: Plan[] = [];
-  let cost = sizeOfNode(draft, 1);
+  const charge = chargeFor(root, pricesForUnit(policy.prices, values), values, 1, sourceBytesOf(draft));
+  let cost = sizeOfNode(draft, 1) + charge;
   for (const child of childrenOf(draft)) {
     const childKind = root.children[child.role];
     const candidates = policy.kinds[childKind === SAME ? kind : childKind] ?? [];
@@ -270,5 +280,5 @@ export function completePlan(root: Root, values: Values, kind: Kind, policy: Pol
     children.push(plan);
     cost += plan.cost;
   }
-  return { encoding, draft, children, cost };
+  return planOf(encoding, draft, children, charge);
 }

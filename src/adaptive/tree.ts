@@ -18,6 +18,8 @@ export interface Plan {
   readonly children: readonly Plan[];
   /** The size in bytes, plus a charge for the time that it takes. */
   readonly cost: number;
+  /** That charge alone. */
+  readonly charge: number;
 }
 
 function appendNode({ encoding, draft, children }: Plan, parts: Body[number][]): void {

@@ -74,25 +74,31 @@ export function proposeAdaptiveUnit(
   };
 }
 
-/** Gives nothing where the relation cannot hold the values, or would take more than `maxBytes`. */
+/** Gives nothing where the relation cannot hold the values, or would cost more than `maxCost`. */
 export function encodeRelatedUnit(
   { validity, values }: Staged,
   type: LeafType,
   { level, formatVersion }: Settings,
   { suggestion, columns, listSize }: RelationJob,
-  maxBytes: number,
+  maxCost: number,
 ): AdaptiveFrame | undefined {
   const policy = policyFor(level as AdaptiveLevel, formatVersion);
   const suggested = policy.relations?.candidates.find(({ encoder }) => encoder.relation.name === suggestion.name);
   if (!suggested) return undefined;
-  const { encoder, children } = suggested;
+  const { encoder, children, costs } = suggested;
   const references = columns.map((column) => referenceTo(column, validity));
   const draft = encoder.draft(values, { type, references }, suggestion.settings);
-  // A cost is an estimate with a charge for time, so it gets some leeway.
-  const budget = 1.2 * maxBytes + values.count / 16;
+  // The search goes by estimates, so it gets some leeway.
+  const budget = 1.2 * maxCost;
   const plan =
     draft &&
-    completePlan({ encoding: encoder.relation, draft, children, listSize }, values, kindOf(type), policy, budget);
+    completePlan(
+      { encoding: encoder.relation, draft, children, costs, listSize },
+      values,
+      kindOf(type),
+      policy,
+      budget,
+    );
   if (!plan || !validity) return plan && frameOf([], plan, values);
   const forms = VALIDITY_FORMS.slice(0, formatVersion < 3 ? 2 : undefined);
   const proposals = forms.map((form) => proposeBitmap(form(validity, columns[0], false), policy));

@@ -1,5 +1,7 @@
 import { toOffsets } from '../adaptive/decode.js';
 import type { Surroundings } from '../adaptive/selector.js';
+import type { Plan } from '../adaptive/tree.js';
+import { sum } from '../common/bytes.js';
 import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 import { checksum, copyOut, readU32, scoped } from '../kernels/heap.js';
 import { type Values, valueAt } from '../kernels/values.js';
@@ -22,6 +24,8 @@ export interface EncodedUnit {
   readonly descriptor: UnitDescriptor;
   /** Empty for a unit that lives in its descriptor. */
   readonly bytes: Uint8Array;
+  /** For an adaptive unit: how many bytes its level would give to be spared the time of decoding it. */
+  readonly charge?: number;
 }
 
 /** A descriptor that is being filled in. Copying it for each step would take much of the time of a tiny unit. */
@@ -32,13 +36,13 @@ function isBare({ modes }: Frame, { formatVersion }: Settings): boolean {
   return modes === Mode.ADAPTIVE && formatVersion > 2;
 }
 
-function stored(frame: Frame, settings: Settings, descriptor: OpenDescriptor): EncodedUnit {
+function stored(frame: Frame & { readonly plan?: Plan }, settings: Settings, descriptor: OpenDescriptor): EncodedUnit {
   const hasFrame = !isBare(frame, settings);
   const bytes = hasFrame ? writeFrame(frame) : copyOut(frame.payload);
   descriptor.isBare = !hasFrame;
   descriptor.byteLength = bytes.length;
   descriptor.checksum = hasFrame ? storedChecksumOf(bytes) : checksum(frame.payload);
-  return { descriptor, bytes };
+  return { descriptor, bytes, charge: frame.plan?.charge };
 }
 
 function sizeOf(frame: Frame, settings: Settings): number {
@@ -117,21 +121,25 @@ export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
   });
 }
 
-/** The leaf as one unit that refers to other columns, if that takes fewer bytes than `plainBytes`. */
+/** The leaf as one unit that refers to other columns, if that is smaller than its `plain` units, and costs less. */
 export function encodeRelated(
   leaf: Leaf,
   settings: Settings,
   job: RelationJob,
-  plainBytes: number,
+  plain: readonly EncodedUnit[],
 ): EncodedUnit | undefined {
+  const plainBytes = sum(plain, (unit) => unit.bytes.length);
+  const plainCharge = sum(plain, (unit) => unit.charge ?? 0);
+  if (plainBytes === 0) return undefined;
   return scoped(() => {
     const { type } = leaf;
     const staged = stage(leaf);
-    const frame = encodeRelatedUnit(staged, type, settings, job, plainBytes);
+    const frame = encodeRelatedUnit(staged, type, settings, job, plainBytes + plainCharge);
     if (!frame) return undefined;
     const { links } = job.suggestion;
     const savedBytes = plainBytes - sizeOf(frame, settings);
-    // A relation slows reading, so it must really save a third of what it had to promise.
+    if (savedBytes < frame.plan.charge - plainCharge) return undefined;
+    // Reading the column alone now fetches others too, so it must really save a third of what it had to promise.
     const leastSavedShare = (relationPolicyOf(settings)?.leastSavedShare ?? 0) / 3;
     if (savedBytes < leastSavedShare * plainBytes + RELATION_BYTES) return undefined;
     const hasCodes = type.width === VARIABLE_WIDTH && storesCodes(frame.plan);

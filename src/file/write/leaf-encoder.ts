@@ -6,7 +6,6 @@ import type { EnclosingLists } from '../../arrow/enclosing-lists.js';
 import type { RowStarts } from '../../arrow/row-starts.js';
 import { includeZstdEncoder } from '../../codecs/zstd-module.js';
 import { bitAt } from '../../common/bitmap.js';
-import { sum } from '../../common/bytes.js';
 import { located } from '../../common/errors.js';
 import { type Leaf, sliceLeaf } from '../../common/leaf.js';
 import { enforceLimit, UNIT_TARGET_BYTES } from '../../common/limits.js';
@@ -132,10 +131,9 @@ export function encodeLeaf(job: LeafJob, limits: UnitLimits, observe?: StageObse
   return located({ column: job.path }, () => {
     const { leaf, settings, relations = [] } = job;
     const units = cutAndEncode(job, limits, observe).map((unit) => withEntryBounds(unit, job));
-    const plainBytes = sum(units, (unit) => unit.bytes.length);
     const related = relations.flatMap(({ suggestion, leaves }) => {
       const relation = { suggestion, columns: leaves.map(referredColumnOf), listSize: job.lists.listSize };
-      const unit = plainBytes > 0 && encodeRelated(leaf, settings, relation, plainBytes);
+      const unit = encodeRelated(leaf, settings, relation, units);
       return unit ? [withEntryBounds(unit, job)] : [];
     });
     return { units, related: related.sort((one, other) => one.bytes.length - other.bytes.length) };
