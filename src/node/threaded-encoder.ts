@@ -110,11 +110,16 @@ export function threadedEncoder(pool: Pool): SectionEncoder {
       const related = jobsOf(section, findings);
       const neededBy = (job: LeafJob): Leaf[] => job.members?.map((member) => jobs[member].leaf) ?? referredBy(job);
       const shared = new Set(related.flatMap(neededBy));
-      const results = inShares(related).map((share) => submit(share, shared, section));
-      tasksPerSection = results.length;
-      const encoded: EncodedLeaf[] = [];
-      for (const result of results) for (const leaf of await result) encoded.push(leaf);
-      return assembleSection(section, related, encoded);
+      tasksPerSection = inShares(related).length;
+      const steps = assembleSection(section, related);
+      let step = steps.next();
+      while (!step.done) {
+        const results = inShares(step.value).map((share) => submit(share, shared, section));
+        const encoded: EncodedLeaf[] = [];
+        for (const result of results) for (const leaf of await result) encoded.push(leaf);
+        step = steps.next(encoded);
+      }
+      return step.value;
     },
   };
 }

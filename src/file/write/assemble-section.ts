@@ -9,6 +9,10 @@ import type { EncodedLeaf, LeafJob } from './leaf-encoder.js';
 
 /** Reading one leaf of a stack reads them all, so a stack must save this share. */
 const LEAST_STACK_SAVING = 0.04;
+/** A stack of many leaves is first compared with one in so many of them. If it saves much, the rest are never encoded alone. */
+const PROBE_STEP = 8;
+const LEAST_PROBED_MEMBERS = 64;
+const CLEAR_STACK_SAVING = 0.25;
 /** Fetching this much more takes no time worth counting. */
 const FREE_READ_BYTES = 16 * 2 ** 10;
 
@@ -28,16 +32,33 @@ function sizeOf(units: Units): number {
 
 class Assembler {
   readonly stacks: StackOf<Units>[] = [];
+  /** The result of each job that has been done. */
+  readonly encoded: EncodedLeaf[] = [];
   private readonly decided: Map<number, Decision> = new Map();
 
   /** `isNested` says for each leaf whether its column has others. */
   constructor(
     private readonly rowCount: number,
     private readonly jobs: readonly LeafJob[],
-    private readonly encoded: readonly EncodedLeaf[],
     private readonly isNested: readonly boolean[],
-  ) {
-    for (const [number, { members }] of jobs.entries()) if (members) this.tryStack(members, encoded[number].units);
+  ) {}
+
+  /** The leaves whose jobs can wait until their stack has been compared with the other members. */
+  deferredLeaves(): Set<number> {
+    const probed = this.jobs.filter(({ members = [] }) => members.length >= LEAST_PROBED_MEMBERS);
+    const unprobed = probed.flatMap(({ members = [] }) => members.filter((_, place) => place % PROBE_STEP > 0));
+    // The read limit of a nested leaf depends on its own size.
+    return new Set(unprobed.filter((leaf) => !this.isNested[leaf]));
+  }
+
+  isDecided(leaf: number): boolean {
+    return this.decided.has(leaf);
+  }
+
+  /** Keeps each further stack that saves this share of what its members take apart. */
+  chooseStacks(leastSaving: number): void {
+    for (const [number, { members }] of this.jobs.entries())
+      if (members && !this.isDecided(members[0])) this.tryStack(members, this.encoded[number].units, leastSaving);
   }
 
   unitsOf(leaf: number): Units {
@@ -54,13 +75,17 @@ class Assembler {
     return Math.min(Math.max(rowLimit, FREE_READ_BYTES), factor * sizeOf(this.encoded[leaf].units) + FREE_READ_BYTES);
   }
 
-  private tryStack(members: readonly number[], units: Units): void {
+  /** What the leaves take apart, judged by those that have been encoded. */
+  private sizeApart(leaves: readonly number[]): number {
+    const known = leaves.map((leaf) => this.encoded[leaf]).filter(Boolean);
+    const size = sum(known, ({ related, units }) => related[0]?.bytes.length ?? sizeOf(units));
+    return (size * leaves.length) / known.length;
+  }
+
+  private tryStack(members: readonly number[], units: Units, leastSaving: number): void {
     const size = sizeOf(units);
-    const apart = sum(
-      members,
-      (leaf) => this.encoded[leaf].related[0]?.bytes.length ?? sizeOf(this.encoded[leaf].units),
-    );
-    if (size > (1 - LEAST_STACK_SAVING) * apart || members.some((leaf) => size > this.readLimitOf(leaf))) return;
+    if (size > (1 - leastSaving) * this.sizeApart(members)) return;
+    if (members.some((leaf) => size > this.readLimitOf(leaf))) return;
     this.stacks.push({ members, data: units });
     for (const member of members) {
       const { leaf, settings } = this.jobs[member];
@@ -84,14 +109,27 @@ class Assembler {
   }
 }
 
-/** `encoded` has the result of each of the jobs, which are those of the section's leaves and then of its stacks. */
-export function assembleSection(
+/** Yields the jobs that it needs done next, and takes their results. `jobs` are those of the leaves, and then of the stacks. */
+export function* assembleSection(
   { header, chunks }: { header: SectionHeader; chunks: readonly ChunkOf<LeafJob>[] },
   jobs: readonly LeafJob[],
-  encoded: readonly EncodedLeaf[],
-): EncodedSection {
+): Generator<LeafJob[], EncodedSection, EncodedLeaf[]> {
   const isNested = chunks.flatMap(({ leaves }) => leaves.map(() => leaves.length > 1));
-  const assembler = new Assembler(header.rowCount, jobs, encoded, isNested);
+  const assembler = new Assembler(header.rowCount, jobs, isNested);
+  const deferred = assembler.deferredLeaves();
+  const rounds = [
+    { isWanted: (number: number) => !deferred.has(number), leastSaving: CLEAR_STACK_SAVING },
+    {
+      isWanted: (number: number) => deferred.has(number) && !assembler.isDecided(number),
+      leastSaving: LEAST_STACK_SAVING,
+    },
+  ];
+  for (const { isWanted, leastSaving } of rounds) {
+    const numbers = [...jobs.keys()].filter(isWanted);
+    const results = numbers.length > 0 ? yield numbers.map((number) => jobs[number]) : [];
+    for (const [place, number] of numbers.entries()) assembler.encoded[number] = results[place];
+    assembler.chooseStacks(leastSaving);
+  }
   let next = 0;
   return {
     header,

@@ -121,10 +121,8 @@ export function jobsOf({ chunks }: PlannedSection, { relations, stacks }: Findin
 }
 
 export function encodeSection(section: PlannedSection, observe?: StageObserver): EncodedSection {
-  const jobs = jobsOf(section, findRelations(samplesOf(section)));
-  return assembleSection(
-    section,
-    jobs,
-    jobs.map((job) => encodeLeaf(job, section, observe)),
-  );
+  const steps = assembleSection(section, jobsOf(section, findRelations(samplesOf(section))));
+  let step = steps.next();
+  while (!step.done) step = steps.next(step.value.map((job) => encodeLeaf(job, section, observe)));
+  return step.value;
 }
