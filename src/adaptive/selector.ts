@@ -157,8 +157,9 @@ class Selector {
   private sampled(whole: Input): Input {
     const { values, scale, listSize } = whole;
     const { sample: shape } = this.policy;
-    const sample = shape && isWord(values.width) ? sampleForSearch(values, shape, listSize) : values;
-    return sample === values ? whole : new Input(sample, (scale * values.count) / sample.count, this.lessons, listSize);
+    // A sample of a sample would multiply their errors.
+    const sample = shape && scale === 1 && isWord(values.width) ? sampleForSearch(values, shape, listSize) : values;
+    return sample === values ? whole : new Input(sample, values.count / sample.count, this.lessons, listSize);
   }
 
   private isWorthTrying(candidate: Candidate, input: Input, searchCost: number): boolean {

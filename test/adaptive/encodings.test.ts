@@ -13,7 +13,7 @@ import { copyOut, scoped, span, view } from '../../src/kernels/heap.js';
 import { allocateValues, valueAt } from '../../src/kernels/values.js';
 import { readAdaptiveUnit } from '../../src/unit/adaptive-unit.js';
 import { openFrame } from '../../src/unit/open-unit.js';
-import { columnsOfEveryKind } from '../support/columns.js';
+import { COLUMN_MAKERS, columnsOfEveryKind } from '../support/columns.js';
 import { ADAPTIVE_LEVELS, range } from '../support/data.js';
 import { expectBytes } from '../support/helpers.js';
 import { assertSameVector } from '../support/same.js';
@@ -113,6 +113,7 @@ test.each([
   ['time', 'fast', /^frame\(delta/],
   ['price', 'fast', /^alp\(delta/],
   ['widenedWave', 'fast', /^widened/],
+  ['printedSingles', 'fast', /^widened\(singles: .*corrections: /],
   ['smooth', 'fast', /^float-bits\(delta/],
   ['magnitudes', 'fast', /^alp-rd/],
   ['status', 'fast', /^dictionary/],
@@ -134,6 +135,15 @@ test.each([
   expect(
     inspect(files.find((file) => file.name === name && file.level === level).bytes).columns[0].units[0].tree,
   ).toMatch(pattern);
+});
+
+test.each(ADAPTIVE_LEVELS)('at %s doubles that no single is near come back exactly among widened ones', (level) => {
+  const values = COLUMN_MAKERS.printedSingles(5000, seeded(3)).toArray();
+  values.set([-0, Number.POSITIVE_INFINITY, 1e308, -5e-324, 1e-42], 100);
+  new BigUint64Array(values.buffer).set([0x7ff4_0000_0000_0123n, 0xfff8_0000_0000_0000n], 200);
+  const bytes = compressColumn(makeVector(values), { level });
+  expect(inspect(bytes).columns[0].methods).toContain('widened');
+  expectBytes(bytesOf(decompressColumn(bytes).toArray()), bytesOf(values));
 });
 
 test('the same input gives the same bytes, whatever ran before and however it is batched', () => {

@@ -17,7 +17,7 @@ import { copyInValues } from '../../src/kernels/values.js';
 import { COLUMN_MAKERS } from '../support/columns.js';
 import { ADAPTIVE_LEVELS, range } from '../support/data.js';
 import { roundTrip } from '../support/helpers.js';
-import { relatedTable } from '../support/related.js';
+import { RELATION_NAMES, relatedTable } from '../support/related.js';
 import { assertSameVector } from '../support/same.js';
 import { RETIRED_NAMES } from '../support/samples.js';
 
@@ -32,7 +32,7 @@ describe('the policies', () => {
     const written = [...new Set(Object.values(POLICIES).flatMap(namesOf))].sort();
     const all = Object.values(ENCODINGS).map(({ name }) => name);
     expect(written).toEqual(all.filter((name) => !RETIRED_NAMES.includes(name)).sort());
-    expect(Object.keys(COSTS).sort()).toEqual(written);
+    expect(Object.keys(COSTS).sort()).toEqual([...written, ...RELATION_NAMES].sort());
     expect(readdirSync('src/adaptive/retired').sort()).toEqual(RETIRED_NAMES.map((name) => `${name}.ts`).sort());
   });
 

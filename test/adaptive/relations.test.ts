@@ -1,4 +1,4 @@
-import { makeVector, Table } from 'apache-arrow';
+import { Int8, Int64, makeVector, Table, Uint32, Utf8, vectorFromArray } from 'apache-arrow';
 import { compress, decompress, inspect, open } from 'colpress';
 import { describe, expect, test } from 'vitest';
 import { seeded } from '../../datasets/generated.js';
@@ -65,6 +65,35 @@ describe.each(RELATION_NAMES)('%s', (kind) => {
   test.each(['low', 'high', 'fast'])('%s does not use it', (level) => {
     expect(relatedIn(compress(table, { level }))).toEqual([]);
   });
+});
+
+describe.each([
+  ['Int8', new Int8(), (key) => key - 128],
+  ['Uint32', new Uint32(), (key) => 2 ** 31 - 100 + key],
+  ['Int64', new Int64(), (key) => -(2n ** 63n) + BigInt(key)],
+  ['far-flung Int64', new Int64(), (key) => BigInt.asIntN(64, 2n ** 63n - 100n + BigInt(key))],
+])('a key of %s with nulls', (_, type, keyOf) => {
+  test.each([0.001, 0.1])('gives its dependant back where %d of the rows break the rule', (missShare) => {
+    const random = seeded(7);
+    const keys = range(ROWS).map(() => Math.floor(random() * 200));
+    const nameOf = (key) => `name ${Math.imul(random() < missShare ? key + 1 : key, 0x9e3779b1) >>> 25}`;
+    const table = new Table({
+      key: vectorFromArray(
+        keys.map((key) => (key === 7 ? null : keyOf(key))),
+        type,
+      ),
+      name: vectorFromArray(keys.map(nameOf), new Utf8()),
+    });
+    expect(relatedIn(roundTrip(table)).flatMap(({ methods }) => methods)).toContain('keyed');
+  });
+});
+
+test('small does without a relation that saves too few bytes for its time, and smallest keeps it', () => {
+  const random = seeded(8);
+  const codes = Int32Array.from(range(100_000), () => (random() < 0.004 ? 1 + random() * 200 : 0));
+  const table = new Table({ code: makeVector(codes), cost: makeVector(codes.map((code) => (code * code) % 97)) });
+  expect(relatedIn(roundTrip(table, { level: 'smallest' }))).toHaveLength(1);
+  expect(relatedIn(roundTrip(table, { level: 'small' }))).toEqual([]);
 });
 
 test('NaN payloads survive in a sum', () => {

@@ -7,6 +7,7 @@ import { seeded } from '../../datasets/generated.js';
 import { encodeSchema } from '../../src/arrow/schema-codec.js';
 import { DEFAULT_LIMITS } from '../../src/common/limits.js';
 import { sealedFooterSize, sealFooter, unsealFooter, writeHeader } from '../../src/file/format/envelope.js';
+import { assembleSection } from '../../src/file/write/assemble-section.js';
 import { FooterWriter } from '../../src/file/write/footer-writer.js';
 import { range } from '../support/data.js';
 import { collect, colpress, counting, errorOf, roundTrip, scratch } from '../support/helpers.js';
@@ -76,6 +77,27 @@ test.each([undefined, new Utf8()])('like columns are stacked at smallest alone, 
     expect(unitsIn(other).flatMap((unit) => unit.methods)).not.toContain('stacked');
     expect(bytes.length).toBeLessThan(0.8 * other.length);
   }
+});
+
+test('very many like columns are stacked too', () => {
+  const { columns } = inspect(roundTrip(likeColumns(100, 80, seeded(1)), { level: 'smallest' }));
+  for (const { methods } of columns) expect(methods).toContain('stacked');
+});
+
+test.each([
+  ['clearly wins', 5000, [11], 1],
+  ['narrowly wins', 7500, [11, 70], 1],
+  ['loses', 8000, [11, 70], 0],
+])('where a stack of 80 leaves %s at %d bytes, rounds of %j jobs are done', (_, stackBytes, rounds, stackCount) => {
+  const leaf = { type: { kind: 'int', width: 1 }, rowCount: 2, values: Uint8Array.of(1, 2) };
+  const job = { leaf, settings: { level: 'smallest' }, maxUnitBytes: Number.POSITIVE_INFINITY };
+  const section = { header: { rowCount: 2 }, chunks: Array(80).fill({ leaves: [job] }) };
+  const resultOf = ({ members }) => ({ units: [{ bytes: new Uint8Array(members ? stackBytes : 100) }], related: [] });
+  const steps = assembleSection(section, [...Array(80).fill(job), { ...job, members: range(80) }]);
+  const jobCounts = [];
+  let step = steps.next();
+  for (; !step.done; step = steps.next(step.value.map(resultOf))) jobCounts.push(step.value.length);
+  expect([jobCounts, step.value.stacks.length]).toEqual([rounds, stackCount]);
 });
 
 test('the leaves of a list are related to each other, and to their positions', () => {

@@ -34,6 +34,8 @@ export const COLUMN_MAKERS = {
   mixedPrecision: (rows, random) =>
     makeVector(Float64Array.from(range(rows), () => (random() < 0.6 ? pick(random, 1e5) / 10 : random() * 1e4))),
   widenedWave: (rows) => makeVector(Float64Array.from(range(rows), (row) => Math.fround(100 * Math.sin(row / 300)))),
+  printedSingles: (rows, random) =>
+    makeVector(Float64Array.from(range(rows), () => Number(Math.fround(100 * random() - 50).toPrecision(15)))),
   magnitudes: (rows, random) =>
     makeVector(
       Float64Array.from(
