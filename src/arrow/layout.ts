@@ -105,6 +105,11 @@ export function isDictionary(type: DataType): type is Dictionary {
   return type.typeId === Type.Dictionary;
 }
 
+/** The type of what a column holds, through any dictionaries. */
+export function innermostValueType(type: DataType): DataType {
+  return isDictionary(type) ? innermostValueType(type.dictionary) : type;
+}
+
 /** A dictionary's values are stored apart, so it has no children here. */
 export function childFields(type: DataType): readonly Field[] {
   return isDictionary(type) ? [] : (type.children ?? []);

@@ -11,7 +11,7 @@ import {
 import type { Schema } from 'apache-arrow';
 import { ColpressError, invalid, messageOf, withinMemory } from '../common/errors.js';
 import { DEFAULT_MAX_OUTPUT_BYTES } from '../common/limits.js';
-import type { Filter } from '../file/filter/filter.js';
+import type { FilterExpression } from '../file/filter/filter.js';
 import { wholeColumn } from '../file/format/fields.js';
 import { dictionaryTypes } from '../file/read/as-dictionary.js';
 import { Projection } from '../file/read/projection.js';
@@ -29,7 +29,8 @@ const CHUNK_ROWS = 2048;
 /** What a call names, and the table that this was when it was last looked at. */
 interface Bound {
   readonly patterns: readonly string[];
-  readonly where?: string;
+  /** All of these must hold. */
+  readonly conditions: readonly string[];
   paths: readonly string[];
   table: LocalTable;
 }
@@ -68,16 +69,12 @@ function refresh(bound: Bound, check: AccessCheck): void {
   Object.assign(bound, { paths, table });
 }
 
-function filterOf({ where, table }: Bound): Filter | undefined {
-  return where === undefined ? undefined : parseWhere(where, table.footer.schema);
+function filterOf({ conditions, table }: Bound): FilterExpression[] {
+  return conditions.map((where) => parseWhere(where, table.footer.schema));
 }
 
 /** DuckDB does not say when a query stops early, so no file stays open between chunks. */
-function* fills(
-  { footer, bytesOf }: LocalTable,
-  filter: Filter | undefined,
-  wanted: readonly number[],
-): Generator<Fill> {
+function* fills({ footer, bytesOf }: LocalTable, filter: FilterExpression, wanted: readonly number[]): Generator<Fill> {
   // For `count(*)` DuckDB asks for the first column, in the way that it does for that column's values.
   // An index past ours would stand for its row id.
   const indexes = wanted.filter((index) => index in footer.schema.fields);
@@ -133,14 +130,14 @@ export function registerColpress(connection: DuckDBConnection, options: Register
       const paths = allowedPathsOf(patterns, check);
       const bound: Bound = {
         patterns,
-        where: conditions.join(' and ') || undefined,
+        conditions: conditions.map(String).filter(Boolean),
         paths,
         table: openLocalTable(paths),
       };
       const { schema, rowCount } = bound.table.footer;
       for (const [index, name] of distinctNames(schema.fields.map((field) => field.name)).entries())
         info.addResultColumn(name, columnFor(schema.fields[index]).type);
-      info.setCardinality(rowCount, filterOf(bound) === undefined);
+      info.setCardinality(rowCount, filterOf(bound).length === 0);
       info.setBindData(bound);
     }),
     initFunction: reporting((info) => {

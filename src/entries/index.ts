@@ -3,7 +3,7 @@ export { ColpressError, type ErrorCode } from '../common/errors.js';
 export type { Limits } from '../common/limits.js';
 export type { AggregateOptions } from '../file/aggregate/aggregate.js';
 export type { Aggregate } from '../file/aggregate/aggregation.js';
-export type { Filter, FilterOperator } from '../file/filter/filter.js';
+export type { Filter, FilterCondition, FilterExpression, FilterOperator } from '../file/filter/filter.js';
 export { type DecompressOptions, decompress, decompressColumn, type ReadOptions } from '../file/read/decompress.js';
 export { type ColumnInfo, type FileInfo, inspect, type RelationInfo, type UnitInfo } from '../file/read/inspect.js';
 export { type OpenOptions, open, type Reader, type ScanOptions, type TakeOptions } from '../file/read/reader.js';

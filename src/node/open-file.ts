@@ -53,8 +53,8 @@ export async function openFile(
     ...reader,
     async aggregate(aggregateOptions) {
       checkKeys('options', aggregateOptions, [...AGGREGATE_OPTION_KEYS, 'threads']);
-      const { select, filter, groupBy, signal, threads } = aggregateOptions;
-      return aggregateWith(spreadOver(resolveThreads(threads ?? 1)), { select, filter, groupBy, signal });
+      const { select, filter, groupBy, plainNumbers, signal, threads } = aggregateOptions;
+      return aggregateWith(spreadOver(resolveThreads(threads ?? 1)), { select, filter, groupBy, plainNumbers, signal });
     },
   };
 }

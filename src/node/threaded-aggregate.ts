@@ -60,10 +60,11 @@ export function aggregateTask({ tableKey, table, query, stripe }: AggregateTask)
 }
 
 /** The caller may change its options while later stripes still wait, and they may be proxies, which cannot be sent. */
-function copyOf({ select, filter, groupBy }: Query): Query {
-  const copy = (part: unknown): unknown => (Array.isArray(part) ? Array.from(part, copy) : structuredClone(part));
-  const results = Object.entries(select).map(([name, result]) => [name, copy(result)]);
-  return { select: Object.fromEntries(results), filter: copy(filter), groupBy: copy(groupBy) } as Query;
+function copyOf(part: unknown): unknown {
+  if (Array.isArray(part)) return Array.from(part, copyOf);
+  const isOrdinaryObject = Object.prototype.toString.call(part) === '[object Object]';
+  if (!isOrdinaryObject) return structuredClone(part);
+  return Object.fromEntries(Object.entries(part as object).map(([key, member]) => [key, copyOf(member)]));
 }
 
 /** Gives the way to spread this table's aggregates over a number of threads, or nothing where they have to stay here. */
@@ -73,7 +74,7 @@ export function spreaderFor({ files, ...settings }: TableOnDisk): (threads: numb
     given: Query,
     stripes: readonly Stripe[],
   ): AsyncGenerator<PartialResult | undefined> {
-    const query = copyOf(given);
+    const query = copyOf(given) as Query;
     const table = {
       ...settings,
       files: files.map(({ name, realPath, version }) => ({ name, realPath, version })),

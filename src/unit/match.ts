@@ -8,6 +8,18 @@ import { orderOf } from './descriptor.js';
 import { openUnit, type StoredUnit } from './open-unit.js';
 import { copyTo, withNullSlots } from './staging.js';
 
+/** The verdicts on a range of values. Those that depend are settled by the comparison's pattern. */
+export const FAILS = 0;
+export const PASSES = 1;
+export const DEPENDS = 2;
+
+/** An automaton, as the kernel `matchPattern` takes it. */
+export interface Pattern {
+  readonly table: Uint8Array;
+  readonly lastState: number;
+  readonly isNegated: boolean;
+}
+
 export interface Comparison {
   /** At least one, ascending and distinct: doubles for floats, else values as the leaf stores them. */
   readonly literals: readonly Uint8Array[];
@@ -15,15 +27,42 @@ export interface Comparison {
   readonly verdicts: Uint8Array;
   /** The literals in one piece, as the kernels take them. A long list is joined once, and not for every unit. */
   readonly joined: { readonly bytes: Uint8Array; readonly offsets: Int32Array };
+  /** Set where no value passes. */
+  readonly isHopeless: boolean;
+  /** Where this is set, it alone tests the values, and the verdicts serve the statistics. */
+  readonly pattern?: Pattern;
 }
 
-export function comparisonOf(literals: readonly Uint8Array[], verdicts: Uint8Array): Comparison {
+export function comparisonOf(literals: readonly Uint8Array[], verdicts: Uint8Array, pattern?: Pattern): Comparison {
   const offsets = new Int32Array(literals.length + 1);
   for (const [index, literal] of literals.entries()) offsets[index + 1] = offsets[index] + literal.length;
-  return { literals, verdicts, joined: { bytes: concatBytes(literals), offsets } };
+  const isHopeless = verdicts.every((verdict) => verdict === FAILS);
+  return { literals, verdicts, joined: { bytes: concatBytes(literals), offsets }, isHopeless, pattern };
 }
 
-function matchValues(values: Values, type: LeafType, { joined, verdicts }: Comparison): Values {
+/** Passes the values that fail the comparison. */
+export function opposite({ literals, verdicts, pattern }: Comparison): Comparison {
+  const opposites = verdicts.map((verdict) => (verdict === DEPENDS ? DEPENDS : PASSES - verdict));
+  return comparisonOf(literals, opposites, pattern && { ...pattern, isNegated: !pattern.isNegated });
+}
+
+function matchPattern({ pointer, offsets, count }: Values, { table, lastState, isNegated }: Pattern): Values {
+  const output = allocateValues(count, 4);
+  kernels().matchPattern({
+    bytes: pointer,
+    offsets,
+    count,
+    table: copyIn(table).pointer,
+    lastState,
+    isNegated: Number(isNegated),
+    states: allocate((lastState >> 3) + 8),
+    output: output.pointer,
+  });
+  return output;
+}
+
+function matchValues(values: Values, type: LeafType, { joined, verdicts, pattern }: Comparison): Values {
+  if (pattern) return matchPattern(values, pattern);
   const known = copyInStrings(joined.bytes, joined.offsets);
   const table = copyIn(verdicts).pointer;
   const output = allocateValues(values.count, 4);

@@ -16,7 +16,7 @@ export interface AggregateOptions extends Query {
   signal?: AbortSignal;
 }
 
-export const AGGREGATE_OPTION_KEYS: readonly string[] = ['select', 'filter', 'groupBy', 'signal'];
+export const AGGREGATE_OPTION_KEYS: readonly string[] = ['select', 'filter', 'groupBy', 'plainNumbers', 'signal'];
 
 /** The row groups from the `start`-th up to the `end`-th. */
 export type Stripe = readonly [start: number, end: number];
@@ -47,8 +47,8 @@ function stripesOf({ groups }: Footer): Stripe[] {
 
 export async function aggregate(options: AggregateOptions, context: AggregateContext): Promise<Table> {
   checkKeys('options', options, AGGREGATE_OPTION_KEYS);
-  const { select, filter, groupBy, signal } = options;
-  const query = { select, filter, groupBy };
+  const { select, filter, groupBy, plainNumbers, signal } = options;
+  const query = { select, filter, groupBy, plainNumbers };
   const { footer, maxOutputBytes, run, spread, checkOpen } = context;
   const aggregation = new Aggregation(footer.schema, query, maxOutputBytes);
   signal?.throwIfAborted();

@@ -1,17 +1,18 @@
 // The state of one aggregate: its groups, and for each what has been counted and added so far.
 
-import { type Data, type DataType, Field, Int64, Schema, Table, Type } from 'apache-arrow';
+import { type Data, type DataType, Field, Float64, Int64, Schema, Table, Type } from 'apache-arrow';
 import { assembleFlat } from '../../arrow/assemble.js';
 import { isDictionary, ownLeafType } from '../../arrow/layout.js';
 import { makeBatch } from '../../arrow/make-batch.js';
-import { checkChoice } from '../../common/arguments.js';
+import { checkBoolean, checkChoice } from '../../common/arguments.js';
 import { ReusedBuffers } from '../../common/buffers.js';
 import { bytesOf, sum, withRoom } from '../../common/bytes.js';
 import { invalid, located, unsupported, within } from '../../common/errors.js';
 import { enforceLimit } from '../../common/limits.js';
 import { scoped } from '../../kernels/heap.js';
-import { compileFilter, type Filter, isComparable } from '../filter/filter.js';
-import { Matcher, matchingRows } from '../filter/matching-rows.js';
+import { isComparable } from '../filter/comparisons.js';
+import type { FilterExpression } from '../filter/filter.js';
+import { type Matcher, matcherFor, matchingRows } from '../filter/matching-rows.js';
 import { chunkOf, type Selected, selectField } from '../format/fields.js';
 import { type Chunk, type RowGroup, unitsOf } from '../format/footer.js';
 import { type Steps, withBuffers } from '../read/steps.js';
@@ -33,9 +34,11 @@ export type Aggregate = readonly ['count'] | readonly [name: (typeof FUNCTIONS)[
 export interface Query {
   /** The results, by the names that they are to have. */
   select: Readonly<Record<string, Aggregate>>;
-  filter?: Filter;
+  filter?: FilterExpression;
   /** Columns with a row of results for each combination of their values. Without them there is one row. */
   groupBy?: readonly string[];
+  /** Gives counts and sums as Float64, which JavaScript reads as plain numbers. They are rounded only at the end. */
+  plainNumbers?: boolean;
 }
 
 /** The state after one stripe of row groups. It is plain data, so that it can go to another thread. */
@@ -45,18 +48,19 @@ export interface PartialResult {
   readonly measures: readonly PartialMeasure[];
 }
 
-function accumulatorFor(name: Exclude<Aggregate[0], 'count'>, type: DataType): Accumulator {
+function accumulatorFor(name: Exclude<Aggregate[0], 'count'>, type: DataType, plainNumbers: boolean): Accumulator {
   const isExtreme = name === 'min' || name === 'max';
   if (isDictionary(type) || !isComparable(type) || !(isExtreme || SUMMABLE.includes(type.typeId)))
     throw invalid(`${type} has no ${name}`);
   if (isExtreme) return extremeOf(type, name === 'max' ? 1 : -1);
   const leafType = ownLeafType(type);
-  return leafType.kind === 'float' ? new FloatSum(name === 'mean') : new IntegerSum(leafType, name === 'mean');
+  if (leafType.kind === 'float') return new FloatSum(name === 'mean');
+  return new IntegerSum(leafType, name === 'mean' ? 'mean' : plainNumbers ? 'rounded sum' : 'exact sum');
 }
 
-function countsAsData(counts: Float64Array): Data {
-  const type = new Int64();
-  const values = bytesOf(BigInt64Array.from(counts, BigInt));
+function countsAsData(counts: Float64Array, plainNumbers: boolean): Data {
+  const type = plainNumbers ? new Float64() : new Int64();
+  const values = bytesOf(plainNumbers ? counts.slice() : BigInt64Array.from(counts, BigInt));
   return assembleFlat(type, { type: ownLeafType(type), rowCount: counts.length, values });
 }
 
@@ -66,24 +70,26 @@ function isConstant({ leaves: [units], type, parents }: Chunk): boolean {
 }
 
 export class Aggregation {
-  private readonly matchers: readonly Matcher[];
+  private readonly matcher: Matcher | undefined;
   private readonly keys: readonly Selected[];
   private readonly grouping: Grouping;
   private readonly buffers: ReusedBuffers = ReusedBuffers.obtain();
   private readonly measures: Map<string, Measure> = new Map();
   private readonly results: readonly (readonly [name: string, finish: (groupCount: number) => Data])[];
+  private readonly plainNumbers: boolean;
   private rowCounts?: Float64Array;
 
   constructor(
     private readonly schema: Schema,
-    { select, filter, groupBy = [] }: Query,
+    { select, filter, groupBy = [], plainNumbers = false }: Query,
     private readonly maxOutputBytes: number,
     private readonly coder: ColumnCoder = new ColumnCoder(),
   ) {
     if (!Array.isArray(groupBy)) throw invalid('groupBy must be an array of column names');
     if (typeof select !== 'object' || !select || Array.isArray(select))
       throw invalid("select must be an object such as { trips: ['count'] }");
-    this.matchers = compileFilter(filter, schema).map((condition) => new Matcher(condition));
+    this.matcher = matcherFor(filter, schema);
+    this.plainNumbers = checkBoolean('plainNumbers', plainNumbers);
     this.keys = [...new Set<string>(groupBy)].map((name) => this.keyFor(name));
     this.grouping = new Grouping(this.keys.map(({ field }) => ownLeafType(valueTypeOf(field.type))));
     this.results = Object.entries(select).map(([name, given]) =>
@@ -114,15 +120,16 @@ export class Aggregation {
     if (column === undefined) {
       if (name !== 'count') throw invalid(`${name} needs a column`);
       this.rowCounts = new Float64Array(0);
-      return (groupCount) => countsAsData((this.rowCounts as Float64Array).subarray(0, groupCount));
+      return (groupCount) => countsAsData((this.rowCounts as Float64Array).subarray(0, groupCount), this.plainNumbers);
     }
     const measure = this.measures.get(column) ?? new Measure(selectField(this.schema, column), this.coder);
     this.measures.set(column, measure);
-    if (name === 'count') return (groupCount) => countsAsData(measure.counts.subarray(0, groupCount));
+    if (name === 'count')
+      return (groupCount) => countsAsData(measure.counts.subarray(0, groupCount), this.plainNumbers);
     const { type } = measure.selected.field;
     // A column of the type Null has no values, and DuckDB takes it for integers.
     const accumulator = located({ column }, () =>
-      accumulatorFor(name, type.typeId === Type.Null ? new Int64() : valueTypeOf(type)),
+      accumulatorFor(name, type.typeId === Type.Null ? new Int64() : valueTypeOf(type), this.plainNumbers),
     );
     measure.accumulators.push(accumulator);
     return (groupCount) => located({ column }, () => accumulator.finish(measure.counts.subarray(0, groupCount)));
@@ -155,7 +162,7 @@ export class Aggregation {
   }
 
   private *addMatching(group: RowGroup): Steps<void> {
-    if (this.matchers.some((matcher) => matcher.judge(group) === 'none')) return;
+    if (this.matcher?.judge(group) === 'none') return;
     const measures = [...this.measures.values()];
     const keys = this.keys.map((selected) => chunkOf(group, selected));
     const chunks = measures.map(({ selected }) => chunkOf(group, selected));
@@ -166,7 +173,7 @@ export class Aggregation {
       this.maxOutputBytes,
     );
     admitReferred([...keys, ...chunks], this.maxOutputBytes);
-    const rows = yield* matchingRows(group, this.matchers);
+    const rows = yield* matchingRows(group, this.matcher);
     if (rows?.length === 0 || group.rowCount === 0) return;
     const reader = yield [
       ...new Set([

@@ -72,7 +72,7 @@ export class IntegerSum implements Accumulator<Float64Array[]> {
 
   constructor(
     private readonly type: LeafType,
-    private readonly isMean: boolean,
+    private readonly result: 'mean' | 'exact sum' | 'rounded sum',
   ) {
     this.sums = Array.from({ length: Math.ceil(type.width / 4) + 1 }, () => new Float64Array(0));
   }
@@ -154,7 +154,12 @@ export class IntegerSum implements Accumulator<Float64Array[]> {
 
   finish(counts: Float64Array): Data {
     const { scale = 0, width } = this.type;
-    if (this.isMean) {
+    if (this.result === 'rounded sum') {
+      // Parsing rounds once, where dividing by the power of ten would round twice.
+      const sums = counts.map((_, group) => Number(`${this.totalOf(group)}e${-scale}`));
+      return resultOf(new Float64(), bytesOf(sums), counts);
+    }
+    if (this.result === 'mean') {
       const means = counts.map((count, group) => Number(this.totalOf(group)) / (Math.max(1, count) * 10 ** scale));
       return resultOf(new Float64(), bytesOf(means), counts);
     }

@@ -2,7 +2,7 @@ import { makeData, Table, Vector } from 'apache-arrow';
 import { checkBytes, checkKeys } from '../../common/arguments.js';
 import { invalid } from '../../common/errors.js';
 import { type Limits, resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
-import type { Filter } from '../filter/filter.js';
+import type { FilterExpression } from '../filter/filter.js';
 import { footerOf } from '../format/parse-footer.js';
 import type { DictionaryOption } from './as-dictionary.js';
 import { Projection } from './projection.js';
@@ -18,8 +18,8 @@ export interface ReadOptions {
 export interface DecompressOptions extends ReadOptions {
   /** The columns to decode, in this order. Default all. */
   columns?: readonly string[];
-  /** Keeps only the rows that meet all its conditions. */
-  filter?: Filter;
+  /** Keeps only the rows that meet it. */
+  filter?: FilterExpression;
   /** Gives string columns as Arrow dictionaries: those that are stored so, or the named ones. */
   dictionary?: DictionaryOption;
 }

@@ -7,8 +7,8 @@ import { projectedMetadata } from '../../arrow/schema-keys/follow.js';
 import { ReusedBuffers } from '../../common/buffers.js';
 import { sum } from '../../common/bytes.js';
 import { enforceLimit } from '../../common/limits.js';
-import { compileFilter, type Filter } from '../filter/filter.js';
-import { Matcher, matchingRows } from '../filter/matching-rows.js';
+import type { FilterExpression } from '../filter/filter.js';
+import { type Matcher, matcherFor, matchingRows } from '../filter/matching-rows.js';
 import { chunkOf, type Selected, selectFields } from '../format/fields.js';
 import type { Chunk, Footer, RowGroup, Unit } from '../format/footer.js';
 import { type DictionaryOption, decodeAsDictionary, dictionaryTypes, toDictionary } from './as-dictionary.js';
@@ -18,7 +18,7 @@ import { admitReferred, plainSizeOf } from './unit-reader.js';
 
 export interface ProjectionOptions {
   readonly maxOutputBytes: number;
-  readonly filter?: Filter;
+  readonly filter?: FilterExpression;
   /** For each field, the dictionary type that it comes back as, if any. */
   readonly asDictionaries?: readonly (Dictionary | undefined)[];
   /** Set where few rows will be read. */
@@ -33,7 +33,7 @@ export class Projection {
   readonly notes: string[] = [];
   readonly decoder: ChunkDecoder;
   readonly maxOutputBytes: number;
-  private readonly matchers: readonly Matcher[];
+  private readonly matcher: Matcher | undefined;
   private readonly asDictionaries: readonly (Dictionary | undefined)[];
   private readonly buffers: ReusedBuffers | undefined;
 
@@ -48,7 +48,7 @@ export class Projection {
     this.schema = new Schema(picked, projectedMetadata(footer.schema, picked, this.notes));
     this.decoder = new ChunkDecoder(isSparse);
     this.maxOutputBytes = maxOutputBytes;
-    this.matchers = compileFilter(filter, footer.schema).map((condition) => new Matcher(condition));
+    this.matcher = matcherFor(filter, footer.schema);
     this.asDictionaries = asDictionaries;
     this.buffers = reuse ? ReusedBuffers.obtain() : undefined;
   }
@@ -65,7 +65,7 @@ export class Projection {
   /** Whether its batches are whole chunks as they are stored. */
   get isPlain(): boolean {
     const isWhole = this.fields.every(({ path }) => path.length === 0);
-    return isWhole && this.matchers.length === 0 && !this.asDictionaries.some(Boolean);
+    return isWhole && !this.matcher && !this.asDictionaries.some(Boolean);
   }
 
   chunksOf(group: RowGroup): Chunk[] {
@@ -74,7 +74,7 @@ export class Projection {
 
   /** Refuses, before anything is decoded, row groups that would together be too large. Gives their units. */
   admit(groups: readonly RowGroup[]): Unit[] {
-    const possible = groups.filter((group) => this.matchers.every((matcher) => matcher.judge(group) !== 'none'));
+    const possible = groups.filter((group) => this.matcher?.judge(group) !== 'none');
     const units = this.decoder.unitsFor(possible.flatMap((group) => this.chunksOf(group)));
     enforceLimit('the decoded size', sum(units, plainSizeOf), 'maxOutputBytes', this.maxOutputBytes);
     if (units.some((unit) => unit.referred))
@@ -91,7 +91,7 @@ export class Projection {
 
   private *readMatching(group: RowGroup): Steps<RecordBatch | undefined> {
     const units = this.admit([group]);
-    const rows = yield* matchingRows(group, this.matchers);
+    const rows = yield* matchingRows(group, this.matcher);
     if (rows && rows.length < group.rowCount) return rows.length > 0 ? yield* this.readRows(group, rows) : undefined;
     const reader = yield units;
     const children = this.chunksOf(group).map((chunk, index): Data => {

@@ -5,7 +5,7 @@ import { checkBoolean, checkKeys } from '../../common/arguments.js';
 import { invalid } from '../../common/errors.js';
 import { resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
 import { type AggregateOptions, aggregate, type Spread } from '../aggregate/aggregate.js';
-import type { Filter } from '../filter/filter.js';
+import type { FilterExpression } from '../filter/filter.js';
 import type { NearSource } from '../source/byte-source.js';
 import type { Source, SourceOptions } from '../source/source.js';
 import type { DictionaryOption } from './as-dictionary.js';
@@ -26,7 +26,7 @@ export interface TakeOptions {
 }
 
 export interface ScanOptions extends TakeOptions {
-  filter?: Filter;
+  filter?: FilterExpression;
   /** Fills the same buffers for every batch, which is quicker. A batch then holds good only until the next is asked for. */
   reuse?: boolean;
 }

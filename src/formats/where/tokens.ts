@@ -6,6 +6,7 @@ export interface Token {
   /** Without its quotes. */
   readonly text: string;
   readonly start: number;
+  readonly end: number;
 }
 
 const PATTERNS = [
@@ -34,35 +35,27 @@ function closingQuote(source: string, start: number): number {
   throw mistake(source, start, 'this quote is never closed');
 }
 
-/** A value follows a comparison, a bracket or a comma. Anywhere else digits are a name, as in `2020` or `s.0`. */
-function isValueNext(previous: Token | undefined): boolean {
-  return previous?.kind === 'sign' && previous.text !== '.';
-}
-
-function tokenAt(source: string, start: number, previous: Token | undefined): [token: Token, end: number] {
+/** The first token from `from` on. Where no value is wanted, digits are a name, as in `2020` or `s.0`. */
+export function tokenAt(source: string, from: number, wanted: 'value' | 'other'): Token {
+  let start = from;
+  while (/\s/.test(source.charAt(start))) start++;
+  if (start === source.length) return { kind: 'end', text: '', start, end: start };
   const quote = source[start];
   if (Object.hasOwn(QUOTES, quote)) {
-    const end = closingQuote(source, start);
-    return [
-      { kind: QUOTES[quote], text: source.slice(start + 1, end).replaceAll(quote + quote, quote), start },
-      end + 1,
-    ];
+    const closing = closingQuote(source, start);
+    const text = source.slice(start + 1, closing).replaceAll(quote + quote, quote);
+    return { kind: QUOTES[quote], text, start, end: closing + 1 };
   }
   for (const [kind, pattern] of PATTERNS) {
-    if (kind === 'number' && !isValueNext(previous)) continue;
+    if (kind === 'number' && wanted !== 'value') continue;
     pattern.lastIndex = start;
     const text = pattern.exec(source)?.[0];
-    if (text) return [{ kind, text, start }, start + text.length];
+    if (text) return { kind, text, start, end: start + text.length };
   }
   throw mistake(source, start, 'this character has no meaning here; a name that holds it goes in double quotes');
 }
 
-export function tokensOf(source: string): Token[] {
-  const tokens: Token[] = [];
-  for (let at = 0; at < source.length; ) {
-    const [token, end] = /\s/.test(source[at]) ? [undefined, at + 1] : tokenAt(source, at, tokens.at(-1));
-    if (token) tokens.push(token);
-    at = end;
-  }
-  return [...tokens, { kind: 'end', text: '', start: source.length }];
+/** Whether the token is this word, in any case, or this sign. */
+export function isSpelled({ kind, text }: Token, wanted: string): boolean {
+  return (kind === 'word' || kind === 'sign') && text.toLowerCase() === wanted;
 }

@@ -5,7 +5,7 @@ import { UUID_BYTES } from '../../arrow/extensions.js';
 import { isDictionary, ownLeafType } from '../../arrow/layout.js';
 import { invalid } from '../../common/errors.js';
 import { VARIABLE_WIDTH } from '../../common/leaf.js';
-import { isComparable } from '../../file/filter/filter.js';
+import { isComparable } from '../../file/filter/comparisons.js';
 import { ExactValue, type Fraction, fractionOf, timesPowerOfTen } from '../../file/filter/literal.js';
 import type { Token } from './tokens.js';
 

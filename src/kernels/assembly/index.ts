@@ -68,3 +68,4 @@ export function heapBase(): usize {
   return __heap_base;
 }
 export * from './groups';
+export * from './patterns';

@@ -1,0 +1,14 @@
+// Sets of a row group's rows.
+
+/** A byte for each row: 1 where it passes. It starts on a word, so that four rows can go at once. */
+export type Mask = Uint8Array;
+
+/** Keeps the rows of `alive` where `mask` differs from `flip`. */
+export function intersect(alive: Mask, mask: Mask, flip: number): void {
+  const wordCount = alive.length >> 2;
+  const aliveWords = new Int32Array(alive.buffer, alive.byteOffset, wordCount);
+  const maskWords = new Int32Array(mask.buffer, mask.byteOffset, wordCount);
+  const flips = flip * 0x01010101;
+  for (let word = 0; word < wordCount; word++) aliveWords[word] &= maskWords[word] ^ flips;
+  for (let row = 4 * wordCount; row < alive.length; row++) alive[row] &= mask[row] ^ flip;
+}
