@@ -6,7 +6,7 @@ import { isSameLayout } from './schema-codec.js';
 const NAMES_OF_UTC = /^(?:(?:Etc\/)?UTC|Z|[+-]00:?00)$/i;
 
 /** The empty string stands for a timestamp without a zone. */
-function zoneOf(type: DataType): string {
+export function zoneOf(type: DataType): string {
   const zone = (type as Timestamp).timezone ?? '';
   return NAMES_OF_UTC.test(zone) ? 'UTC' : zone;
 }

@@ -4,7 +4,7 @@ import { repeated } from '../adaptive/arrays.js';
 import type { Mapping, Runs } from '../adaptive/encoding.js';
 import { bitmapBytes } from '../common/bitmap.js';
 import { ColpressError, corrupt } from '../common/errors.js';
-import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
+import { type Leaf, type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
 import type { Dictionary } from '../kernels/dictionaries.js';
 import { allocateZeroed, bringIn, checksum, copyIn, expectSize, kernels, type Span, span } from '../kernels/heap.js';
 import {
@@ -100,6 +100,8 @@ export interface StoredUnit {
   /** The leaves that its descriptor refers to, or its stack. */
   readonly columns?: readonly ReferredColumn[];
   readonly placeInStack?: number;
+  /** For a unit that is converted from others: its rows. */
+  readonly converted?: Leaf;
 }
 
 /** A unit that has been decoded as a whole. */
@@ -113,6 +115,7 @@ function openDecoded({ validity, values }: Omit<Staged, 'rowCount'>, { descripto
 export function openUnit(stored: StoredUnit): OpenUnit {
   const { bytes, descriptor, type, columns = [], placeInStack = 0 } = stored;
   if (descriptor.storage !== 'stored') return openDescribed(descriptor, type);
+  if (stored.converted) return openDecoded(stage(stored.converted), stored);
   if (descriptor.isStacked)
     return openDecoded(stage(memberOf(columns[0].leaf(), placeInStack, descriptor.rowCount)), stored);
   const frame = openFrame(bytes, descriptor, type);

@@ -2,6 +2,7 @@
 // changes which columns or rows a table has, these keys must follow, or be left out.
 import type { Field, Schema } from 'apache-arrow';
 import { isDeepEqual, type JsonObject, objectsIn, parseJsonObject } from '../../common/json.js';
+import { isSameType } from '../same-type.js';
 import { GEO_KEY, type GeoFile, joinGeo, projectGeo } from './geo.js';
 import { PANDAS_KEY, projectPandas, withPandasCategories } from './pandas.js';
 
@@ -77,7 +78,31 @@ export function joinedMetadata(
       notes.push(`The metadata ${name} is left out, since it does not describe all the files.`);
     }
   }
-  return withPandasCategories(metadata, fields);
+  return withPandasCategories(withoutRetypedInPandas(metadata, files[0].schema.fields, fields), fields);
+}
+
+/** pandas would try to give a column the type that it had in the first file, which may no longer hold its values. */
+function withoutRetypedInPandas(
+  metadata: Map<string, string>,
+  before: readonly Field[],
+  after: readonly Field[],
+): Map<string, string> {
+  const description = parseJsonObject(metadata.get(PANDAS_KEY));
+  const types = new Map(before.map(({ name, type }) => [name, type]));
+  const kept = after.filter(({ name, type }) => isSameType(types.get(name) ?? type, type, { heedsOrder: false }));
+  if (!description || kept.length === after.length) return metadata;
+  return metadata.set(PANDAS_KEY, JSON.stringify(projectPandas(description, namesOf(kept))));
+}
+
+/** As much of a later file's metadata as `joinedMetadata` needs. Thousands of files would otherwise take much memory. */
+export function metadataToJoin({ metadata }: Schema, first: Schema): Map<string, string> {
+  const shortened = (key: string, value: string): string => {
+    const firsts = first.metadata.get(key);
+    if (value === firsts) return firsts;
+    // Of other keys it matters only that they differ.
+    return key === GEO_KEY ? value : firsts === '' ? ' ' : '';
+  };
+  return new Map([...metadata].map(([key, value]) => [key, shortened(key, value)]));
 }
 
 function asGeoFile({ name, schema }: NamedSchema): GeoFile {

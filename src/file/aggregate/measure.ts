@@ -23,8 +23,9 @@ function unitsWith({ leaves: [units] }: Chunk, rows: Uint32Array | undefined): [
 }
 
 /** Whether the values or the nulls of a chunk depend on more than its first leaf. */
-export function isIndirect({ type, parents }: Chunk): boolean {
-  return isDictionary(type) || type.typeId === Type.Union || parents !== undefined;
+export function isIndirect({ type, parents, leaves: [units] }: Chunk): boolean {
+  const isExpanded = units.some((unit) => unit.conversion === 'expansion');
+  return isExpanded || isDictionary(type) || type.typeId === Type.Union || parents !== undefined;
 }
 
 export interface PartialMeasure {

@@ -4,6 +4,7 @@
 import type { DataType, Schema } from 'apache-arrow';
 import type { ColumnLayout, LeafLayout } from '../../arrow/layout.js';
 import { sum } from '../../common/bytes.js';
+import type { Cast } from '../../unit/convert.js';
 import type { UnitDescriptor } from '../../unit/descriptor.js';
 import type { UnitPlace } from './descriptor-codec.js';
 
@@ -45,6 +46,11 @@ export interface Unit extends UnitDescriptor, UnitPlace {
   placeInStack?: number;
   /** Set where some unit refers to this one's leaf. */
   isReferred?: boolean;
+  /**
+   * Set for a unit that lies in no file, and gives rows the type that they have in a table of many. It casts the one
+   * leaf that it refers to, or expands codes by their entries. An expansion only estimates its nulls and its size.
+   */
+  readonly conversion?: Cast | 'expansion';
 }
 
 export interface Chunk {
@@ -70,6 +76,8 @@ export interface RowGroup {
   readonly rowCount: number;
   readonly metadata: ReadonlyMap<string, string>;
   readonly chunks: readonly Chunk[];
+  /** Set where its units are not as a file could store them, so that copying them would not do. */
+  readonly isConverted?: boolean;
 }
 
 export interface Footer {

@@ -1,22 +1,17 @@
 // Several files as one: a footer whose units lie in one long row of all their bytes.
 
-import type { DataType } from 'apache-arrow';
-import { layoutOf } from '../../arrow/layout.js';
 import { invalid } from '../../common/errors.js';
 import { enforceLimit, type Limits } from '../../common/limits.js';
-import { type Chunk, type Footer, type RowGroup, type Segment, unitsOf, withReferred } from './footer.js';
-import { nullChunk } from './null-chunk.js';
-import { keysOf, uniteSchemas } from './unite-schemas.js';
+import { conformedGroups, type NamedFooter } from './conform.js';
+import { type Constant, withConstants } from './constant-chunks.js';
+import { type Footer, type RowGroup, type Unit, unitsOf, withReferred } from './footer.js';
+import { integerOf } from './statistics.js';
+import { type Fact, type FileSchema, uniteSchemas } from './unite-schemas.js';
 
 /** Files lie this far apart, so that no read spans two. */
 const GAP_BYTES = 2 ** 20;
 /** Every footer is held in memory. */
 export const MAX_FILES = 100_000;
-
-export interface NamedFooter {
-  readonly name: string;
-  readonly footer: Footer;
-}
 
 export interface Joined {
   readonly footer: Footer;
@@ -29,54 +24,44 @@ export function checkFileCount(count: number): void {
   enforceLimit('the number of files', count, 'files in one table', MAX_FILES);
 }
 
-/** Gives one file's chunks the table's types. Segments that were shared stay shared within each dictionary. */
-class Retyper {
-  private readonly segments: Map<number, Map<Segment, Segment>> = new Map();
-
-  chunk(chunk: Chunk, type: DataType, layout = layoutOf(type, chunk.name)): Chunk {
-    const dictionaries = layout.dictionaries.map(({ id, dictionary }, index) =>
-      this.segment(chunk.dictionaries[index], id, dictionary),
-    );
-    return { ...chunk, type, layout, dictionaries };
-  }
-
-  private segment(last: Segment, id: number, type: DataType): Segment {
-    const known = this.segments.get(id) ?? new Map<Segment, Segment>();
-    this.segments.set(id, known);
-    const missing: Segment[] = [];
-    for (let next: Segment | undefined = last; next && !known.has(next); next = next.previous) missing.push(next);
-    for (const old of missing.reverse())
-      known.set(old, { id, previous: old.previous && known.get(old.previous), chunk: this.chunk(old.chunk, type) });
-    return known.get(last) as Segment;
-  }
+function unitHolds({ nullCount, rowCount, bounds, leaf }: Unit, fact: Fact): boolean {
+  if (fact === 'values') return nullCount < rowCount;
+  return leaf.type.kind === 'int' && bounds !== undefined && integerOf(bounds.minimum, leaf.type) < 0n;
 }
 
-/** The footers are used up: their units become those of the joined one. */
-export function joinFooters(files: readonly NamedFooter[], limits: Limits): Joined {
-  if (files.length === 1) return { footer: files[0].footer, locate: (offset) => ({ file: 0, offset }) };
+export function fileSchemaOf({ name, footer: { schema, groups } }: NamedFooter): FileSchema {
+  return {
+    name,
+    schema,
+    holds: (fact, column, leaf) =>
+      groups.some(({ chunks }) => chunks[column].leaves[leaf].some((unit) => unitHolds(unit, fact))),
+  };
+}
+
+/** The footers are used up: their units become those of the joined one. `constants` has further columns for each file. */
+export function joinFooters(
+  given: readonly NamedFooter[],
+  limits: Limits,
+  constants: readonly (readonly Constant[])[] = [],
+): Joined {
   const notes: string[] = [];
-  const { schema, keys } = uniteSchemas(
-    files.map(({ name, footer }) => ({ name, schema: footer.schema })),
-    notes,
-  );
-  enforceLimit('the number of columns', keys.length, 'maxColumns', limits.maxColumns);
-  const layouts = schema.fields.map(({ type, name }) => layoutOf(type, name));
+  const files = given.map(({ name, footer }, place) => ({
+    name,
+    footer: withConstants(footer, constants[place] ?? [], notes),
+  }));
+  if (files.length === 1) return { footer: { ...files[0].footer, notes }, locate: (offset) => ({ file: 0, offset }) };
+  const lastNames = constants[0]?.map(({ field }) => field.name) ?? [];
+  const table = uniteSchemas(files.map(fileSchemaOf), lastNames, notes);
+  const { schema } = table;
+  enforceLimit('the number of columns', schema.fields.length, 'maxColumns', limits.maxColumns);
   const stride = files.reduce((most, { footer }) => Math.max(most, footer.fileBytes), 0) + GAP_BYTES;
   const groups: RowGroup[] = [];
   let rowCount = 0;
-  for (const [place, { name: file, footer }] of files.entries()) {
-    for (const unit of withReferred(unitsOf(footer.groups.flatMap((group) => group.chunks))))
-      Object.assign(unit, { file, offset: place * stride + unit.offset });
-    const indexes = new Map(keysOf(footer.schema).map((key, index) => [key, index]));
-    const retyper = new Retyper();
-    for (const group of footer.groups) {
-      const chunks = schema.fields.map(({ name, type }, column) => {
-        const own = group.chunks[indexes.get(keys[column]) ?? -1];
-        return own?.type.typeId === type.typeId
-          ? retyper.chunk(own, type, layouts[column])
-          : nullChunk(name, type, group.rowCount);
-      });
-      groups.push({ ...group, firstRow: rowCount, chunks });
+  for (const [place, file] of files.entries()) {
+    for (const unit of withReferred(unitsOf(file.footer.groups.flatMap((group) => group.chunks))))
+      Object.assign(unit, { file: file.name, offset: place * stride + unit.offset });
+    for (const group of conformedGroups(file, table)) {
+      groups.push({ ...group, firstRow: rowCount });
       rowCount += group.rowCount;
     }
   }

@@ -1,116 +1,215 @@
-// The schema of several files that are read as one table.
-import { type DataType, type Field, Schema, Type } from 'apache-arrow';
+// The schema of several files that are read as one table. Each field gets the type that holds its values in all of them.
+import { type DataType, type Dictionary, type Field, type Int, type Map_, Schema, Type } from 'apache-arrow';
+import { commonInteger, commonType, familyOf } from '../../arrow/common-type.js';
 import { extensionOf, isSameExtension, withoutExtension } from '../../arrow/extensions.js';
-import { childFields, isDictionary } from '../../arrow/layout.js';
+import { childFields, childStartsOf, isDictionary } from '../../arrow/layout.js';
 import { asNullable, fieldWith, typeWith } from '../../arrow/retype.js';
 import { describeType, isSameType } from '../../arrow/same-type.js';
 import { joinedMetadata, type NamedSchema } from '../../arrow/schema-keys/follow.js';
 import { ColpressError } from '../../common/errors.js';
 
-/** Columns are matched by name, and namesakes by their order. */
-export function keysOf({ fields }: Schema): string[] {
+/** What a leaf holds. It is asked for only where the types alone do not settle the matter. */
+export type Fact = 'values' | 'negatives';
+
+export interface FileSchema extends NamedSchema {
+  /** Set where the types were inferred from text, so that the user can name others. */
+  readonly isInferred?: boolean;
+  /** Whether a leaf, which is numbered within its column, holds any of these. */
+  holds(fact: Fact, column: number, leaf: number): boolean;
+}
+
+export interface UnitedSchema {
+  readonly schema: Schema;
+  /** For each column, the key that `keysOf` gives it in a file. */
+  readonly keys: readonly string[];
+  /** For each flat type that some file's values are cast to: the type and the file that call for it. */
+  readonly causes: ReadonlyMap<DataType, string>;
+}
+
+/** One file's field. Among the values of a dictionary it has no leaf of its column. */
+interface Member {
+  readonly field: Field;
+  readonly file: FileSchema;
+  readonly column: number;
+  readonly leaf?: number;
+}
+
+const knownKeys = new WeakMap<readonly Field[], string[]>();
+
+/** Fields are matched by name, and namesakes by their order. */
+export function keysOf(fields: readonly Field[]): string[] {
   const counts = new Map<string, number>();
-  return fields.map(({ name }) => {
+  const keyOf = ({ name }: Field): string => {
     counts.set(name, (counts.get(name) ?? 0) + 1);
     return `${counts.get(name)} ${name}`;
-  });
+  };
+  const keys = knownKeys.get(fields) ?? fields.map(keyOf);
+  knownKeys.set(fields, keys);
+  return keys;
 }
 
-/** The fields directly inside a type, or inside the values of a dictionary. */
-function innerFields(type: DataType): readonly Field[] {
-  return isDictionary(type) ? innerFields(type.dictionary) : childFields(type);
+/** Only the fields of a struct are matched by name. Writers name a list's items and a map's parts as they like. */
+export function childKeysOf(type: DataType, isInMap: boolean): string[] {
+  const children = childFields(type);
+  return type.typeId === Type.Struct && !isInMap ? keysOf(children) : children.map((_, place) => String(place));
 }
 
-/** The field and all the fields inside it, depth first. Fields of one type give lists that match place by place. */
-function withInnerFields(field: Field): Field[] {
-  return [field, ...innerFields(field.type).flatMap(withInnerFields)];
+export function wayOut(column: string, isInferred: boolean | undefined): string {
+  if (isInferred) return `name one type for it, as with --types ${column}=utf8`;
+  return 'give it one type in both files, or read them as separate tables';
 }
 
-function conflict(column: string, own: string, others: string): ColpressError {
-  return new ColpressError('INVALID_ARGUMENT', `column ${JSON.stringify(column)} is ${own}, but ${others}`, { column });
+function holds({ file, column, leaf }: Member, fact: Fact): boolean {
+  return leaf === undefined ? fact === 'values' : file.holds(fact, column, leaf);
 }
 
-/** What the files so far say of one column. */
-interface Column {
-  field: Field;
-  /** The first file that gave it a type. */
-  readonly file: string;
-  fileCount: number;
-  /** By place in `withInnerFields`: the first field that had an extension type there, and its file. */
-  readonly extended: Map<number, { field: Field; file: string }>;
+function described({ field, file }: Member): string {
+  return `${describeType(field.type)} in ${file.name}`;
 }
 
-/** Refuses an extension type that gives the values another meaning than an earlier file's did. */
-function checkExtensions({ extended }: Column, given: Field, file: string): void {
-  for (const [place, field] of withInnerFields(given).entries()) {
-    if (extensionOf(field) === undefined) continue;
-    const known = extended.get(place) ?? { field, file };
-    extended.set(place, known);
-    if (isSameExtension(known.field, field)) continue;
-    const [own, others] = [known.field, field].map(extensionOf);
-    const difference = own === others ? `${own} with other parameters, such as another CRS,` : others;
-    throw conflict(given.name, `${own} in ${known.file}`, `${difference} in ${file}`);
+function entriesOf(member: Member): Member {
+  const { type } = member.field;
+  return isDictionary(type)
+    ? { ...member, field: fieldWith(member.field, { type: type.dictionary }), leaf: undefined }
+    : member;
+}
+
+function addTo<Item>(lists: Map<string, Item[]>, key: string, item: Item): void {
+  if (!lists.has(key)) lists.set(key, []);
+  lists.get(key)?.push(item);
+}
+
+class Uniter {
+  readonly causes: Map<DataType, string> = new Map();
+  /** Files number their dictionaries each in its own way, so the table gives new ids. */
+  private nextId: number = 0;
+
+  constructor(private readonly notes: string[]) {}
+
+  /** `fileCount` is the number of files that have the field's parent. */
+  field(members: readonly Member[], fileCount: number, path: string, isInMap: boolean = false): Field {
+    const typed = this.membersThatCount(members, path);
+    const type = this.type(typed, path, isInMap);
+    const field = fieldWith(typed[0].field, { type, metadata: this.metadata(typed, path) });
+    // A dictionary's entries may be null even where its field is not.
+    const isExpanded = !isDictionary(type) && typed.some((member) => isDictionary(member.field.type));
+    if (typed.length < fileCount) return asNullable(field);
+    return fieldWith(field, { nullable: isExpanded || typed.some((member) => member.field.nullable) });
   }
-}
 
-/** A type that is nullable wherever either is, and keeps an order or an extension type only where both have it. */
-function uniteTypes(one: DataType, other: DataType, onLoss: (mark: string) => void): DataType {
-  if (isDictionary(one) && isDictionary(other)) {
-    if (one.isOrdered !== other.isOrdered) onLoss('ordered, since some files do not order it');
-    const dictionary = uniteTypes(one.dictionary, other.dictionary, onLoss);
-    return typeWith(one, { dictionary, isOrdered: one.isOrdered && other.isOrdered });
+  private conflict(path: string, one: Member, other: Member, sides: readonly string[]): ColpressError {
+    const { name } = one.file.schema.fields[one.column];
+    const advice = wayOut(name, one.file.isInferred || other.file.isInferred);
+    const message = `column ${JSON.stringify(path)} is ${sides.join(', but ')}; ${advice}`;
+    return new ColpressError('INVALID_ARGUMENT', message, { column: name });
   }
-  const children = childFields(one).map((child, place) => uniteFields(child, other.children[place], onLoss));
-  return children.length > 0 ? typeWith(one, { children }) : one;
-}
 
-function uniteFields(one: Field, other: Field, onLoss: (mark: string) => void): Field {
-  const [own, others] = [one, other].map(extensionOf);
-  if (own !== others) onLoss(`${own ?? others}, since some files lack that extension type`);
-  return fieldWith(one, {
-    type: uniteTypes(one.type, other.type, onLoss),
-    nullable: one.nullable || other.nullable,
-    metadata: own === others ? one.metadata : withoutExtension(one.metadata),
-  });
-}
+  /** A field whose type is Null takes the type that it has in the other files. So does one without values, if it must. */
+  private membersThatCount(members: readonly Member[], path: string): readonly Member[] {
+    const strangerAmong = (some: readonly Member[]): Member | undefined => {
+      const family = familyOf(some[0].field.type);
+      return some.find(({ field }) => familyOf(field.type) !== family);
+    };
+    const typed = members.filter(({ field }) => field.type.typeId !== Type.Null);
+    if (typed.length === 0 || !strangerAmong(typed)) return typed.length > 0 ? typed : members;
+    const filled = typed.filter((member) => holds(member, 'values'));
+    if (filled.length === 0) return [typed[0]];
+    const stranger = strangerAmong(filled);
+    if (stranger) throw this.conflict(path, filled[0], stranger, [filled[0], stranger].map(described));
+    return filled;
+  }
 
-function addToColumn(column: Column, field: Field, file: string, notes: string[]): void {
-  const { type } = column.field;
-  if (!isSameType(type, field.type, { heedsOrder: false }))
-    throw conflict(field.name, `${describeType(type)} in ${column.file}`, `${describeType(field.type)} in ${file}`);
-  checkExtensions(column, field, file);
-  const noteLoss = (mark: string): unknown => notes.push(`${JSON.stringify(field.name)} is not marked as ${mark}.`);
-  column.field = uniteFields(column.field, field, noteLoss);
-  column.fileCount++;
-}
+  /** A field keeps an extension type only if every file gives it. Two that give its values different meanings clash. */
+  private metadata(members: readonly Member[], path: string): Map<string, string> {
+    const extended = members.filter(({ field }) => extensionOf(field) !== undefined);
+    const [first] = extended;
+    const rival = extended.find(({ field }) => !isSameExtension(first.field, field));
+    if (rival) {
+      const [own, others] = [first.field, rival.field].map(extensionOf);
+      const difference = own === others ? `${own} with other parameters, such as another CRS,` : others;
+      throw this.conflict(path, first, rival, [`${own} in ${first.file.name}`, `${difference} in ${rival.file.name}`]);
+    }
+    if (!first || extended.length === members.length) return members[0].field.metadata;
+    this.noteLoss(path, `${extensionOf(first.field)}, since some files lack that extension type`);
+    return withoutExtension(members[0].field.metadata);
+  }
 
-/** Files number their dictionaries each in its own way, so the table gives new ids. */
-function withIds(type: DataType, nextId: () => number): DataType {
-  if (isDictionary(type)) return typeWith(type, { id: nextId(), dictionary: withIds(type.dictionary, nextId) });
-  const children = childFields(type).map((field) => fieldWith(field, { type: withIds(field.type, nextId) }));
-  return children.length > 0 ? typeWith(type, { children }) : type;
-}
+  private noteLoss(path: string, mark: string): void {
+    this.notes.push(`${JSON.stringify(path)} is not marked as ${mark}.`);
+  }
 
-/** The table's schema, and for each of its columns the key that `keysOf` gives it in a file. */
-export function uniteSchemas(files: readonly NamedSchema[], notes: string[]): { schema: Schema; keys: string[] } {
-  const columns = new Map<string, Column>();
-  for (const { name: file, schema } of files) {
-    for (const [index, key] of keysOf(schema).entries()) {
-      const field = schema.fields[index];
-      const known = columns.get(key);
-      // A column whose type is Null takes the type that it has in the other files.
-      if (!known || known.field.type.typeId === Type.Null) {
-        const column = { field, file, fileCount: 1, extended: new Map() };
-        checkExtensions(column, field, file);
-        columns.set(key, column);
-      } else if (field.type.typeId !== Type.Null) {
-        addToColumn(known, field, file, notes);
+  private type(given: readonly Member[], path: string, isInMap: boolean): DataType {
+    if (given.every(({ field }) => isDictionary(field.type))) return this.dictionary(given, path);
+    const members = given.map(entriesOf);
+    const types = members.map(({ field }) => field.type);
+    const hasNegatives = (): boolean => members.some((member) => holds(member, 'negatives'));
+    const common = commonType(types, hasNegatives);
+    if (common.typeId === Type.Map) {
+      const keysSorted = types.every((type) => (type as Map_).keysSorted);
+      return typeWith(common as Map_, { keysSorted, children: this.children(members, path, false) });
+    }
+    if (types.some((type) => childFields(type).length > 0))
+      return typeWith(common, { children: this.children(members, path, isInMap) });
+    const cause =
+      members.find(({ field }) => isSameType(field.type, common)) ??
+      members.find(({ field }) => field.type.typeId === common.typeId) ??
+      members[0];
+    // The copy tells this field's type from an equal one elsewhere.
+    const type = typeWith(isSameType(cause.field.type, common) ? cause.field.type : common, {});
+    this.causes.set(type, described(cause));
+    return type;
+  }
+
+  private dictionary(members: readonly Member[], path: string): Dictionary {
+    const types = members.map(({ field }) => field.type as Dictionary);
+    const isOrdered = types.every((type) => type.isOrdered);
+    if (!isOrdered && types.some((type) => type.isOrdered))
+      this.noteLoss(path, 'ordered, since some files do not order it');
+    const id = this.nextId++;
+    const codeTypes = types.map(({ indices }) => indices as Int);
+    const indices = commonInteger(codeTypes, () => true) as Dictionary['indices'];
+    const dictionary = this.type(this.membersThatCount(members.map(entriesOf), path), path, false);
+    return typeWith(types[0], { id, indices, isOrdered, dictionary });
+  }
+
+  private children(members: readonly Member[], path: string, isInMap: boolean): Field[] {
+    const byKey = new Map<string, Member[]>();
+    for (const member of members) {
+      const { type } = member.field;
+      for (const [place, key] of childKeysOf(type, isInMap).entries()) {
+        const leaf = member.leaf === undefined ? undefined : member.leaf + childStartsOf(type)[place].firstLeaf;
+        addTo(byKey, key, { ...member, field: type.children[place], leaf });
       }
     }
+    const isMap = members[0].field.type.typeId === Type.Map;
+    return [...byKey.values()].map((own) => this.field(own, members.length, `${path}.${own[0].field.name}`, isMap));
   }
-  let id = 0;
-  const fields = [...columns.values()]
-    .map(({ field, fileCount }) => (fileCount < files.length ? asNullable(field) : field))
-    .map((field) => fieldWith(field, { type: withIds(field.type, () => id++) }));
-  return { schema: new Schema(fields, joinedMetadata(files, fields, notes)), keys: [...columns.keys()] };
+}
+
+/** The columns are in order of first appearance, except that those with `lastNames` come last. */
+export function uniteSchemas(
+  files: readonly FileSchema[],
+  lastNames: readonly string[],
+  notes: string[],
+): UnitedSchema {
+  // Files may share their list of fields, and thousands of them then cost little more than one.
+  const placesByFields = new Map<readonly Field[], Map<string, number>>();
+  const names = new Map<string, string>();
+  for (const { schema } of files) {
+    if (placesByFields.has(schema.fields)) continue;
+    const own = keysOf(schema.fields);
+    placesByFields.set(schema.fields, new Map(own.map((key, place) => [key, place])));
+    for (const [place, key] of own.entries()) names.set(key, schema.fields[place].name);
+  }
+  const isLast = (key: string): number => Number(lastNames.includes(names.get(key) as string));
+  const keys = [...names.keys()].sort((one, other) => isLast(one) - isLast(other));
+  const uniter = new Uniter(notes);
+  const fields = keys.map((key) => {
+    const members = files.flatMap((file): Member[] => {
+      const column = placesByFields.get(file.schema.fields)?.get(key);
+      return column === undefined ? [] : [{ field: file.schema.fields[column], file, column, leaf: 0 }];
+    });
+    return uniter.field(members, files.length, names.get(key) as string);
+  });
+  return { schema: new Schema(fields, joinedMetadata(files, fields, notes)), keys, causes: uniter.causes };
 }

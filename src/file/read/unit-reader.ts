@@ -2,10 +2,11 @@
 import type { Allocator } from '../../common/buffers.js';
 import { partOf, sum, unclearedBytes } from '../../common/bytes.js';
 import { located, placed, prefixed } from '../../common/errors.js';
-import { type Leaf, type LeafType, plainSize } from '../../common/leaf.js';
+import { concatLeaves, type Leaf, type LeafType, plainSize } from '../../common/leaf.js';
 import { enforceLimit } from '../../common/limits.js';
-import { allocate, scoped, span, view } from '../../kernels/heap.js';
-import { decodeLeaf, decodeLeafCodes, decodeUnitRows, expandCodes } from '../../unit/decode.js';
+import { allocate, copyIn, kernels, scoped, span, view } from '../../kernels/heap.js';
+import { type Cast, castLeaf, expandLeaf } from '../../unit/convert.js';
+import { decodeLeaf, decodeLeafCodes, decodeUnit, decodeUnitRows, expandCodes } from '../../unit/decode.js';
 import type { StoredUnit } from '../../unit/open-unit.js';
 import {
   type CodedLeaf,
@@ -62,6 +63,14 @@ function formOfReferred([unit, ...others]: Units): 'codes' | 'values' | undefine
   return unit.hasCodes ? 'codes' : 'values';
 }
 
+/** A converted unit, with its descriptor's estimates put right. */
+function storedOf(unit: Unit, converted: Leaf): StoredUnit {
+  const { type, rowCount, validity, values, offsets } = converted;
+  const nullCount = validity ? rowCount - scoped(() => kernels().countSetBits(copyIn(validity).pointer, rowCount)) : 0;
+  const descriptor = { ...unit, nullCount, valueBytes: offsets ? values.length : 0 };
+  return { bytes: new Uint8Array(0), descriptor, type, converted };
+}
+
 /** It remembers the leaves that others refer to, so that each is decoded once. */
 export class UnitReader {
   private readonly leaves: Map<Units, Leaf> = new Map();
@@ -80,6 +89,7 @@ export class UnitReader {
 
   /** Does `work` on the unit, and names the unit in any error. */
   withUnit<Result>(unit: Unit, work: (stored: StoredUnit) => Result, room?: Uint8Array): Result {
+    if (unit.conversion) return work(storedOf(unit, this.converted(unit)));
     const columns = unit.referred?.map((referred) => this.referredColumn(referred, unit.rowCount));
     try {
       const bytes = unit.inline ?? this.bytesOf(unit, room);
@@ -105,6 +115,10 @@ export class UnitReader {
     located({ column: units[0]?.leaf.path }, () =>
       enforceLimit('its size in one row group', leafSizeOf(units), "Arrow's 32-bit offsets", MAX_LEAF_SIZE),
     );
+    if (units.some((unit) => unit.conversion)) {
+      const parts = units.map((unit) => (unit.conversion ? this.converted(unit) : this.withUnit(unit, decodeUnit)));
+      return concatLeaves(type, parts);
+    }
     return remembered(this.leaves, units, () =>
       formOfReferred(units) === 'codes'
         ? expandCodes(this.coded(units, type), units[0].valueBytes, this.allocator)
@@ -122,6 +136,12 @@ export class UnitReader {
 
   pick(unit: Unit, rows: Uint32Array): Leaf {
     return this.briefly(unit, (stored) => decodeUnitRows(stored, rows, this.allocator));
+  }
+
+  private converted({ conversion, referred = [], leaf }: Unit): Leaf {
+    const [source, entries] = referred.map(({ units, layout }) => this.leaf(units, layout.type));
+    if (conversion !== 'expansion') return castLeaf(source, conversion as Cast);
+    return located({ column: leaf.path }, () => expandLeaf(source, entries));
   }
 
   private referredColumn({ layout: { type }, units, isPositions }: Referred, rowCount: number): ReferredColumn {
