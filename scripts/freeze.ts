@@ -3,8 +3,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compress, decompress } from 'colpress';
+import { seeded } from '../datasets/generated.js';
 import { FORMAT_VERSION } from '../src/common/format-version.js';
-import { columnsOfEveryKind, tableOfEveryType } from '../test/support/columns.js';
+import { COLUMN_MAKERS, columnsOfEveryKind, tableOfEveryType } from '../test/support/columns.js';
 import { ADAPTIVE_LEVELS, LEVELS, tableOf } from '../test/support/data.js';
 import { contentsOfFile, digestOf } from '../test/support/frozen.js';
 import { LAYOUT_TABLES } from '../test/support/layouts.js';
@@ -38,6 +39,7 @@ const withNulls = (values) => values.map((value, row) => (row % 50 === 7 ? null 
 const files = [
   ...LEVELS.map((level) => [`types-${level}`, made(tableOfEveryType(60), { level, rowsPerUnit: 40 })]),
   ...fileForEachEncoding(),
+  ['form-widened-with-corrections', made(tableOf(COLUMN_MAKERS.printedSingles(300, seeded(1))), { level: 'fast' })],
   ...RELATION_NAMES.map((kind) => [
     `nulls-${kind}`,
     made(relatedTable(kind, 900, withNulls), { level: levelWith(kind) }),

@@ -119,9 +119,12 @@ export function decodeLeafCodes(
   const renumbered = parts.map(({ codes, entries }) => {
     const numbers = sliceLeaf(merged.codes, firstEntry, firstEntry + entries.rowCount);
     firstEntry += entries.rowCount;
-    return entries.rowCount === 0
-      ? codes
-      : { ...codes, values: scoped(() => copyOut(gather(stageSlots(numbers), stageSlots(codes)))) };
+    if (entries.rowCount === 0) return codes;
+    // Only the rows with a value are renumbered, since a null must keep the code 0.
+    return scoped(() => {
+      const staged = stage(codes);
+      return unstage({ ...staged, values: gather(stageSlots(numbers), staged.values) }, CODES);
+    });
   });
   return { codes: concatLeaves(CODES, renumbered), entries: merged.entries };
 }

@@ -88,6 +88,22 @@ describe.each([
   });
 });
 
+test.each(['keyed', 'contextual'])('%s holds where its key is text with nulls, and lies in several units', (kind) => {
+  const random = seeded(5);
+  const keys = range(70_000).map(() => Math.floor(random() * 20));
+  const noise = () => (kind === 'keyed' ? 0 : Math.floor(random() * 3));
+  const table = new Table({
+    key: vectorFromArray(
+      keys.map((key) => (key > 0 ? `key ${key}` : null)),
+      new Utf8(),
+    ),
+    value: makeVector(Int32Array.from(keys, (key) => Math.imul(((key + noise()) % 20) + 1, 0x9e3779b1))),
+  });
+  const bytes = roundTrip(table, { columns: { key: { level: 'middle' } } });
+  expect(inspect(bytes).columns[0].units).toHaveLength(2);
+  expect(relatedIn(bytes)[0].methods).toContain(kind);
+});
+
 test('small does without a relation that saves too few bytes for its time, and smallest keeps it', () => {
   const random = seeded(8);
   const codes = Int32Array.from(range(100_000), () => (random() < 0.004 ? 1 + random() * 200 : 0));

@@ -1,6 +1,6 @@
 // What reaches beyond one unit: relations among nested leaves and far columns, stacks, and a footer that holds tiny units.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { makeVector, Table, Utf8 } from 'apache-arrow';
+import { makeVector, Table, Utf8, vectorFromArray } from 'apache-arrow';
 import { compress, decompress, inspect, open } from 'colpress';
 import { describe, expect, test } from 'vitest';
 import { seeded } from '../../datasets/generated.js';
@@ -84,10 +84,29 @@ test('very many like columns are stacked too', () => {
   for (const { methods } of columns) expect(methods).toContain('stacked');
 });
 
+test.each([80, 8, 2])('one costly column in %d does not make a stack look better than it is', (period) => {
+  const random = seeded(3);
+  const column = (number) => {
+    const step = 1 + Math.floor(random() * 900);
+    return integers(500, (row) => 2 ** 28 + (number % period === 0 ? random() * 2 ** 20 : step * row));
+  };
+  const table = new Table(Object.fromEntries(range(80).map((number) => [`c${number}`, column(number)])));
+  const [stacked, apart] = [true, false].map((relations) => compress(table, { level: 'smallest', relations }).length);
+  // Tiny units shrink further in the footer, which the choice does not foresee.
+  expect(stacked).toBeLessThanOrEqual(apart + 200);
+});
+
+test('a value that is too large is blamed on its own column, not on the first of its stack', () => {
+  const table = likeColumns(70, 70, seeded(2), new Utf8());
+  const texts = [...table.getChild('day 5')].with(9, 'k3x9:17'.repeat(4));
+  const long = table.setChild('day 5', vectorFromArray(texts, new Utf8()));
+  expect(errorOf(() => compress(long, { level: 'smallest', limits: { maxValueBytes: 20 } })).column).toBe('day 5');
+});
+
 test.each([
-  ['clearly wins', 5000, [11], 1],
-  ['narrowly wins', 7500, [11, 70], 1],
-  ['loses', 8000, [11, 70], 0],
+  ['clearly wins', 5000, [12], 1],
+  ['narrowly wins', 7500, [12, 69], 1],
+  ['loses', 8000, [12, 69], 0],
 ])('where a stack of 80 leaves %s at %d bytes, rounds of %j jobs are done', (_, stackBytes, rounds, stackCount) => {
   const leaf = { type: { kind: 'int', width: 1 }, rowCount: 2, values: Uint8Array.of(1, 2) };
   const job = { leaf, settings: { level: 'smallest' }, maxUnitBytes: Number.POSITIVE_INFINITY };

@@ -1,13 +1,17 @@
 // Doubles that began as 4-byte floats. Corrections to the bits make any value exact, such as one that was printed with
 // 15 or 16 digits and then parsed again.
 
-import { kernels, scoped } from '../../kernels/heap.js';
+import { corrupt } from '../../common/errors.js';
+import { kernels, scoped, view } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';
 import { decodeRows } from '../decode.js';
 import type { Draft, Encoder } from '../encoder.js';
 import { type Encoding, fixedShape } from '../encoding.js';
 import type { Input } from '../input.js';
 import { toSingles } from '../singles.js';
+
+/** Version 2 of the format gave this encoding no parameters, so its body says this. */
+const HAS_CORRECTIONS = 1;
 
 type Role = 'singles' | 'corrections';
 
@@ -20,7 +24,8 @@ export const widened: Encoding = {
     ...(body.byteLength > 0 ? { corrections: fixedShape(count, 8) } : {}),
   }),
 
-  decode({ children: [singles, corrections] }, start, end) {
+  decode({ children: [singles, corrections], body }, start, end) {
+    if (corrections && (body.byteLength > 1 || view(body)[0] !== HAS_CORRECTIONS)) throw corrupt('a body is malformed');
     const output = allocateValues(end - start, 8);
     const { pointer, count } = output;
     scoped(() => {
@@ -34,7 +39,7 @@ export const widened: Encoding = {
 function draft({ values }: Input): Draft<Role> {
   const { singles, corrections, inexactCount } = toSingles(values);
   if (inexactCount === 0) return { children: { singles, corrections: [] } };
-  return { body: [Uint8Array.of(1)], children: { singles, corrections } };
+  return { body: [Uint8Array.of(HAS_CORRECTIONS)], children: { singles, corrections } };
 }
 
 export const widenedEncoder: Encoder<Role> = {

@@ -9,20 +9,24 @@ export const MAX_KEY_COLUMNS = 2;
 /** Up to this many possible pairs are their own keys, which spares hashing them. */
 const MAX_DIRECT_PAIRS = 2 ** 18;
 
-/** Integers are their own keys where there are at most this many, or as many as rows, from the least to the greatest. */
-const FREE_DIRECT_KEYS = 256;
+/** A range of this many values is narrow enough, however few rows there are. */
+const LEAST_NARROW_RANGE = 256;
 
-/** Keys for at least one value. They depend on the values alone, but are in no promised order. */
+/**
+ * Keys for one value or more. They depend on the values alone, but are in no promised order.
+ * Where the values' bits, read as integers, lie in a narrow range, their places in that range spare hashing them.
+ */
 export function keysOfValues(values: Values): Keys {
   const { pointer, count, width } = values;
-  const codes = allocateValues(count, 4);
   if (width === 1 || width === 2) {
-    kernels().widenTo32(pointer, count, width, 1, codes.pointer);
-    return keysOfValues(codes);
+    const widened = allocateValues(count, 4);
+    kernels().widenTo32(pointer, count, width, 1, widened.pointer);
+    return keysOfValues(widened);
   }
   const range = isWord(width) ? rangeOf(values) : undefined;
   const keyCount = range ? Number(range.maximum - range.minimum) + 1 : Number.POSITIVE_INFINITY;
-  if (range && keyCount <= Math.max(FREE_DIRECT_KEYS, count)) {
+  if (range && keyCount <= Math.max(LEAST_NARROW_RANGE, count)) {
+    const codes = allocateValues(count, 4);
     const base = copyInValues(BigInt64Array.of(range.minimum));
     kernels().subtractBase(pointer, count, width, base.pointer, 4, codes.pointer);
     return { codes, keyCount };

@@ -9,8 +9,10 @@ import type { EncodedLeaf, LeafJob } from './leaf-encoder.js';
 
 /** Reading one leaf of a stack reads them all, so a stack must save this share. */
 const LEAST_STACK_SAVING = 0.04;
-/** A stack of many leaves is first compared with one in so many of them. If it saves much, the rest are never encoded alone. */
-const PROBE_STEP = 8;
+/** A stack of many leaves is first compared with this share of them. If it saves much, the rest are never encoded alone. */
+const PROBED_SHARE = 1 / 8;
+/** Multiples of this are spread evenly, and fall in step with no pattern that a table's columns may have. */
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 const LEAST_PROBED_MEMBERS = 64;
 const CLEAR_STACK_SAVING = 0.25;
 /** Fetching this much more takes no time worth counting. */
@@ -46,7 +48,9 @@ class Assembler {
   /** The leaves whose jobs can wait until their stack has been compared with the other members. */
   deferredLeaves(): Set<number> {
     const probed = this.jobs.filter(({ members = [] }) => members.length >= LEAST_PROBED_MEMBERS);
-    const unprobed = probed.flatMap(({ members = [] }) => members.filter((_, place) => place % PROBE_STEP > 0));
+    const unprobed = probed.flatMap(({ members = [] }) =>
+      members.filter((_, place) => (place * GOLDEN_RATIO) % 1 >= PROBED_SHARE),
+    );
     // The read limit of a nested leaf depends on its own size.
     return new Set(unprobed.filter((leaf) => !this.isNested[leaf]));
   }
@@ -75,11 +79,12 @@ class Assembler {
     return Math.min(Math.max(rowLimit, FREE_READ_BYTES), factor * sizeOf(this.encoded[leaf].units) + FREE_READ_BYTES);
   }
 
-  /** What the leaves take apart, judged by those that have been encoded. */
+  /** What the leaves take apart. Each that has not been encoded counts as one of the smaller of those that have. */
   private sizeApart(leaves: readonly number[]): number {
     const known = leaves.map((leaf) => this.encoded[leaf]).filter(Boolean);
-    const size = sum(known, ({ related, units }) => related[0]?.bytes.length ?? sizeOf(units));
-    return (size * leaves.length) / known.length;
+    const sizes = known.map(({ related, units }) => related[0]?.bytes.length ?? sizeOf(units));
+    const lowerQuartile = Float64Array.from(sizes).sort()[sizes.length >> 2];
+    return sum(sizes, (size) => size) + lowerQuartile * (leaves.length - known.length);
   }
 
   private tryStack(members: readonly number[], units: Units, leastSaving: number): void {
@@ -117,6 +122,7 @@ export function* assembleSection(
   const isNested = chunks.flatMap(({ leaves }) => leaves.map(() => leaves.length > 1));
   const assembler = new Assembler(header.rowCount, jobs, isNested);
   const deferred = assembler.deferredLeaves();
+  // The second round has no jobs as a rule. It then only decides the stacks that do not win clearly.
   const rounds = [
     { isWanted: (number: number) => !deferred.has(number), leastSaving: CLEAR_STACK_SAVING },
     {

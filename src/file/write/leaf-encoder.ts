@@ -58,7 +58,7 @@ export function largestFitting(most: number, fits: (count: number) => boolean): 
   return low;
 }
 
-function checkValueSizes({ type, offsets, values, validity, rowCount }: Leaf, maxValueBytes: number): void {
+export function checkValueSizes({ type, offsets, values, validity, rowCount }: Leaf, maxValueBytes: number): void {
   if (values.length <= maxValueBytes || type.kind === 'bool') return;
   for (let row = 0; row < rowCount; row++) {
     const size = offsets ? offsets[row + 1] - offsets[row] : type.width;

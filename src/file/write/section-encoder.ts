@@ -1,6 +1,7 @@
 // Turns a planned section into units, with relations between its leaves and stacks of them where those save bytes.
 // Leaves are numbered through all the section's columns.
 import type { Link } from '../../adaptive/relation.js';
+import { located } from '../../common/errors.js';
 import { type Leaf, plainSize } from '../../common/leaf.js';
 import { MAX_UNIT_ROWS, UNIT_TARGET_BYTES } from '../../common/limits.js';
 import type { StageObserver } from '../../opengauss/job.js';
@@ -16,7 +17,7 @@ import { positionsOf } from '../../unit/references.js';
 import { stackOf } from '../../unit/stack.js';
 import type { ChunkOf, SectionHeader } from '../format/footer.js';
 import { assembleSection, type EncodedSection } from './assemble-section.js';
-import { encodeLeaf, type LeafJob, type UnitLimits } from './leaf-encoder.js';
+import { checkValueSizes, encodeLeaf, type LeafJob, type UnitLimits } from './leaf-encoder.js';
 
 /** A wide table gets shorter samples, so that together they have about this many values at most. */
 const MAX_SAMPLED_VALUES = 2 ** 20;
@@ -95,7 +96,7 @@ function boundedStacks(likeLeaves: Findings['stacks'], jobs: readonly LeafJob[])
 }
 
 /** The jobs of all leaves, in order, and then those of the stacks that are to be tried. */
-export function jobsOf({ chunks }: PlannedSection, { relations, stacks }: Findings): LeafJob[] {
+export function jobsOf({ chunks, maxValueBytes }: PlannedSection, { relations, stacks }: Findings): LeafJob[] {
   const jobs = chunks.flatMap(({ leaves }) => leaves);
   const related = jobs.map((job, number) => {
     const suggestions = relations.get(number);
@@ -105,6 +106,9 @@ export function jobsOf({ chunks }: PlannedSection, { relations, stacks }: Findin
     return withLeaves ? { ...job, relations: withLeaves } : job;
   });
   const stacked = boundedStacks(stacks, jobs).map((members): LeafJob => {
+    // The stack's job may be done before theirs, and could not say which of them has a value that is too large.
+    for (const { path, leaf } of members.map((member) => jobs[member]))
+      located({ column: path }, () => checkValueSizes(leaf, maxValueBytes));
     const { path, settings, maxUnitBytes } = jobs[members[0]];
     const leaf = stackOf(members.map((member) => jobs[member].leaf));
     return {
