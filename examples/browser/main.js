@@ -43,6 +43,7 @@ async function answer(signal) {
     filter: filterOf(query.elements),
     groupBy: [key.value],
     select: { [`result of ${key.value}`]: measures[measure.selectedIndex] },
+    plainNumbers: true,
     signal,
   });
   const labelOf = (label) =>

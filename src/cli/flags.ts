@@ -5,6 +5,8 @@ import { CODEC_NAMES } from '../codecs/registry.js';
 import { ColpressError, invalid, messageOf } from '../common/errors.js';
 import type { Limits } from '../common/limits.js';
 import { type CompressOptions, resolveWriteOptions } from '../file/write/options.js';
+import type { PartitionOptions } from '../formats/file-list.js';
+import type { RejectOptions } from '../formats/rejects.js';
 import { TEXT_OPTION_KEYS, type TextOptions } from '../formats/table-source.js';
 import { tryIo } from '../node/io-errors.js';
 import { STANDARD_STREAM, writeOutput } from '../node/output.js';
@@ -44,6 +46,9 @@ export const jsonFlag = (): Option => new Option('--json', 'print JSON');
 export const safeFlag = (): Option =>
   new Option('--spreadsheet-safe', "put ' before CSV text that a spreadsheet would run");
 
+export const omitNullsFlag = (): Option =>
+  new Option('--omit-nulls', 'leave the keys whose values are null out of JSON');
+
 function limit(text: string, earlier: Partial<Limits> = {}): Partial<Limits> {
   const [name, value = ''] = text.split('=');
   return { ...earlier, [name]: integer(value) };
@@ -71,7 +76,31 @@ export function addTextFlags(command: Command): Command {
     .option('--skip-rows <n>', 'lines above the table; 0 makes the first line the header (default: detected)', integer)
     .option('--comment <mark>', 'pass over the lines that start with this')
     .option('--pad-rows', 'fill rows that have too few fields with nulls')
-    .option('--keep-empty-rows', 'read a row of nothing but delimiters as nulls');
+    .option('--keep-empty-rows', 'read a row of nothing but delimiters as nulls')
+    .option('--quote <char>', 'the character around CSV cells, or none (default: ")')
+    .option('--escape <char>', 'the character before a quote or a delimiter that is part of a CSV cell')
+    .option('--records <path>', 'take the rows from this array inside a JSON document, such as data or result.items');
+}
+
+export function addPartitionFlags(command: Command): Command {
+  return command
+    .option('--partitions', 'make columns of folders named key=value (default: where a folder is given)')
+    .option('--no-partitions', 'make none, even where a folder is given');
+}
+
+export interface InputFlags extends TextFlags, PartitionOptions, Pick<RejectOptions, 'rejects' | 'force'> {}
+
+/** For a command that reads files of any format as one table. */
+export function addInputFlags(command: Command): Command {
+  return addPartitionFlags(addTextFlags(command)).option(
+    '--rejects <file>',
+    'set aside the lines of text that cannot be read, in this file',
+  );
+}
+
+export function inputOptions(flags: InputFlags): TextOptions & PartitionOptions & RejectOptions {
+  const { partitions, rejects, force } = flags;
+  return { ...textOptions(flags), partitions, rejects, force };
 }
 
 export function textOptions(flags: TextFlags): TextOptions {
@@ -166,4 +195,7 @@ export async function needing<Module>(packages: string, load: () => Promise<Modu
 }
 
 export const whereFlag = (): Option =>
-  new Option('--where <condition>', `only the rows that meet it, such as "price < 9 and city in ('Oslo', 'Lima')"`);
+  new Option(
+    '--where <condition>',
+    `only the rows that meet it, such as "price < 9 and (city = 'Oslo' or name like 'A%')"`,
+  );

@@ -59,7 +59,7 @@ function report(info: FileInfo, eachUnit: boolean): string {
 export function addInspect(program: Command): void {
   program
     .command('inspect <in>')
-    .description('show the sizes of each column and the methods of each unit')
+    .description('show the sizes of each column and the methods of each unit, of a file or a URL')
     .option('--units', "add each unit's size and statistics")
     .addOption(jsonFlag())
     .addOption(limitsFlag())

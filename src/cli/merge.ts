@@ -1,18 +1,19 @@
 import type { Command } from 'commander';
 import { type MergeOptions, mergeFiles } from '../formats/colp/merge.js';
 import { formatCount } from '../terminal/layout.js';
-import { forceFlag, formatVersionFlag, limitsFlag } from './flags.js';
+import { addInputFlags, forceFlag, formatVersionFlag, type InputFlags, inputOptions, limitsFlag } from './flags.js';
 import { sayLine, sayNotes } from './messages.js';
 
 export function addMerge(program: Command): void {
-  program
-    .command('merge <in...>')
-    .description('write several .colp files as one; columns are matched by name')
+  addInputFlags(program.command('merge <in...>'))
+    .description('write files, folders or patterns in any format as one .colp file; columns are matched by name')
     .requiredOption('-o, --out <file>', 'the file to write')
     .addOption(formatVersionFlag())
     .addOption(limitsFlag())
     .addOption(forceFlag())
-    .action(async (inputs: string[], { out, ...options }: MergeOptions & { out: string }) => {
+    .action(async (inputs: string[], flags: MergeOptions & InputFlags & { out: string }) => {
+      const { out, limits, formatVersion } = flags;
+      const options = { ...inputOptions(flags), limits, formatVersion };
       const { fileCount, rowCount, outputBytes, notes } = await mergeFiles(inputs, out, options);
       sayNotes(notes);
       sayLine(`${formatCount(rowCount)} rows of ${formatCount(fileCount)} files in ${formatCount(outputBytes)} bytes`);

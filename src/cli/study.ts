@@ -1,5 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { withTable } from '../formats/read-table.js';
+import { shown } from '../file/source/http.js';
+import { resolveInputs, withTables } from '../formats/read-table.js';
+import { withRejects } from '../formats/rejects.js';
 import { checkOutput, writeOutput } from '../node/output.js';
 import { colpressContenders } from '../study/contenders.js';
 import { studySource } from '../study/study.js';
@@ -7,16 +9,16 @@ import { mergeStudies } from '../study/summary.js';
 import { csvReport, textReport } from '../study/text-report.js';
 import type { Study, StudyOptions } from '../study/types.js';
 import {
-  addTextFlags,
+  addInputFlags,
   choice,
   columnsFlag,
   forceFlag,
+  type InputFlags,
+  inputOptions,
   integer,
   jsonFlag,
   list,
   print,
-  type TextFlags,
-  textOptions,
   toJson,
 } from './flags.js';
 import { showProgress, showShare } from './messages.js';
@@ -70,24 +72,36 @@ export async function reportStudies(studies: readonly Study[], flags: StudyFlags
 }
 
 export function addStudy(program: Command): void {
-  addTextFlags(addStudyFlags(program.command('study <in...>')))
-    .description('measure each column at each level, beside plain codecs and Parquet')
+  addInputFlags(addStudyFlags(program.command('study <in...>')))
+    .description(
+      'measure each column at each level, beside plain codecs and Parquet; a folder or a pattern is one table',
+    )
     .addOption(columnsFlag())
     .addOption(forceFlag())
-    .action(async (inputs: string[], flags: StudyFlags & TextFlags & { columns?: string[] }) => {
-      const options = studyOptions(flags, inputs);
+    .action(async (given: string[], flags: StudyFlags & InputFlags & { columns?: string[] }) => {
+      const tables = [...new Set(given)].map((input) => {
+        const inputs = resolveInputs([input], flags);
+        return { inputs, name: inputs.urls ? shown(inputs.urls[0]) : input };
+      });
+      const paths = tables.flatMap(({ inputs }) => inputs.paths);
+      const options = studyOptions(flags, paths);
       const studies: Study[] = [];
-      for (const input of new Set(inputs)) {
-        const reading = {
-          ...textOptions(flags),
-          columns: flags.columns,
-          threads: 1,
-          canRetry: true,
-          onProgress: showShare(`reading ${input}`),
-        };
-        const onProgress = (column: string): void => showProgress(`studying ${input}: ${column}`);
-        studies.push(await withTable(input, reading, (table) => studySource(table, input, { ...options, onProgress })));
-      }
+      await withRejects(flags, { inputs: paths, outputs: [flags.html, flags.saveOptions] }, async (rejectsFile) => {
+        for (const { inputs, name } of tables) {
+          const reading = {
+            ...inputOptions(flags),
+            columns: flags.columns,
+            threads: 1,
+            canRetry: true,
+            rejectsFile,
+            onProgress: showShare(`reading ${name}`),
+          };
+          const onProgress = (column: string): void => showProgress(`studying ${name}: ${column}`);
+          studies.push(
+            await withTables(inputs, reading, (table) => studySource(table, name, { ...options, onProgress })),
+          );
+        }
+      });
       await reportStudies(studies, flags);
     });
 }

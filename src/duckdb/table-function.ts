@@ -1,6 +1,7 @@
 // `read_colpress('file')` for DuckDB.
 import {
   ANY,
+  BOOLEAN,
   type DuckDBConnection,
   type DuckDBDataChunk,
   DuckDBListValue,
@@ -10,14 +11,16 @@ import {
 } from '@duckdb/node-api';
 import type { Schema } from 'apache-arrow';
 import { ColpressError, invalid, messageOf, withinMemory } from '../common/errors.js';
-import { DEFAULT_MAX_OUTPUT_BYTES } from '../common/limits.js';
+import { DEFAULT_LIMITS, DEFAULT_MAX_OUTPUT_BYTES } from '../common/limits.js';
 import type { FilterExpression } from '../file/filter/filter.js';
 import { wholeColumn } from '../file/format/fields.js';
 import { dictionaryTypes } from '../file/read/as-dictionary.js';
 import { Projection } from '../file/read/projection.js';
 import { runNow } from '../file/read/steps.js';
+import { type FileList, listFiles, type PartitionOptions } from '../formats/file-list.js';
+import { partitionsOf } from '../formats/partitions.js';
 import { parseWhere } from '../formats/where/parser.js';
-import { expandPaths, withSlashes } from '../node/glob.js';
+import { withSlashes } from '../node/glob.js';
 import { type LocalTable, openLocalTable } from '../node/local-table.js';
 import { type AccessCheck, accessCheck, type RegisterOptions } from './access.js';
 import { bindings } from './bindings.js';
@@ -27,7 +30,7 @@ import { columnFor, distinctNames } from './columns.js';
 const CHUNK_ROWS = 2048;
 
 /** What a call names, and the table that this was when it was last looked at. */
-interface Bound {
+interface Bound extends PartitionOptions {
   readonly patterns: readonly string[];
   /** All of these must hold. */
   readonly conditions: readonly string[];
@@ -40,16 +43,20 @@ type Fill = (chunk: DuckDBDataChunk) => void;
 function patternsOf(given: DuckDBValue): string[] {
   const items = given instanceof DuckDBListValue ? given.items : [given];
   if (!items.every((item) => typeof item === 'string'))
-    throw invalid('it takes a path or a pattern, or a list of them');
+    throw invalid('it takes a path, a folder or a pattern, or a list of them');
   return [...items];
 }
 
-function allowedPathsOf(patterns: readonly string[], check: AccessCheck): string[] {
+function allowedFilesOf(patterns: readonly string[], options: PartitionOptions, check: AccessCheck): FileList {
   // A pattern is checked first, so that no error tells what lies in a forbidden folder.
   for (const pattern of patterns) for (const reading of [pattern, withSlashes(pattern)]) check(reading);
-  const paths = expandPaths(patterns);
-  for (const path of paths) if (!patterns.includes(path)) check(path);
-  return paths;
+  const list = listFiles(patterns, options);
+  for (const path of list.paths) if (!patterns.includes(path)) check(path);
+  return list;
+}
+
+function tableOf({ paths, isPartitioned }: FileList): LocalTable {
+  return openLocalTable(paths, DEFAULT_LIMITS, isPartitioned ? partitionsOf(paths) : undefined);
 }
 
 function columnsOf({ fields }: Schema): string {
@@ -58,9 +65,10 @@ function columnsOf({ fields }: Schema): string {
 
 /** A prepared statement may run long after it was bound. It reads the files as they are now. */
 function refresh(bound: Bound, check: AccessCheck): void {
-  const paths = allowedPathsOf(bound.patterns, check);
+  const list = allowedFilesOf(bound.patterns, bound, check);
+  const { paths } = list;
   if (paths.join('\0') === bound.paths.join('\0') && bound.table.isCurrent()) return;
-  const table = openLocalTable(paths);
+  const table = tableOf(list);
   if (columnsOf(table.footer.schema) !== columnsOf(bound.table.footer.schema))
     throw new ColpressError(
       'IO',
@@ -122,17 +130,19 @@ export function registerColpress(connection: DuckDBConnection, options: Register
   const tableFunction = DuckDBTableFunction.create({
     name: 'read_colpress',
     parameterTypes: [ANY],
-    namedParameterTypes: { filter: VARCHAR, where: VARCHAR },
+    namedParameterTypes: { filter: VARCHAR, where: VARCHAR, partitions: BOOLEAN },
     supportsProjectionPushdown: true,
     bindFunction: reporting((info) => {
       const patterns = patternsOf(info.getParameter(0));
       const conditions = ['filter', 'where'].flatMap((name) => info.getNamedParameter(name) ?? []);
-      const paths = allowedPathsOf(patterns, check);
+      const partitions = (info.getNamedParameter('partitions') ?? undefined) as boolean | undefined;
+      const list = allowedFilesOf(patterns, { partitions }, check);
       const bound: Bound = {
         patterns,
         conditions: conditions.map(String).filter(Boolean),
-        paths,
-        table: openLocalTable(paths),
+        partitions,
+        paths: list.paths,
+        table: tableOf(list),
       };
       const { schema, rowCount } = bound.table.footer;
       for (const [index, name] of distinctNames(schema.fields.map((field) => field.name)).entries())

@@ -1,8 +1,13 @@
 export {
+  type FileAggregateOptions,
+  type FileReader,
+  type OpenFileOptions,
+  openFile,
+} from '../formats/colp/open-file.js';
+export {
   type CompressFileOptions,
   compressFile,
   type DecompressFileOptions,
   decompressFile,
   type FileResult,
 } from '../formats/convert.js';
-export { type FileAggregateOptions, type FileReader, openFile } from '../node/open-file.js';

@@ -3,8 +3,8 @@
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Job } from '../batch/job.js';
 import { memoryOf } from '../common/leaf.js';
+import { type AggregateTask, aggregateTask } from '../formats/colp/threaded-aggregate.js';
 import { toOutcome } from '../node/pool.js';
-import { type AggregateTask, aggregateTask } from '../node/threaded-aggregate.js';
 import { type DecodeTask, decodeTask } from '../node/threaded-decoder.js';
 import { type EncodeTask, encodeTask } from '../node/threaded-encoder.js';
 import { findRelations, type LeafSample } from '../unit/find-relations.js';

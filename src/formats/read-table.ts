@@ -1,37 +1,45 @@
 // Any input as a table.
 
 import { statSync } from 'node:fs';
-import { type RecordBatch, Schema, Table } from 'apache-arrow';
-import { projectedMetadata } from '../arrow/schema-keys/follow.js';
-import { columnIndexes, selectColumns, sliceBatch } from '../arrow/tables.js';
+import type { RecordBatch } from 'apache-arrow';
 import { checkBoolean, checkInteger } from '../common/arguments.js';
 import { invalid } from '../common/errors.js';
-import { resolveLimits } from '../common/limits.js';
 import { pauseIfDue } from '../common/signals.js';
-import { decompress } from '../file/read/decompress.js';
-import { compress } from '../file/write/compress.js';
-import { expandPaths } from '../node/glob.js';
 import { type Input, withInput } from '../node/input.js';
-import { openLocalTable } from '../node/local-table.js';
 import { STANDARD_STREAM } from '../node/output.js';
-import { type ColpOptions, withColp, withLocalFile } from './colp/reader.js';
-import { readCsv } from './csv/reader.js';
+import { withPool } from '../node/pool.js';
+import type { ColpOptions } from './colp/reader.js';
+import { remoteSource, urlsOf } from './colp/remote.js';
+import { checkMarks } from './csv/marks.js';
 import { detectFormat, type Format } from './detect.js';
-import { readIpcFile, readIpcStream } from './ipc/reader.js';
-import { readJson } from './json/reader.js';
-import { readParquet } from './parquet/read/reader.js';
+import { type FileList, listFiles, type PartitionOptions } from './file-list.js';
+import { isText, readBinary, readColp, TextReaders } from './file-reader.js';
+import { withFiles } from './read-files.js';
+import { Reading } from './reading.js';
+import type { RejectsFile } from './rejects.js';
+import { project } from './select.js';
 import { LateSurprise, type TableSource, type TextOptions, type Trust } from './table-source.js';
-import { parseWhere } from './where/parser.js';
 
-export interface ReadTableOptions extends TextOptions, ColpOptions {
+export interface ReadTableOptions extends TextOptions, ColpOptions, PartitionOptions {
   /** The input's format, where its first bytes should not decide. */
   format?: Format;
   /** Set where `work` may be abandoned and run again, which spares text a pass for inferring its types. */
   canRetry?: boolean;
+  rejectsFile?: RejectsFile;
 }
 
+/** What some inputs stand for: files on this machine, or else `.colp` files behind URLs. */
+export interface Inputs extends FileList {
+  readonly urls?: readonly URL[];
+}
+
+type Work<Result> = (table: TableSource) => Promise<Result>;
+
 function checkTextOptions(options: TextOptions): void {
-  const { skipRows = 0, comment } = options;
+  const { skipRows = 0, comment, records } = options;
+  checkMarks(options);
+  if (records !== undefined && (typeof records !== 'string' || records === ''))
+    throw invalid('records must be a path such as data or result.items');
   checkInteger('skipRows', skipRows, 0, Number.MAX_SAFE_INTEGER);
   for (const name of ['allText', 'padRows', 'keepEmptyRows'] as const) checkBoolean(name, options[name] ?? false);
   if (
@@ -39,33 +47,6 @@ function checkTextOptions(options: TextOptions): void {
     (typeof comment !== 'string' || !/^[^"\r\n,]+$/.test(comment) || comment === options.delimiter)
   )
     throw invalid(`${JSON.stringify(comment)} cannot mark a comment`);
-}
-
-/** Filters and fields of structs work on units, so each batch is stored as plain ones. */
-function query(table: TableSource, { columns, where, limits }: ColpOptions): TableSource {
-  const filter = where === undefined ? undefined : parseWhere(where, table.schema);
-  const answer = (batches: RecordBatch[]): Table =>
-    decompress(compress(new Table(table.schema, batches), { level: 'none', limits }), { columns, filter, limits });
-  async function* batches(): AsyncGenerator<RecordBatch> {
-    for await (const batch of table.batches) yield* answer([batch]).batches.filter(({ numRows }) => numRows > 0);
-  }
-  const { fields } = answer([]).schema;
-  const schema = new Schema(fields, projectedMetadata(table.schema, fields, table.notes));
-  return { schema, notes: table.notes, isInferred: table.isInferred, batches: batches() };
-}
-
-function project(table: TableSource, options: ColpOptions): TableSource {
-  const { columns, where } = options;
-  const names = new Set(table.schema.fields.map((field) => field.name));
-  if (where !== undefined || columns?.some((name) => !names.has(name))) return query(table, options);
-  if (!columns) return table;
-  const indexes = columnIndexes(table.schema, columns);
-  const fields = indexes.map((index) => table.schema.fields[index]);
-  const schema = new Schema(fields, projectedMetadata(table.schema, fields, table.notes));
-  async function* batches(): AsyncGenerator<RecordBatch> {
-    for await (const batch of table.batches) yield selectColumns(batch, schema, indexes);
-  }
-  return { ...table, schema, batches: batches() };
 }
 
 function withPauses(table: TableSource, signal?: AbortSignal): TableSource {
@@ -78,61 +59,56 @@ function withPauses(table: TableSource, signal?: AbortSignal): TableSource {
   return { ...table, batches: batches() };
 }
 
-/** Reads no further than the rows need. */
-export function firstRows(table: TableSource, limit: number): TableSource {
-  async function* batches(): AsyncGenerator<RecordBatch> {
-    let missing = limit;
-    for await (const batch of limit > 0 ? table.batches : []) {
-      yield batch.numRows > missing ? sliceBatch(batch, 0, missing) : batch;
-      missing -= batch.numRows;
-      if (missing <= 0) return;
-    }
-  }
-  return { ...table, batches: batches() };
-}
-
-function readForeign(
+async function readForeign(
   input: Input,
   format: Exclude<Format, 'colp'>,
   options: ReadTableOptions,
-  { trustsStart }: Trust,
+  trust: Trust,
 ): Promise<TableSource> {
-  if (format === 'arrow') return readIpcFile(input);
-  if (format === 'arrows') return readIpcStream(input);
-  if (format === 'parquet')
-    return readParquet(input, { limits: resolveLimits(options.limits), signal: options.signal });
-  if (format === 'jsonl' || format === 'json') return readJson(input, options);
-  return readCsv(input, format === 'tsv' ? '\t' : ',', options, { trustsStart });
+  if (!isText(format)) return readBinary(input, format, options);
+  const reading = new Reading(options, false, options.rejectsFile);
+  const file = await new TextReaders(reading).survey(input, format, trust);
+  return { schema: file.describe().schema, batches: file.batches(input), notes: reading.notes, isInferred: true };
 }
 
-/** Opens a path, or `-`, as a table for the time that `work` takes. */
-export function withTable<Result>(
-  path: string,
-  options: ReadTableOptions,
-  work: (table: TableSource) => Promise<Result>,
-): Promise<Result> {
+/** Opens one file, or `-`, as a table for the time that `work` takes. */
+export function withTable<Result>(path: string, options: ReadTableOptions, work: Work<Result>): Promise<Result> {
   checkTextOptions(options);
   return withInput(path, { onProgress: options.onProgress }, async (input) => {
     const format = options.format ?? detectFormat(input);
     const isWhole = path !== STANDARD_STREAM && !options.columns && !options.where;
     const fileBytes = isWhole ? statSync(path, { throwIfNoEntry: false })?.size : undefined;
     const sized = (table: TableSource): Promise<Result> => work({ ...table, fileBytes });
-    if (format === 'colp') return withColp(input, options, sized);
-    const attempt = async ({ trustsStart }: Trust): Promise<Result> =>
-      sized(project(withPauses(await readForeign(input, format, options, { trustsStart }), options.signal), options));
-    return attempt({ trustsStart: options.canRetry ?? false }).catch((error) =>
+    if (format === 'colp')
+      return withPool(options.threads, async (pool) => sized(await readColp(input, options, pool)));
+    const attempt = async (trust: Trust): Promise<Result> =>
+      sized(project(withPauses(await readForeign(input, format, options, trust), options.signal), options));
+    // A second attempt would set the same lines aside again.
+    return attempt({ trustsStart: Boolean(options.canRetry) && !options.rejectsFile }).catch((error) =>
       error instanceof LateSurprise ? attempt({ trustsStart: false }) : Promise.reject(error),
     );
   });
 }
 
-/** `withTable` for paths and patterns. Several files must be `.colp` files, and are read as one table. */
-export function withTables<Result>(
-  patterns: readonly string[],
+/** Paths, patterns and folders, or URLs. */
+export function resolveInputs(given: readonly (string | URL)[], options: PartitionOptions): Inputs {
+  const urls = urlsOf(given);
+  return urls ? { urls, paths: [], isPartitioned: false, notes: [] } : listFiles(given.map(String), options);
+}
+
+/** Opens all the inputs as one table. */
+export async function withTables<Result>(
+  inputs: Inputs,
   options: ReadTableOptions,
-  work: (table: TableSource) => Promise<Result>,
+  work: Work<Result>,
 ): Promise<Result> {
-  const paths = expandPaths(patterns);
-  if (paths.length === 1) return withTable(paths[0], options, work);
-  return withLocalFile(openLocalTable(paths, resolveLimits(options.limits)), options, work);
+  const { urls, paths, isPartitioned, notes } = inputs;
+  checkTextOptions(options);
+  if (urls) return work(await remoteSource(urls, options));
+  if (paths.length > 1 || isPartitioned)
+    return withFiles(inputs, options, (table) => work(withPauses(table, options.signal)));
+  return withTable(paths[0], options, (table) => {
+    table.notes.push(...notes);
+    return work(table);
+  });
 }

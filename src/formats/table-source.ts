@@ -1,4 +1,5 @@
 import type { RecordBatch, Schema, Vector } from 'apache-arrow';
+import type { Input } from '../node/input.js';
 
 /** What becomes of an Arrow dictionary that does not stay the same through a table. */
 export interface DictionaryHistory {
@@ -45,12 +46,33 @@ export interface TextOptions {
   padRows?: boolean;
   /** Reads a row of nothing but delimiters, or in a file of one column an empty line, as a row of nulls. */
   keepEmptyRows?: boolean;
+  /** The character around CSV cells, or `none`. Default `"`. */
+  quote?: string;
+  /** The character before a CSV quote, delimiter or line end that is part of a cell, such as a backslash. */
+  escape?: string;
+  /** The dotted path of the array that holds the rows inside a JSON document, such as `result.items`. */
+  records?: string;
 }
 
 // biome-ignore format: a list.
 export const TEXT_OPTION_KEYS: readonly (keyof TextOptions)[] = [
   'types', 'allText', 'delimiter', 'encoding', 'nulls', 'header', 'skipRows', 'comment', 'padRows', 'keepEmptyRows',
+  'quote', 'escape', 'records',
 ];
+
+/** A text file that has been surveyed. Files of one table learn their types together. */
+export interface TextFile {
+  /** Call it once all the files have been surveyed. Files with the same columns give the same object. */
+  describe(): TextSchema;
+  /** With `isQuiet` it makes no notes on the file, and sets no lines aside, since it will be read again. */
+  batches(input: Input, manner?: { readonly isQuiet: boolean }): AsyncGenerator<RecordBatch>;
+}
+
+export interface TextSchema {
+  readonly schema: Schema;
+  /** Whether any value was seen in a leaf, which is numbered within its column. */
+  hasValues(column: number, leaf: number): boolean;
+}
 
 export interface Trust {
   /** Whether encoding and types are taken from the start of the text, at the risk of a `LateSurprise`. */

@@ -1,9 +1,8 @@
-// Lists of paths, some of which may be patterns.
+// Patterns of paths.
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import picomatch from 'picomatch';
 import { ColpressError } from '../common/errors.js';
-import { checkFileCount } from '../file/format/join.js';
 import { tryIo } from './io-errors.js';
 
 /** Paths within `base`, down to `depth` folders. Links to folders are not followed. */
@@ -15,7 +14,7 @@ function filesUnder(base: string, depth: number, prefix: string = ''): string[] 
   });
 }
 
-function isFolder(path: string): boolean {
+export function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
 }
 
@@ -43,7 +42,8 @@ export function withSlashes(pattern: string): string {
   return pattern.replaceAll('\\', '/');
 }
 
-function expandPath(path: string): string[] {
+/** A path that exists is never taken for a pattern. The matches are sorted by name. */
+export function expandPath(path: string): string[] {
   if (existsSync(path) || !/[*?[{(]/.test(path)) return [path];
   // Elsewhere than on Windows a backslash may escape the next character, so that reading is tried first.
   const readings = process.platform === 'win32' ? [withSlashes(path)] : new Set([path, withSlashes(path)]);
@@ -52,11 +52,4 @@ function expandPath(path: string): string[] {
     if (matches.length > 0) return matches;
   }
   throw new ColpressError('IO', `cannot read ${path}: no such file, and none matches it`);
-}
-
-/** A path that exists is never taken for a pattern. The matches of each pattern are sorted by name. */
-export function expandPaths<Path extends string | URL>(paths: readonly Path[]): (Path | string)[] {
-  const expanded = paths.flatMap((path): (Path | string)[] => (typeof path === 'string' ? expandPath(path) : [path]));
-  checkFileCount(expanded.length);
-  return expanded;
 }

@@ -23,8 +23,8 @@ export class KnownFile {
   private userCount: number = 0;
 
   constructor(
-    private readonly path: string | URL,
-    readonly name: string = String(path),
+    private readonly path: string,
+    readonly name: string = path,
   ) {
     this.realPath = this.tryRead(() => realpathSync(path));
     this.status = this.tryRead(() => statSync(path));

@@ -64,6 +64,8 @@ export interface Constant {
   readonly value?: Uint8Array;
 }
 
+export type ConstantsByFile = readonly (readonly Constant[])[];
+
 function constantChunk({ field: { name, type }, value }: Constant, rowCount: number): Chunk {
   const layout = layoutOf(type, name);
   return {

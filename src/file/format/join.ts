@@ -3,7 +3,7 @@
 import { invalid } from '../../common/errors.js';
 import { enforceLimit, type Limits } from '../../common/limits.js';
 import { conformedGroups, type NamedFooter } from './conform.js';
-import { type Constant, withConstants } from './constant-chunks.js';
+import { type ConstantsByFile, withConstants } from './constant-chunks.js';
 import { type Footer, type RowGroup, type Unit, unitsOf, withReferred } from './footer.js';
 import { integerOf } from './statistics.js';
 import { type Fact, type FileSchema, uniteSchemas } from './unite-schemas.js';
@@ -39,11 +39,7 @@ export function fileSchemaOf({ name, footer: { schema, groups } }: NamedFooter):
 }
 
 /** The footers are used up: their units become those of the joined one. `constants` has further columns for each file. */
-export function joinFooters(
-  given: readonly NamedFooter[],
-  limits: Limits,
-  constants: readonly (readonly Constant[])[] = [],
-): Joined {
+export function joinFooters(given: readonly NamedFooter[], limits: Limits, constants: ConstantsByFile = []): Joined {
   const notes: string[] = [];
   const files = given.map(({ name, footer }, place) => ({
     name,

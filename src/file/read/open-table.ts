@@ -2,6 +2,7 @@
 import { ColpressError, prefixed } from '../../common/errors.js';
 import { inOrder } from '../../common/in-order.js';
 import type { Limits } from '../../common/limits.js';
+import type { ConstantsByFile } from '../format/constant-chunks.js';
 import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../format/envelope.js';
 import type { Footer } from '../format/footer.js';
 import { checkFileCount, joinFooters } from '../format/join.js';
@@ -37,7 +38,12 @@ export async function openTable(from: Source, limits: Limits, options: SourceOpt
   return { source, footer: await fetchFooter(source, limits, options.signal) };
 }
 
-export async function openTables(list: readonly Source[], limits: Limits, options: SourceOptions): Promise<OpenTable> {
+export async function openTables(
+  list: readonly Source[],
+  limits: Limits,
+  options: SourceOptions,
+  constants?: ConstantsByFile,
+): Promise<OpenTable> {
   checkFileCount(list.length);
   const openNamed = async ([index, from]: [number, Source]): Promise<OpenTable & { name: string }> => {
     const name = nameOf(from) ?? `source ${index}`;
@@ -46,7 +52,7 @@ export async function openTables(list: readonly Source[], limits: Limits, option
   };
   const files: (OpenTable & { name: string })[] = [];
   for await (const file of inOrder(list.entries(), () => PARALLEL_OPENINGS, openNamed)) files.push(file);
-  const { footer, locate } = joinFooters(files, limits);
+  const { footer, locate } = joinFooters(files, limits, constants);
   const source: NearSource = {
     byteLength: footer.fileBytes,
     read(at, length, signal) {

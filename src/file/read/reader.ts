@@ -6,6 +6,7 @@ import { invalid } from '../../common/errors.js';
 import { resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
 import { type AggregateOptions, aggregate, type Spread } from '../aggregate/aggregate.js';
 import type { FilterExpression } from '../filter/filter.js';
+import type { ConstantsByFile } from '../format/constant-chunks.js';
 import type { NearSource } from '../source/byte-source.js';
 import type { Source, SourceOptions } from '../source/source.js';
 import type { DictionaryOption } from './as-dictionary.js';
@@ -16,6 +17,8 @@ import { runBriefly, runFetching, type Steps } from './steps.js';
 import { takeRows } from './take.js';
 
 export interface OpenOptions extends ReadOptions, SourceOptions {}
+
+export const OPEN_OPTION_KEYS: readonly string[] = ['maxOutputBytes', 'limits', 'signal', 'headers', 'fetch'];
 
 export interface TakeOptions {
   /** The columns to read, in this order. Default all. */
@@ -58,12 +61,16 @@ export async function open(from: Source | readonly Source[], options: OpenOption
   return reader;
 }
 
-export async function openSpreading(from: Source | readonly Source[], options: OpenOptions): Promise<SpreadingReader> {
-  checkKeys('options', options, ['maxOutputBytes', 'limits', 'signal', 'headers', 'fetch']);
+export async function openSpreading(
+  from: Source | readonly Source[],
+  options: OpenOptions,
+  constants?: ConstantsByFile,
+): Promise<SpreadingReader> {
+  checkKeys('options', options, OPEN_OPTION_KEYS);
   const limits = resolveLimits(options.limits);
   const maxOutputBytes = resolveMaxOutputBytes(options.maxOutputBytes);
   const table = await (Array.isArray(from)
-    ? openTables(from, limits, options)
+    ? openTables(from, limits, options, constants)
     : openTable(from as Source, limits, options));
   const { footer } = table;
   let source: NearSource | undefined = table.source;

@@ -1,4 +1,4 @@
-// Many `.colp` files as one. Row groups of a good size are copied, and small ones joined and encoded again.
+// Many files as one. Where all are `.colp` files, row groups of a good size are copied, and small ones joined and encoded again.
 
 import { type RecordBatch, Table } from 'apache-arrow';
 import { sum } from '../../common/bytes.js';
@@ -15,13 +15,19 @@ import { bytesInFile, plainSizeOf, UnitReader } from '../../file/read/unit-reade
 import { compress } from '../../file/write/compress.js';
 import { Copier } from '../../file/write/copier.js';
 import { resolveFormatVersion, type WriteOptions } from '../../file/write/options.js';
-import { expandPaths } from '../../node/glob.js';
 import type { LocalFile } from '../../node/local-file.js';
 import { openLocalTable } from '../../node/local-table.js';
-import { checkOutput, type OutputOptions, writeOutput } from '../../node/output.js';
+import { checkOutput, writeOutput } from '../../node/output.js';
 import { defaultUnitRows, type Level } from '../../unit/settings.js';
+import { compressFile } from '../convert.js';
+import { listFiles, type PartitionOptions } from '../file-list.js';
+import { partitionsOf } from '../partitions.js';
+import { isColpFile } from '../read-files.js';
+import { Reading } from '../reading.js';
+import type { RejectOptions } from '../rejects.js';
+import type { TextOptions } from '../table-source.js';
 
-export interface MergeOptions extends OutputOptions {
+export interface MergeOptions extends TextOptions, RejectOptions, PartitionOptions {
   limits?: Partial<Limits>;
   formatVersion?: FormatVersion;
 }
@@ -115,7 +121,7 @@ async function* mergedBytes(table: LocalFile, output: Output, signal?: AbortSign
   yield writeHeader(formatVersion);
   for (const groups of stretchesOf(table.footer)) {
     await pauseIfDue(signal);
-    if (canCopy && groups.length === 1 && nullBytesOf(groups[0]) <= MAX_COPIED_NULL_BYTES) {
+    if (canCopy && groups.length === 1 && !groups[0].isConverted && nullBytesOf(groups[0]) <= MAX_COPIED_NULL_BYTES) {
       yield* copier.copy(groups[0], new UnitReader(table.bytesOf));
       continue;
     }
@@ -132,11 +138,15 @@ export async function mergeFiles(
   output: string,
   options: MergeOptions = {},
 ): Promise<{ fileCount: number; rowCount: number; outputBytes: number; notes: readonly string[] }> {
-  const paths = expandPaths(patterns);
+  const { paths, isPartitioned, notes } = listFiles(patterns, options);
+  const fileCount = paths.length;
+  if (!paths.every(isColpFile)) return { ...(await compressFile(patterns, output, options)), fileCount };
   checkOutput(output, paths, options);
   const limits = resolveLimits(options.limits);
   const formatVersion = resolveFormatVersion(options.formatVersion);
-  const table = openLocalTable(paths, limits);
+  const reading = new Reading(options, true);
+  const table = openLocalTable(paths, limits, isPartitioned ? partitionsOf(paths, reading) : undefined);
   const outputBytes = await writeOutput(output, mergedBytes(table, { limits, formatVersion }, options.signal), options);
-  return { fileCount: paths.length, rowCount: table.footer.rowCount, outputBytes, notes: table.footer.notes ?? [] };
+  const { rowCount, notes: ofJoining = [] } = table.footer;
+  return { fileCount, rowCount, outputBytes, notes: [...notes, ...reading.notes, ...ofJoining] };
 }

@@ -1,5 +1,5 @@
 // Which of a CSV file's first rows is the header. In doubt it is the very first.
-import type { Row } from './rows.js';
+import type { Row } from './parser.js';
 
 const MAX_TITLE_ROWS = 20;
 export const NUMERIC: RegExp = /^[\s+-]*\d[\d.,:/\sTZ+-]*$/;

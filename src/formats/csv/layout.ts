@@ -1,10 +1,12 @@
 // What the start of a CSV file shows: its dialect, its header, and any title above that.
 import { invalid } from '../../common/errors.js';
 import type { TextOptions } from '../table-source.js';
-import { lineError } from '../text/decoding.js';
+import { badBytesError, hasBadBytes, lineError } from '../text/decoding.js';
+import type { RowRules } from './checked-rows.js';
 import { hasRowNames, headerIndex, NUMERIC } from './header.js';
+import { Marks, NO_QUOTE_OPTION } from './marks.js';
+import { type Dialect, isEmptyRow, parseCarefully, type Row } from './parser.js';
 import { isMarkedAsText, meansEmptyRows, quotesEveryCell, SAMPLE_ROWS } from './quotes.js';
-import { type Dialect, isEmptyRow, parseCarefully, type Row, type RowRules } from './rows.js';
 
 export interface CsvLayout {
   readonly rules: RowRules;
@@ -77,8 +79,8 @@ function checkDelimiter(given: string): string {
   return delimiter;
 }
 
-function newlineOf(text: string): Dialect['newline'] {
-  const unquoted = text.replace(/"[^"]*"/g, '');
+function newlineOf(text: string, { quote }: TextOptions): Dialect['newline'] {
+  const unquoted = quote === NO_QUOTE_OPTION ? text : text.replace(/"[^"]*"/g, '');
   const firstFeed = unquoted.indexOf('\n');
   if (firstFeed < 0) return unquoted.includes('\r') ? '\r' : '\n';
   return /\r[^\r\n]/.test(unquoted.slice(0, firstFeed)) ? '\r' : '\n';
@@ -90,11 +92,11 @@ function isBetter(one: Attempt, other: Attempt): boolean {
 }
 
 function bestAttempt(head: Head, given: string | undefined, options: TextOptions): Attempt {
-  const newline = newlineOf(head.text);
+  const newline = newlineOf(head.text, options);
   const attemptWith = (delimiter: string): Attempt => {
-    const dialect = { delimiter, newline, comment: options.comment };
-    const quoted = attempt(head, { ...dialect, isQuoted: true }, options);
-    const hasStrayQuotes = delimiter === '\t' && quoted.rows.some((row) => row.fault);
+    const dialect = { delimiter, newline, comment: options.comment, marks: Marks.of(options) };
+    const quoted = attempt(head, { ...dialect, isQuoted: options.quote !== NO_QUOTE_OPTION }, options);
+    const hasStrayQuotes = delimiter === '\t' && options.quote === undefined && quoted.rows.some((row) => row.fault);
     return hasStrayQuotes ? attempt(head, { ...dialect, isQuoted: false }, options) : quoted;
   };
   if (given) return attemptWith(given);
@@ -107,9 +109,11 @@ function bestAttempt(head: Head, given: string | undefined, options: TextOptions
   return spaced.score === best.rows.length ? spaced : best;
 }
 
-function namesOf({ rows, titleCount, hasRowNames }: Attempt, notes: string[]): string[] {
+function namesOf({ dialect, rows, titleCount, hasRowNames }: Attempt, notes: string[]): string[] {
   const { cells, quoted, line } = rows[0];
-  const names = cells.map((cell, index) => (quoted[index] ? cell : cell.trim()));
+  const names = cells
+    .map((cell, index) => (quoted[index] ? cell : cell.trim()))
+    .map((name) => dialect.marks?.cell(name, dialect.delimiter) ?? name);
   // A delimiter at the end of every line does not make a column.
   const isUnused = (index: number): boolean => !quoted[index] && rows.every((row) => !row.cells[index]);
   while (names.length > 1 && rows.length > 1 && isUnused(names.length - 1)) names.pop();
@@ -139,6 +143,7 @@ export function detectLayout(head: Head, options: TextOptions): CsvLayout | unde
   const { dialect, rows } = best;
   if (rows.length === 0) return undefined;
   if (rows[0].fault) throw lineError(rows[0].line, rows[0].fault);
+  if (options.header !== false && hasBadBytes(rows[0].source)) throw badBytesError(rows[0].line);
   const hasHeader = options.header ?? true;
   const notes: string[] = [];
   const names = hasHeader ? namesOf(best, notes) : rows[0].cells.map((_, index) => `column${index + 1}`);

@@ -1,51 +1,11 @@
-// Delimited text as rows of cells, with the line of each.
-import Papa from 'papaparse';
+// A table's rows, a passage of text at a time. Regular text takes a quick way, and any other that of checked-rows.ts.
+import type Papa from 'papaparse';
 import { DEFAULT_LIMITS, enforceLimit } from '../../common/limits.js';
 import { QUOTED_EMPTY } from '../text/column.js';
-import { countOf, lineError } from '../text/decoding.js';
+import { hasBadBytes } from '../text/decoding.js';
+import { byColumn, checkedRows, type RowRules, type Rows } from './checked-rows.js';
+import { type Dialect, endOfCell, lineEndsIn, parserFor, QUOTE, withoutCarriageReturns } from './parser.js';
 
-export interface Dialect {
-  readonly delimiter: string;
-  readonly newline: '\n' | '\r';
-  /** Tab-separated files often have no quoting, and then a quote is just a character. */
-  readonly isQuoted: boolean;
-  /** Lines that start with this are passed over. */
-  readonly comment?: string;
-}
-
-/** Which rows make the table, and what becomes of odd ones. */
-export interface RowRules {
-  readonly dialect: Dialect;
-  readonly firstLine: number;
-  readonly width: number;
-  readonly padsRows: boolean;
-  readonly keepsEmptyRows: boolean;
-  /** False in a file that quotes every cell, where `""` is how null looks. */
-  readonly hasEmptyStrings: boolean;
-}
-
-export interface Row {
-  readonly cells: string[];
-  /** For each cell, whether it stands in quotes. */
-  readonly quoted: readonly boolean[];
-  readonly line: number;
-  readonly fault?: string;
-}
-
-/** The whole rows of one passage of text. */
-export interface Rows {
-  /** For each column, its cell in every row. */
-  readonly cellsByColumn: string[][];
-  /** The lines of the empty rows that were passed over. */
-  readonly skippedLines: readonly number[];
-  /** Slow, and meant for errors. */
-  lineOf(index: number): number;
-}
-
-/** No text holds a lone surrogate, so as the quote it switches quoting off. */
-const NO_QUOTE = '\udbff\udbff';
-const QUOTE = 0x22;
-const CARRIAGE_RETURN = 0x0d;
 const SPACE = 0x20;
 /** An old DOS file ends with this. */
 const CONTROL_Z = '\x1a';
@@ -53,100 +13,6 @@ const CONTROL_Z = '\x1a';
 /** A wide table waits for more text, or its batches would have few rows. */
 const CHARACTERS_PER_COLUMN = 2048;
 const MAX_BATCH_CHARACTERS = 2 ** 22;
-
-function parserFor(dialect: Dialect, step?: (result: Papa.ParseResult<string[]>) => void): Papa.Parser {
-  const { delimiter, newline, isQuoted, comment } = dialect;
-  const quoteChar = isQuoted ? '"' : NO_QUOTE;
-  return new Papa.Parser({ delimiter, newline, quoteChar, comments: comment, fastMode: false, step: step as never });
-}
-
-/** Lines are split at "\n" alone, so that a file may mix its line ends. */
-function withoutCarriageReturns(cell: string): string {
-  let end = cell.length;
-  while (end > 0 && cell.charCodeAt(end - 1) === CARRIAGE_RETURN) end--;
-  return cell.slice(0, end);
-}
-
-/** Where the separator stands that follows a cell. Papa Parse does not say which cells had quotes, so they are found again. */
-function endOfCell(text: string, start: number, cell: string, separator: string): number {
-  if (text.charCodeAt(start) !== QUOTE) return start + cell.length;
-  return text.indexOf(separator, start + cell.length + countOf(cell, '"') + 2);
-}
-
-function quotedCellsOf(source: string, cells: readonly string[], { delimiter, isQuoted }: Dialect): boolean[] {
-  let start = 0;
-  return cells.map((cell) => {
-    const hasQuotes = isQuoted && source.charCodeAt(start) === QUOTE;
-    if (isQuoted) start = endOfCell(source, start, cell, delimiter) + delimiter.length;
-    return hasQuotes;
-  });
-}
-
-/** Whether a row has nothing but delimiters and spaces. */
-export function isEmptyRow({ cells, quoted, fault }: Row): boolean {
-  return !fault && !quoted.includes(true) && cells.every((cell) => cell.trim() === '');
-}
-
-/** Row by row, with the text of each at hand. */
-export function parseCarefully(text: string, dialect: Dialect, firstLine: number): Row[] {
-  const { comment, newline } = dialect;
-  const rows: Row[] = [];
-  let start = 0;
-  let line = firstLine;
-  const step = ({ data: [cells], errors, meta }: Papa.ParseResult<string[]>): void => {
-    for (; comment && text.startsWith(comment, start); line++) start = text.indexOf(newline, start) + 1 || text.length;
-    // After the last line end, Papa Parse sees one more row.
-    if (!cells || start === text.length) return;
-    const source = text.slice(start, meta.cursor);
-    const quoted = quotedCellsOf(source, cells, dialect);
-    if (!quoted.at(-1)) cells[cells.length - 1] = withoutCarriageReturns(cells[cells.length - 1]);
-    const fault =
-      errors[0] && (errors[0].code === 'MissingQuotes' ? 'a quote is never closed' : 'text follows a closing quote');
-    rows.push({ cells, quoted, line, fault });
-    line += countOf(source, newline);
-    start = meta.cursor;
-  };
-  parserFor(dialect, step).parse(text, 0, false);
-  return rows;
-}
-
-function byColumn(rows: readonly string[][], width: number): string[][] {
-  return Array.from({ length: width }, (_, index) => rows.map((cells) => cells[index]));
-}
-
-function widthFault({ cells }: Row, width: number): string {
-  const fault = `the row has ${cells.length} fields, but the table has ${width} columns`;
-  const mark = /^\s*(#|\/\/|%|;|--)/.exec(cells[0])?.[1];
-  if (mark) return `${fault}; if it is a comment, use --comment '${mark}'`;
-  if (cells.length < width) return `${fault}; --pad-rows fills it with nulls`;
-  return `${fault}; if a title stands above the header, use --skip-rows`;
-}
-
-function checkedCells(row: Row, { width, padsRows, hasEmptyStrings }: RowRules): string[] {
-  const { cells, quoted, line, fault } = row;
-  if (fault) throw lineError(line, fault);
-  if (isEmptyRow(row)) return Array(width).fill('');
-  // A delimiter at the end of the line adds nothing.
-  while (cells.length > width && cells[cells.length - 1] === '') cells.pop();
-  while (padsRows && cells.length < width) cells.push('');
-  if (cells.length !== width) throw lineError(line, widthFault(row, width));
-  return hasEmptyStrings ? cells.map((cell, index) => (cell === '' && quoted[index] ? QUOTED_EMPTY : cell)) : cells;
-}
-
-function checkedRows(text: string, firstLine: number, rules: RowRules): Rows {
-  const rows: Row[] = [];
-  const skippedLines: number[] = [];
-  for (const row of parseCarefully(text, rules.dialect, firstLine)) {
-    if (row.line < rules.firstLine) continue;
-    const isEmpty = isEmptyRow(row);
-    // A blank line is a row only in a table of one column.
-    if (isEmpty && row.cells.length === 1 && rules.width > 1) continue;
-    if (isEmpty && !rules.keepsEmptyRows) skippedLines.push(row.line);
-    else rows.push(row);
-  }
-  const cellsByRow = rows.map((row) => checkedCells(row, rules));
-  return { cellsByColumn: byColumn(cellsByRow, rules.width), skippedLines, lineOf: (index) => rows[index].line };
-}
 
 /** The whole rows at the start of a text. There are no cells where some row needs the careful parser. */
 interface QuickParse {
@@ -209,6 +75,12 @@ function hasComment(text: string, { comment, newline }: Dialect): boolean {
   return comment !== undefined && (text.startsWith(comment) || text.includes(newline + comment));
 }
 
+/** Whether the cells that the quick way has found are all that there is to know. */
+function isPlain(cellsByColumn: readonly string[][], text: string, { dialect, check, listsFaults }: RowRules): boolean {
+  if (check || dialect.marks || (listsFaults && hasBadBytes(text))) return false;
+  return !hasBlankRow(cellsByColumn) && !hasComment(text, dialect);
+}
+
 /** The table's rows. Each has `rules.width` cells, or is an error. `passages` begin at line `startLine`. */
 export async function* parseRows(
   passages: AsyncIterable<string>,
@@ -229,15 +101,32 @@ export async function* parseRows(
     const whole = text.slice(0, end);
     const firstLine = line;
     const slowly = (): Rows => checkedRows(whole, firstLine, rules);
-    if (cellsByColumn && line >= rules.firstLine && !hasBlankRow(cellsByColumn) && !hasComment(whole, dialect)) {
+    // Only quotes and escapes let a row span lines.
+    const lineCount =
+      cellsByColumn && !hasQuotes && !dialect.marks ? cellsByColumn[0].length : lineEndsIn(whole, dialect);
+    if (cellsByColumn && line >= rules.firstLine && isPlain(cellsByColumn, whole, rules)) {
       if (whole.includes('\r')) cellsByColumn[width - 1] = cellsByColumn[width - 1].map(withoutCarriageReturns);
-      yield { cellsByColumn, skippedLines: [], lineOf: (index) => slowly().lineOf(index) };
+      yield {
+        cellsByColumn,
+        skippedLines: [],
+        unreadable: [],
+        spanningLine: () => (lineCount > cellsByColumn[0].length ? slowly().spanningLine() : undefined),
+        lineOf: (index) => slowly().lineOf(index),
+      };
     } else {
       yield slowly();
     }
-    // Only quotes let a row span lines.
-    line += cellsByColumn && !hasQuotes ? cellsByColumn[0].length : countOf(whole, dialect.newline);
+    line += lineCount;
     text = text.slice(end);
+    const firstEnd =
+      rules.listsFaults && text.length > DEFAULT_LIMITS.maxValueBytes ? text.indexOf(dialect.newline) + 1 : 0;
+    if (firstEnd > 0) {
+      // A quote that stays open for so long is a stray one, and its line is set aside.
+      yield checkedRows(text.slice(0, firstEnd), line++, rules);
+      text = text.slice(firstEnd);
+      wanted = 0;
+      continue;
+    }
     wanted = Math.max(2 * text.length, Math.min(CHARACTERS_PER_COLUMN * width, MAX_BATCH_CHARACTERS));
     const subject = `the length of the row at line ${line}`;
     enforceLimit(subject, text.length, 'an unclosed quote, perhaps', DEFAULT_LIMITS.maxValueBytes);

@@ -1,210 +1,159 @@
-// JSON records as Arrow batches: objects become structs, arrays lists, and a column of mixed kinds JSON text.
+// JSON records as Arrow batches. The types are inferred in a pass of their own, so memory stays flat.
 
-import { type Data, type DataType, Field, List, makeData, type RecordBatch, Schema, Struct } from 'apache-arrow';
-import { extensionMetadata, JSON_EXTENSION } from '../../arrow/extensions.js';
+import { type RecordBatch, Schema } from 'apache-arrow';
 import { makeBatch } from '../../arrow/make-batch.js';
-import { bitmapBytes, setBit } from '../../common/bitmap.js';
-import { ColpressError, located } from '../../common/errors.js';
+import { located } from '../../common/errors.js';
 import { DEFAULT_LIMITS, enforceLimit } from '../../common/limits.js';
 import type { Input } from '../../node/input.js';
-import type { TableSource, TextOptions } from '../table-source.js';
-import type { CellReader } from '../text/cell-reader.js';
-import { TextColumn } from '../text/column.js';
-import { afterLines, decodeText, detectEncoding } from '../text/decoding.js';
-import { namedTypesOf, notesOn, readersForType, spellingNotes, unfitError } from '../text/named-types.js';
-import { booleanReader, numberReaders } from '../text/numbers.js';
-import { DATE_ORDERS, timeReaders } from '../text/times.js';
-import {
-  isObject,
-  isString,
-  type Json,
-  type JsonObject,
-  type JsonRecord,
-  jsonOf,
-  nameOf,
-  parseRecords,
-  textOf,
-} from './records.js';
+import { type ColumnNote, listed, type Reading, withWayPast } from '../reading.js';
+import type { TextFile, TextSchema } from '../table-source.js';
+import { type NamedColumn, namesIn, noteSpellings, noteTypes } from '../text/column-notes.js';
+import { afterLines, decodeText, detectEncoding, type TextEncoding } from '../text/decoding.js';
+import { checkNamedTypes, namedTypeOf, unfitError } from '../text/named-types.js';
+import { adviceOnOnlyRecord } from './advice.js';
+import { DocumentScanner } from './document.js';
+import { LineScanner } from './lines.js';
+import { Place } from './place.js';
+import { type JsonObject, type JsonRecord, nameOf, type Parsed, textOf } from './records.js';
 
-type Kind = 'boolean' | 'number' | 'string' | 'array' | 'object' | 'mixed' | 'named';
+/** A line of a log may begin with a bracket too, but not go on like this. */
+const ARRAY_START = /^\s*\[\s*(?:[{\]]|null)/;
+const SHOWS_NOTHING_YET = /^\s*(?:\[\s*(?:nu?l?)?)?$/;
 
-/** A nested object with more keys than this is a map in disguise, and is kept as JSON text. */
-const MAX_NESTED_KEYS = 1000;
-const READERS: Partial<Record<Kind, readonly CellReader[]>> = {
-  boolean: [booleanReader('inferred')],
-  number: numberReaders().slice(0, 3),
-  string: timeReaders(Object.values(DATE_ORDERS)),
-};
+const MAX_BLANK_START = 2 ** 16;
 
-/** JSON has no such numbers, so colpress and others write them as strings. Among numbers they are numbers. */
-const NOT_FINITE: ReadonlySet<Json> = new Set(['NaN', 'Infinity', '-Infinity']);
+const keptAsJson: ColumnNote = (columns) =>
+  columns.length === 1
+    ? `${columns[0].name} is kept as JSON text, because its values are of several kinds.`
+    : `${namesIn(columns)} are kept as JSON text, because their values are of several kinds.`;
 
-function kindOf(value: Json): Kind {
-  if (typeof value === 'string' && !isString(value)) return 'number';
-  return Array.isArray(value) ? 'array' : (typeof value as Kind);
+function namedColumnOf([name, { column, isNamed }]: [string, Place]): NamedColumn {
+  return { name, column, isNamed };
 }
 
-function validityOf(values: readonly Json[]): Uint8Array {
-  const validity = new Uint8Array(bitmapBytes(values.length));
-  for (const [row, value] of values.entries()) if (value !== null) setBit(validity, row);
-  return validity;
-}
+/** Reads the JSON files of one table. They get the types that they would get as one file. */
+export class JsonReader {
+  private readonly root: Place;
+  private described?: TextSchema & { readonly places: readonly [string, Place][] };
 
-/** All that has been seen at one place in the records. */
-class Place {
-  readonly members: Map<string, Place> = new Map();
-  private element?: Place;
-  private kind?: Kind;
-  private hasOnlyNotFinite: boolean = true;
-  column: TextColumn;
-
-  constructor(
-    private readonly nulls: ReadonlySet<string>,
-    private readonly depth: number,
-    namedType?: string,
-  ) {
-    enforceLimit('the depth of nesting', depth, 'maxDepth', DEFAULT_LIMITS.maxDepth);
-    this.kind = namedType === undefined ? undefined : 'named';
-    this.column = new TextColumn(namedType === undefined ? [] : readersForType(namedType), nulls);
+  constructor(private readonly reading: Reading) {
+    this.root = new Place(new Set(reading.options.nulls), 0);
   }
 
-  observe(value: Json): void {
-    if (value === null || this.kind === 'mixed' || (typeof value === 'string' && this.nulls.has(value))) return;
-    const isNotFinite = NOT_FINITE.has(value) && (this.hasOnlyNotFinite || this.kind === 'number');
-    const kind = isNotFinite ? 'number' : kindOf(value);
-    // Strings that were taken for numbers may turn out to stand among other strings.
-    const wereWords = this.kind === 'number' && this.hasOnlyNotFinite && kind === 'string';
-    this.hasOnlyNotFinite &&= isNotFinite;
-    if (!this.kind) this.become(kind, READERS[kind]);
-    else if (wereWords) this.become('string');
-    else if (this.kind !== 'named' && (kind !== this.kind || this.members.size > MAX_NESTED_KEYS)) this.become('mixed');
-    if (this.kind === 'array') {
-      this.element ??= new Place(this.nulls, this.depth + 1);
-      for (const element of value as Json[]) this.element.observe(element);
-    } else if (this.kind === 'object') {
-      for (const [key, member] of Object.entries(value)) this.member(key).observe(member);
-    } else if (this.column.isTyped) {
-      this.column.observe(textOf(value));
+  async survey(input: Input): Promise<TextFile> {
+    const { reading } = this;
+    await input.makeRereadable();
+    const encoding = await detectEncoding(input, reading.options.encoding, { trustsStart: false });
+    let recordCount = 0;
+    let last: JsonObject = {};
+    let scanner: LineScanner | DocumentScanner | undefined;
+    for await (const [batch, current] of this.scan(input, encoding)) {
+      scanner = current;
+      for (const parsed of batch) {
+        const record = this.checked(parsed);
+        if ('error' in record && !reading.setsLinesAside) throw withWayPast(record.error);
+        if ('error' in record) continue;
+        located({ line: record.line }, () => this.observe(record.value));
+        last = record.value;
+        recordCount++;
+      }
     }
+    const advice = recordCount === 1 && scanner instanceof LineScanner && adviceOnOnlyRecord(last);
+    if (advice) reading.noteOnFile(input.name, advice);
+    const leftOut = scanner instanceof DocumentScanner ? [...scanner.leftOut].map((path) => JSON.stringify(path)) : [];
+    if (leftOut.length > 0)
+      reading.noteOnFile(input.name, `What stands beside the records is left out: ${listed(leftOut)}.`);
+    if (!reading.hasManyFiles) checkNamedTypes([...this.root.members.keys()].map(nameOf), reading.options);
+    return this.fileOf(encoding);
   }
 
-  private become(kind: Kind, readers: readonly CellReader[] = []): void {
-    this.kind = kind;
-    this.column = new TextColumn(readers, this.nulls);
+  /** A closure keeps all that its function's other closures use, so this one has a function of its own. */
+  private fileOf(encoding: TextEncoding): TextFile {
+    return {
+      describe: () => this.describe(),
+      batches: (input, manner) => this.batches(input, encoding, manner?.isQuiet),
+    };
   }
 
-  member(key: string, namedType?: string): Place {
-    const place = this.members.get(key) ?? new Place(this.nulls, this.depth + 1, namedType);
-    this.members.set(key, place);
-    return place;
-  }
-
-  get fields(): Field[] {
-    return [...this.members].map(([key, place]) => place.fieldNamed(nameOf(key)));
-  }
-
-  /** Values of several kinds are kept as their JSON, and so are numbers that no numeric type holds. */
-  private get holdsJson(): boolean {
-    return this.kind === 'mixed' || (this.kind === 'number' && !this.column.isTyped);
-  }
-
-  private fieldNamed(name: string): Field {
-    return new Field(name, this.type, true, this.holdsJson ? extensionMetadata(JSON_EXTENSION) : undefined);
-  }
-
-  get type(): DataType {
-    if (this.kind === 'array' && this.element) return new List(this.element.fieldNamed('item'));
-    return this.kind === 'object' ? new Struct(this.fields) : this.column.type;
-  }
-
-  /** This place and all within it, with their dotted names. */
-  *places(name: string): Generator<[string, Place]> {
-    yield [name, this];
-    if (this.kind === 'array' && this.element) yield* this.element.places(name);
-    if (this.kind === 'object') for (const [key, place] of this.members) yield* place.places(`${name}.${nameOf(key)}`);
-  }
-
-  typeNotes(name: string): string[] {
-    if (this.kind === 'mixed')
-      return [`${JSON.stringify(name)} is kept as JSON text, because its values are of several kinds.`];
-    return notesOn(this.column, name, this.kind === 'named');
-  }
-
-  spellingNotes(name: string): string[] {
-    return this.kind === 'named' || this.hasOnlyNotFinite ? [] : spellingNotes(this.column, name);
-  }
-
-  buildMembers(objects: readonly Json[]): Data[] {
-    const memberOf = (object: Json, key: string): Json =>
-      isObject(object) && Object.hasOwn(object, key) ? object[key] : null;
-    return [...this.members].map(([key, place]) => place.build(objects.map((object) => memberOf(object, key))));
-  }
-
-  private build(given: readonly Json[]): Data {
-    const values = given.map((value) => (typeof value === 'string' && this.nulls.has(value) ? null : value));
-    const rows = { length: values.length, nullBitmap: validityOf(values), nullCount: -1 };
-    if (this.kind === 'object')
-      return makeData({ ...rows, type: this.type as Struct, children: this.buildMembers(values) });
-    if (this.kind === 'array' && this.element) {
-      const arrays = values.map((value) => (value ?? []) as Json[]);
-      const valueOffsets = new Int32Array(arrays.length + 1);
-      for (const [row, array] of arrays.entries()) valueOffsets[row + 1] = valueOffsets[row] + array.length;
-      return makeData({ ...rows, type: this.type as List, valueOffsets, child: this.element.build(arrays.flat(1)) });
+  /** Yields what each passage holds, with the scanner that the start of the text calls for. */
+  private async *scan(input: Input, encoding: TextEncoding): AsyncGenerator<[Parsed[], LineScanner | DocumentScanner]> {
+    const { options, setsLinesAside } = this.reading;
+    const { skipRows = 0, comment, records } = options;
+    const scannerFor = (start: string): LineScanner | DocumentScanner =>
+      records !== undefined || ARRAY_START.test(start)
+        ? new DocumentScanner(1 + skipRows, records, setsLinesAside)
+        : new LineScanner(1 + skipRows, comment, setsLinesAside);
+    let scanner: LineScanner | DocumentScanner | undefined;
+    let unread = '';
+    for await (const passage of afterLines(decodeText(input, encoding, setsLinesAside), skipRows)) {
+      unread += passage;
+      if (!scanner && unread.length < MAX_BLANK_START && SHOWS_NOTHING_YET.test(unread)) continue;
+      scanner ??= scannerFor(unread);
+      yield [scanner.add(unread), scanner];
+      unread = '';
     }
-    const print = this.holdsJson ? jsonOf : textOf;
-    const data = this.column.build(values.map((value) => (value === null ? null : print(value))));
-    if (!data) throw new ColpressError('IO', 'the input changed while it was read');
-    return data;
+    scanner ??= scannerFor(unread);
+    yield [[...scanner.add(unread), ...scanner.finish()], scanner];
   }
-}
 
-/** pandas writes a table by default as one object of columns, each an object with the same row labels. */
-function looksLikeColumns(record: JsonObject): boolean {
-  const labels = Object.values(record).map((column) => (isObject(column) ? Object.keys(column).join() : ''));
-  return labels.length > 0 && labels.every((own) => own !== '' && own === labels[0]);
-}
+  private typeFor(key: string): string | undefined {
+    const { options } = this.reading;
+    return namedTypeOf(nameOf(key), options) ?? (options.allText ? 'utf8' : undefined);
+  }
 
-const COLUMNS_NOTE =
-  "The file is one object of objects, and is read as one row. If pandas wrote it, use to_json(orient='records').";
-
-export async function readJson(input: Input, options: TextOptions): Promise<TableSource> {
-  await input.makeRereadable();
-  const encoding = await detectEncoding(input, options.encoding, { trustsStart: false });
-  const { skipRows = 0, comment } = options;
-  const allRecords = (): AsyncIterable<JsonRecord[]> =>
-    parseRecords(afterLines(decodeText(input, encoding), skipRows), 1 + skipRows, comment);
-  const types = new Map(Object.entries(options.types ?? {}));
-  const root = new Place(new Set(options.nulls), 0);
-  const observe = (record: JsonObject, line: number): void => {
-    for (const [key, value] of Object.entries(record)) {
-      const type = types.get(nameOf(key)) ?? (options.allText ? 'utf8' : undefined);
-      const place = root.member(key, type);
-      const wasTyped = place.column.isTyped;
-      place.observe(value);
-      if (wasTyped && !place.column.isTyped && type) throw unfitError(line, nameOf(key), textOf(value), type);
+  /** A record with a value that does not fit its named type cannot be read either. */
+  private checked(parsed: Parsed): Parsed {
+    if ('error' in parsed || !this.reading.options.types) return parsed;
+    for (const [key, value] of Object.entries(parsed.value)) {
+      const type = namedTypeOf(nameOf(key), this.reading.options);
+      if (type !== undefined && this.namedPlace(key, type).refuses(value))
+        return { text: parsed.text, error: unfitError(parsed.line, nameOf(key), textOf(value), type) };
     }
+    return parsed;
+  }
+
+  /** A place is made only for a record that is kept, so that the columns are in the order of those. */
+  private namedPlace(key: string, type: string): Place {
+    return this.root.members.get(key) ?? new Place(new Set(this.reading.options.nulls), 1, type);
+  }
+
+  private observe(record: JsonObject): void {
+    const { root } = this;
+    for (const [key, value] of Object.entries(record))
+      (root.members.get(key) ?? root.member(key, this.typeFor(key))).observe(value);
     enforceLimit('the number of fields', root.members.size, 'maxColumns', DEFAULT_LIMITS.maxColumns);
-  };
-  let recordCount = 0;
-  let isColumns = false;
-  for await (const records of allRecords()) {
-    for (const { value, line } of records) {
-      located({ line }, () => observe(value, line));
-      isColumns = recordCount++ === 0 && looksLikeColumns(value);
-    }
   }
-  const named = namedTypesOf([...root.members.keys()].map(nameOf), options);
-  for (const [key, place] of root.members) if (named.has(nameOf(key))) place.column.assumeValues();
-  const schema = new Schema(root.fields);
-  const places = [...root.members].flatMap(([key, place]) => [...place.places(nameOf(key))]);
-  const notes = [...(isColumns ? [COLUMNS_NOTE] : []), ...places.flatMap(([name, place]) => place.typeNotes(name))];
 
-  async function* batches(): AsyncGenerator<RecordBatch> {
-    for await (const records of allRecords()) {
-      if (records.length > 0)
-        yield makeBatch(schema, records.length, root.buildMembers(records.map((record) => record.value)));
-    }
-    for (const [name, place] of places) notes.push(...place.spellingNotes(name));
+  private describe(): NonNullable<JsonReader['described']> {
+    if (this.described) return this.described;
+    const { root, reading } = this;
+    for (const [key, place] of root.members) if (namedTypeOf(nameOf(key), reading.options)) place.column.assumeValues();
+    const byColumn = [...root.members].map(([key, place]) => [...place.places(nameOf(key))]);
+    const places = byColumn.flat();
+    const mixed = places
+      .filter(([, place]) => place.isMixed)
+      .map(([name]) => ({ name: JSON.stringify(name), detail: '' }));
+    reading.noteOnColumns(keptAsJson, mixed);
+    noteTypes(places.map(namedColumnOf), reading);
+    this.described = {
+      schema: new Schema(root.fields),
+      hasValues: (column, leaf) => byColumn[column][leaf][1].hasValues,
+      places,
+    };
+    return this.described;
   }
-  return { schema, batches: batches(), notes, isInferred: true };
+
+  private async *batches(input: Input, encoding: TextEncoding, isQuiet: boolean = false): AsyncGenerator<RecordBatch> {
+    const { schema, places } = this.describe();
+    for await (const [batch] of this.scan(input, encoding)) {
+      const records: JsonRecord[] = [];
+      for (const record of batch.map((parsed) => this.checked(parsed))) {
+        if (!('error' in record)) records.push(record);
+        else if (!isQuiet) this.reading.setAside(input.name, record);
+      }
+      if (records.length > 0)
+        yield makeBatch(schema, records.length, this.root.buildMembers(records.map(({ value }) => value)));
+    }
+    noteSpellings(places.filter(([, place]) => place.isSpelt).map(namedColumnOf), this.reading);
+  }
 }

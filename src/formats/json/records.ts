@@ -1,9 +1,8 @@
-// JSON objects, one after another or in one array, as records whose numbers keep their spelling and whose keys keep their order.
+// JSON objects as records whose numbers keep their spelling and whose keys keep their order.
 
 import { corrupt, messageOf } from '../../common/errors.js';
-import { DEFAULT_LIMITS, enforceLimit } from '../../common/limits.js';
-import { countOf, lineError } from '../text/decoding.js';
-import { ValueSplitter, type ValueText } from './splitter.js';
+import type { Unreadable } from '../reading.js';
+import { badBytesError, countOf, hasBadBytes, lineError } from '../text/decoding.js';
 
 /** A string that starts with `MARK` is a number, as it was written. */
 export type Json = null | boolean | number | string | Json[] | JsonObject;
@@ -12,10 +11,17 @@ export interface JsonObject {
   readonly [key: string]: Json;
 }
 
-export interface JsonRecord {
-  readonly value: JsonObject;
+export interface ValueText {
+  readonly text: string;
+  /** The line on which it begins. */
   readonly line: number;
 }
+
+export interface JsonRecord extends ValueText {
+  readonly value: JsonObject;
+}
+
+export type Parsed = JsonRecord | Unreadable;
 
 /**
  * JSON.parse cannot show a number's text, and moves keys that are whole numbers to the front.
@@ -28,7 +34,6 @@ const NUMBER_KEY = /"\d+"\s*:/;
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?|(?:NaN|-?Infinity|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)(\s*:)?/g;
 const ESCAPED_SURROGATE = /\\ud[89a-f]/i;
 const LONE_SURROGATE = /\p{Surrogate}/u;
-const ARRAY_BATCH_ROWS = 8192;
 
 export function isObject(value: Json): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -76,59 +81,16 @@ function linesBeforeMistake(text: string): number {
   return 0;
 }
 
-function parse(text: string, line: number): Json {
+/** `mayBeDamaged` says that the decoder has let bad bytes through. */
+export function parseRecord({ text, line }: ValueText, mayBeDamaged: boolean): Parsed {
+  if (mayBeDamaged && hasBadBytes(text)) return { text, error: badBytesError(line) };
   try {
-    return parseMarked(text);
+    const value = parseMarked(text);
+    return isObject(value) ? { value, text, line } : { text, error: lineError(line, 'a record must be a JSON object') };
   } catch (error) {
-    throw lineError(line + linesBeforeMistake(text), `this is not JSON: ${messageOf(error).replaceAll(MARK, '')}`);
+    const message = `this is not JSON: ${messageOf(error).replaceAll(MARK, '')}`;
+    return { text, error: lineError(line + linesBeforeMistake(text), message) };
   }
-}
-
-function toRecord(value: Json, line: number): JsonRecord {
-  if (!isObject(value)) throw lineError(line, 'a record must be a JSON object');
-  return { value, line };
-}
-
-/** Where the last whole line of a passage ends. A "\r" at the very end may be half of a line end. */
-function endOfLines(passage: string): number {
-  return 1 + (passage.includes('\n') ? passage.lastIndexOf('\n') : passage.slice(0, -1).lastIndexOf('\r'));
-}
-
-/** Yields the records a few thousand at a time. An array has to be read whole. */
-export async function* parseRecords(
-  passages: AsyncIterable<string>,
-  firstLine: number,
-  comment?: string,
-): AsyncGenerator<JsonRecord[]> {
-  let text = '';
-  let line = firstLine;
-  let isArray: boolean | undefined;
-  const splitter = new ValueSplitter();
-  const recordsOf = (texts: readonly ValueText[]): JsonRecord[] =>
-    texts.map((found) => toRecord(parse(found.text, found.line), found.line));
-  const recordsIn = (lines: string): JsonRecord[] =>
-    lines.split(/\r*\n|\r/).flatMap((own, index, all) => {
-      const number = index + 1 < all.length ? line++ : line;
-      if (comment !== undefined && own.startsWith(comment)) return recordsOf(splitter.add('', number));
-      const trimmed = own.trim();
-      // As a rule a line is one record, and parsing it at once is much quicker than looking for its end.
-      const whole = splitter.isBetweenValues && trimmed.endsWith('}') ? parseIfJson(trimmed) : undefined;
-      if (whole !== undefined) return [toRecord(whole, number)];
-      return index + 1 < all.length || trimmed !== '' ? recordsOf(splitter.add(trimmed, number)) : [];
-    });
-  for await (const passage of passages) {
-    if (isArray === undefined && passage.trim() !== '') isArray = passage.trimStart().startsWith('[');
-    const end = isArray ? 0 : endOfLines(passage);
-    if (end > 0) yield recordsIn(text + passage.slice(0, end));
-    text = (end > 0 ? '' : text) + passage.slice(end);
-    const subject = `the length of the JSON text at line ${splitter.firstLine ?? line}`;
-    enforceLimit(subject, splitter.heldLength + text.length, 'maxValueBytes', DEFAULT_LIMITS.maxValueBytes);
-  }
-  const records = isArray
-    ? (parse(text, line) as Json[]).map((value) => toRecord(value, line))
-    : [...recordsIn(text), ...recordsOf(splitter.finish())];
-  for (let start = 0; start < records.length; start += ARRAY_BATCH_ROWS)
-    yield records.slice(start, start + ARRAY_BATCH_ROWS);
 }
 
 /** A string as it is, and anything else as JSON. */

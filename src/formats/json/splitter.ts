@@ -1,11 +1,7 @@
 // Finds where JSON values begin and end, when they may span lines or share one. It only follows brackets and strings.
 // Text that cannot be JSON is handed over as soon as that shows, so that the parser can say what is wrong with it.
 
-export interface ValueText {
-  readonly text: string;
-  /** The line on which it begins. */
-  readonly line: number;
-}
+import type { ValueText } from './records.js';
 
 /** A string, which may lack its closing quote, or a bracket. */
 const STRUCTURE = /"[^"\\]*(?:\\.[^"\\]*)*("?)|[[\]{}]/g;
@@ -24,10 +20,14 @@ export class ValueSplitter {
     return this.firstLine === undefined;
   }
 
+  /** Whether the line begins a new record, although the one before has not ended. */
+  isCutShortBy(text: string): boolean {
+    return !this.isBetweenValues && text.startsWith('{') && !BEFORE_A_VALUE.test(this.lastText);
+  }
+
   /** Takes a line without spaces around it, and gives the values that end on it. */
   add(text: string, line: number): ValueText[] {
-    const wasCutShort = !this.isBetweenValues && text.startsWith('{') && !BEFORE_A_VALUE.test(this.lastText);
-    const found = wasCutShort ? this.finish() : [];
+    const found: ValueText[] = [];
     let start = 0;
     let isBroken = false;
     for (const { 0: token, 1: closingQuote, index } of text.matchAll(STRUCTURE)) {

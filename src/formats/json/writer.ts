@@ -2,7 +2,7 @@
 import { type Field, Type } from 'apache-arrow';
 import { isDictionary } from '../../arrow/layout.js';
 import type { TableSource } from '../table-source.js';
-import { distinctKeys, linesOf, objectPrinter } from '../text/cells.js';
+import { distinctKeys, type JsonStyle, linesOf, objectPrinter } from '../text/cells.js';
 
 function noteRenamedKeys(fields: readonly Field[], notes: string[]): void {
   for (const [index, key] of distinctKeys(fields).entries()) {
@@ -21,16 +21,22 @@ function noteInside(type: Field['type'], notes: string[]): void {
   else for (const child of type.children ?? []) noteInside(child.type, notes);
 }
 
-export async function* writeJsonLines({ schema, batches, notes }: TableSource): AsyncGenerator<string> {
+export async function* writeJsonLines(
+  { schema, batches, notes }: TableSource,
+  style: JsonStyle,
+): AsyncGenerator<string> {
   noteRenamedKeys(schema.fields, notes);
-  for await (const { data } of batches) yield* linesOf(data.length, objectPrinter(data));
+  for await (const { data } of batches) yield* linesOf(data.length, objectPrinter(data, style));
 }
 
-export async function* writeJsonArray({ schema, batches, notes }: TableSource): AsyncGenerator<string> {
+export async function* writeJsonArray(
+  { schema, batches, notes }: TableSource,
+  style: JsonStyle,
+): AsyncGenerator<string> {
   noteRenamedKeys(schema.fields, notes);
   let opening = '[';
   for await (const { data } of batches) {
-    const print = objectPrinter(data);
+    const print = objectPrinter(data, style);
     yield* linesOf(data.length, (row) => {
       const line = opening + print(row);
       opening = ',';

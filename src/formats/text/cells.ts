@@ -12,7 +12,13 @@ import { integerGetter, leafOf, type Printer, scalarPrinter } from './scalars.js
 const PASSAGE_CHARACTERS = 2 ** 18;
 
 export type CellPrinter = (row: number) => string | null;
-export type Style = 'plain' | 'json';
+export type JsonStyle = 'json' | 'json without null keys';
+export type Style = 'plain' | JsonStyle;
+
+/** Nested values are JSON in any style. */
+function styleInside(style: Style): JsonStyle {
+  return style === 'plain' ? 'json' : style;
+}
 
 /** Whether the type's text is a number or a boolean, which JSON and spreadsheets take as it is. */
 export function isLiteral(type: DataType): boolean {
@@ -62,10 +68,20 @@ function childPrinter({ type, children }: Data, index: number, style: Style): Ce
 }
 
 /** Prints a row of struct data as a JSON object. */
-export function objectPrinter(data: Data): Printer {
+export function objectPrinter(data: Data, style: JsonStyle = 'json'): Printer {
   const members = distinctKeys(data.type.children).map(
-    (key, index) => [JSON.stringify(key), childPrinter(data, index, 'json')] as const,
+    (key, index) => [JSON.stringify(key), childPrinter(data, index, style)] as const,
   );
+  if (style === 'json without null keys') {
+    return (row) => {
+      let text = '';
+      for (const [key, print] of members) {
+        const value = print(row);
+        if (value !== null) text += `,${key}:${value}`;
+      }
+      return `{${text.slice(1)}}`;
+    };
+  }
   return (row) => `{${members.map(([key, print]) => `${key}:${print(row)}`).join(',')}}`;
 }
 
@@ -77,8 +93,8 @@ export function elementsOf<Value>(data: Data, row: number, get: (element: number
   return Array.from({ length: startOf(row + 1) - start }, (_, index) => get(start + index));
 }
 
-function arrayPrinter(data: Data): Printer {
-  const print = childPrinter(data, 0, 'json');
+function arrayPrinter(data: Data, style: JsonStyle): Printer {
+  const print = childPrinter(data, 0, style);
   return (row) => `[${elementsOf(data, row, print).map(String).join(',')}]`;
 }
 
@@ -102,8 +118,8 @@ export function entryGetter<Value>(
 function valuePrinter(data: Data, style: Style): CellPrinter {
   const { type, typeId } = data;
   if (isDictionary(type)) return entryGetter(data, (chunk) => cellPrinter(chunk, style));
-  if (typeId === Type.Struct) return objectPrinter(data);
-  if (typeId === Type.FixedSizeList || isList(type)) return arrayPrinter(data);
+  if (typeId === Type.Struct) return objectPrinter(data, styleInside(style));
+  if (typeId === Type.FixedSizeList || isList(type)) return arrayPrinter(data, styleInside(style));
   if (typeId === Type.Union) {
     const { mode, typeIdToChildIndex } = type as Union;
     const printers = data.children.map((_, index) => childPrinter(data, index, style));

@@ -78,7 +78,7 @@ function decimalMarkIn(cells: readonly string[]): string | undefined {
 
 export class TextColumn {
   private readonly takesNumbers: boolean;
-  private hasValues: boolean = false;
+  hasValues: boolean = false;
   private example: string = '';
   private lastRefused?: string;
   private previous?: string;
@@ -167,12 +167,30 @@ export class TextColumn {
     return !this.nulls && text.length <= LONGEST_NULL && NULL_SPELLINGS.has(text.toLowerCase());
   }
 
-  observe(cell: string): void {
-    if (!this.isTyped || cell === this.previous || cell === QUOTED_EMPTY || this.nulls?.has(cell)) return;
-    this.previous = cell;
+  /** Gives nothing for a cell that is null among typed values. */
+  private textOf(cell: string): string | undefined {
+    if (cell === QUOTED_EMPTY || this.nulls?.has(cell)) return undefined;
     const text = trimmed(cell);
-    if (text === '' && this.nulls?.size !== 0) return;
-    if (this.isSpeltNull(text)) return;
+    return (text === '' && this.nulls?.size !== 0) || this.isSpeltNull(text) ? undefined : text;
+  }
+
+  /** Whether observing the cell would turn a typed column into text. */
+  refuses(cell: string): boolean {
+    const text = this.isTyped ? this.textOf(cell) : undefined;
+    return text !== undefined && !this.readers.some((reader) => reader.read(text, scratch, 0));
+  }
+
+  keepAsText(): void {
+    this.readers = [];
+    this.lastRefused = undefined;
+    this.hasValues = true;
+  }
+
+  observe(cell: string): void {
+    if (!this.isTyped || cell === this.previous) return;
+    this.previous = cell;
+    const text = this.textOf(cell);
+    if (text === undefined) return;
     if (!this.hasValues) this.example = text;
     this.hasValues = true;
     if (this.readers.every((reader) => reader.read(text, scratch, 0))) return;

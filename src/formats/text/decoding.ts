@@ -19,6 +19,9 @@ const BYTE_ORDER_MARKS: readonly (readonly [encoding: string, mark: string])[] =
 /** Western text has its accented letters among plain ones. Whole words of them mean another script. */
 const FOREIGN_WORD = /[^\0-\x7f]{5}/;
 
+const BAD_BYTE_BASE = 0xdc00;
+const BAD_BYTE = /([\udc80-\udcff])/u;
+
 export interface TextEncoding {
   readonly name: string;
   /** Assumed from the first bytes alone, and later ones may disprove it. */
@@ -89,8 +92,37 @@ export async function detectEncoding(
   return { name: UTF8 };
 }
 
-/** The text in passages, without its byte-order mark. */
-export async function* decodeText(input: Input, { name, isTentative, isGuess }: TextEncoding): AsyncGenerator<string> {
+/** Each line that is not UTF-8 gets a lone surrogate for every byte beyond ASCII, from which the bytes can be had again. */
+function withBadBytesKept(passage: Buffer): string {
+  const kept = (byte: string): string => String.fromCharCode(BAD_BYTE_BASE + byte.charCodeAt(0));
+  return passage.toString('latin1').replace(/[^\r\n]+/g, (line) => {
+    const bytes = Buffer.from(line, 'latin1');
+    return isUtf8(bytes) ? bytes.toString() : line.replace(/[\x80-\xff]/g, kept);
+  });
+}
+
+export function hasBadBytes(text: string): boolean {
+  return BAD_BYTE.test(text);
+}
+
+export function badBytesError(line: number): ColpressError {
+  return lineError(line, `the text is not ${UTF8}`);
+}
+
+/** UTF-8, with any bad bytes that the text has kept. */
+export function bytesOfText(text: string): Buffer {
+  const parts = text.split(BAD_BYTE);
+  return Buffer.concat(
+    parts.map((part, index) => (index % 2 === 0 ? Buffer.from(part) : Buffer.of(part.charCodeAt(0) - BAD_BYTE_BASE))),
+  );
+}
+
+/** The text in passages, without its byte-order mark. With `keepsBadBytes`, damaged UTF-8 is left for `hasBadBytes` to find. */
+export async function* decodeText(
+  input: Input,
+  { name, isTentative, isGuess }: TextEncoding,
+  keepsBadBytes: boolean = false,
+): AsyncGenerator<string> {
   const decoder = name === UTF8 ? undefined : await decoderFor(String(name));
   const isUnicode = /^(utf|ucs)/i.test(name);
   let line = 1;
@@ -100,11 +132,12 @@ export async function* decodeText(input: Input, { name, isTentative, isGuess }: 
     let text = decoder ? decoder.write(passage) : passage.toString();
     if (!decoder && isTentative && !isUtf8(passage)) throw new LateSurprise();
     let faultAt = (decoder ? !isUnicode : !isUtf8(passage)) ? text.indexOf('\ufffd') : -1;
+    if (!decoder && faultAt >= 0 && keepsBadBytes) [text, faultAt] = [withBadBytesKept(passage), -1];
     if (isGuess && faultAt < 0) faultAt = text.search(FOREIGN_WORD);
     if (faultAt >= 0) {
       throw lineError(
         line + countOf(text, '\n', faultAt),
-        `the text is not ${isGuess ? `${UTF8} or ${name}` : name}; name its encoding with --encoding`,
+        `the text is not ${isGuess ? `${UTF8} or ${name}` : name}; name its encoding with --encoding${decoder ? '' : ', or set such lines aside with --rejects FILE'}`,
       );
     }
     if (isFirst) text = text.replace(/^\ufeff+/, '');

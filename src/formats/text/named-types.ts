@@ -4,7 +4,7 @@ import { columnIndexes } from '../../arrow/tables.js';
 import { ColpressError, invalid } from '../../common/errors.js';
 import type { TextOptions } from '../table-source.js';
 import type { CellReader } from './cell-reader.js';
-import type { TextColumn } from './column.js';
+import { TextColumn } from './column.js';
 import {
   booleanReader,
   decimalReader,
@@ -90,28 +90,22 @@ export function unfitError(line: number, column: string, cell: string, type: str
   );
 }
 
-export function namedTypesOf(names: readonly string[], { types = {} }: TextOptions): Map<string, string> {
+/** Refuses a name in `types` that is no column's. */
+export function checkNamedTypes(names: readonly string[], { types = {} }: TextOptions): void {
   columnIndexes({ fields: names.map((name) => ({ name }) as Field) }, Object.keys(types));
-  return new Map(Object.entries(types));
 }
 
-export function notesOn(column: TextColumn, name: string, isNamed: boolean): string[] {
-  const reason = column.reasonForText;
-  if (reason && isNamed)
-    throw new ColpressError(
-      'INVALID_ARGUMENT',
-      `column ${JSON.stringify(name)}: ${reason}; add (dmy) or (mdy) to its type`,
-      { column: name },
-    );
-  return reason ? [`${JSON.stringify(name)} is kept as text: ${reason}. --types overrides this.`] : [];
+export function namedTypeOf(name: string, { types = {} }: TextOptions): string | undefined {
+  return Object.hasOwn(types, name) ? types[name] : undefined;
 }
 
-/** Known only once all of the column has been built. */
-export function spellingNotes({ respelt, type }: TextColumn, name: string): string[] {
-  if (respelt === undefined) return [];
-  const loss = /\d[+-]\d\d:?(\d\d)?$/.test(respelt) && respelt.includes(':') ? 'offset and spelling' : 'spelling';
-  const cell = JSON.stringify(respelt.slice(0, 60));
-  return [
-    `${JSON.stringify(name)} is read as ${type}, so the ${loss} of ${cell} will not come back. --all-text keeps it.`,
-  ];
+/** A column for cells that are read as those of CSV are. */
+export function columnOfCells(name: string, inferred: readonly CellReader[], options: TextOptions): TextColumn {
+  const type = namedTypeOf(name, options);
+  const column = new TextColumn(
+    type === undefined ? inferred : readersForType(type),
+    options.nulls && new Set(options.nulls),
+  );
+  if (type === undefined ? options.allText : !column.isTyped) column.keepAsText();
+  return column;
 }

@@ -1,16 +1,22 @@
 // A file as a lazy reader's source.
 
+import { fileURLToPath } from 'node:url';
 import type { Table } from 'apache-arrow';
-import { checkKeys } from '../common/arguments.js';
-import { invalid } from '../common/errors.js';
-import { resolveLimits, resolveMaxOutputBytes } from '../common/limits.js';
-import { AGGREGATE_OPTION_KEYS, type AggregateOptions } from '../file/aggregate/aggregate.js';
-import { type OpenOptions, openSpreading, type Reader } from '../file/read/reader.js';
-import { type NearSource, readNow } from '../file/source/byte-source.js';
-import { expandPaths } from './glob.js';
-import { KnownFile } from './known-file.js';
-import { resolveThreads } from './pool.js';
+import { checkKeys } from '../../common/arguments.js';
+import { invalid } from '../../common/errors.js';
+import { resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
+import { AGGREGATE_OPTION_KEYS, type AggregateOptions } from '../../file/aggregate/aggregate.js';
+import { OPEN_OPTION_KEYS, type OpenOptions, openSpreading, type Reader } from '../../file/read/reader.js';
+import { type NearSource, readNow } from '../../file/source/byte-source.js';
+import { shown } from '../../file/source/http.js';
+import { tryIo } from '../../node/io-errors.js';
+import { KnownFile } from '../../node/known-file.js';
+import { resolveThreads } from '../../node/pool.js';
+import { listFiles, type PartitionOptions } from '../file-list.js';
+import { partitionsOf } from '../partitions.js';
 import { spreaderFor } from './threaded-aggregate.js';
+
+export interface OpenFileOptions extends OpenOptions, PartitionOptions {}
 
 export interface FileAggregateOptions extends AggregateOptions {
   /** How many worker threads share the row groups. Default 1, which starts none. The result does not depend on it. */
@@ -30,22 +36,31 @@ function sourceOf(file: KnownFile): NearSource {
   };
 }
 
-/** Opens a `.colp` file lazily. A list of files, or a pattern such as `logs/*.colp`, is opened as one table. */
+function pathOf(given: string | URL): string {
+  return typeof given === 'string' ? given : tryIo(`read ${shown(given)}`, () => fileURLToPath(given));
+}
+
+/** Opens a `.colp` file lazily. A folder, a list of files, or a pattern such as `logs/*.colp`, is opened as one table. */
 export async function openFile(
   path: string | URL | readonly (string | URL)[],
-  options: OpenOptions = {},
+  options: OpenFileOptions = {},
 ): Promise<FileReader> {
   const given: readonly (string | URL)[] = Array.isArray(path) ? path : [path];
   if (!given.every((one) => typeof one === 'string' || one instanceof URL))
     throw invalid('the path must be a string or a file URL, or a list of them');
-  const paths = expandPaths(given);
+  checkKeys('options', options, [...OPEN_OPTION_KEYS, 'partitions']);
+  const { partitions: _, ...openOptions } = options;
+  const { paths, isPartitioned } = listFiles(given.map(pathOf), options);
   const files = paths.map((one) => new KnownFile(one));
+  const isOneFile = !Array.isArray(path) && !isPartitioned && paths[0] === pathOf(given[0]);
   const { aggregateWith, ...reader } = await openSpreading(
-    paths[0] === path ? sourceOf(files[0]) : files.map(sourceOf),
-    options,
+    isOneFile ? sourceOf(files[0]) : files.map(sourceOf),
+    openOptions,
+    isPartitioned ? partitionsOf(paths) : undefined,
   );
   const spreadOver = spreaderFor({
     files,
+    isPartitioned,
     limits: resolveLimits(options.limits),
     maxOutputBytes: resolveMaxOutputBytes(options.maxOutputBytes),
   });

@@ -1,19 +1,21 @@
 // Spreads an aggregate over threads. Each reads its stripes from the files itself, and sends back only partial results.
 import { createHash } from 'node:crypto';
-import { ColpressError } from '../common/errors.js';
-import { inOrder } from '../common/in-order.js';
-import type { Limits } from '../common/limits.js';
-import type { Spread, Stripe } from '../file/aggregate/aggregate.js';
-import { Aggregation, type PartialResult, type Query } from '../file/aggregate/aggregation.js';
-import { ColumnCoder } from '../file/aggregate/coded-column.js';
-import { runNow } from '../file/read/steps.js';
-import { KnownFile } from './known-file.js';
-import { type LocalTable, openKnownFiles } from './local-table.js';
-import { borrowPool, canUseThreads } from './pool.js';
+import { ColpressError } from '../../common/errors.js';
+import { inOrder } from '../../common/in-order.js';
+import type { Limits } from '../../common/limits.js';
+import type { Spread, Stripe } from '../../file/aggregate/aggregate.js';
+import { Aggregation, type PartialResult, type Query } from '../../file/aggregate/aggregation.js';
+import { ColumnCoder } from '../../file/aggregate/coded-column.js';
+import { runNow } from '../../file/read/steps.js';
+import { KnownFile } from '../../node/known-file.js';
+import { type LocalTable, openKnownFiles } from '../../node/local-table.js';
+import { borrowPool, canUseThreads } from '../../node/pool.js';
+import { partitionsOf } from '../partitions.js';
 
 /** A table as the main thread has opened it. */
 export interface TableOnDisk {
   readonly files: readonly Pick<KnownFile, 'name' | 'realPath' | 'version'>[];
+  readonly isPartitioned: boolean;
   readonly limits: Limits;
   readonly maxOutputBytes: number;
 }
@@ -38,11 +40,15 @@ interface Opened extends LocalTable {
 let latest: Opened | undefined;
 
 /** Gives nothing where the files may no longer have the footers that the main thread has read. */
-function openOnThread(tableKey: string, { files, limits, maxOutputBytes }: TableOnDisk): Opened | undefined {
+function openOnThread(
+  tableKey: string,
+  { files, isPartitioned, limits, maxOutputBytes }: TableOnDisk,
+): Opened | undefined {
   try {
     const known = files.map(({ name, realPath }) => new KnownFile(realPath, name));
     if (known.some((file, index) => file.version !== files[index].version)) return undefined;
-    return { ...openKnownFiles(known, limits), tableKey, maxOutputBytes, coder: new ColumnCoder() };
+    const constants = isPartitioned ? partitionsOf(known.map(({ name }) => name)) : undefined;
+    return { ...openKnownFiles(known, limits, constants), tableKey, maxOutputBytes, coder: new ColumnCoder() };
   } catch (error) {
     if (error instanceof ColpressError) return undefined;
     throw error;

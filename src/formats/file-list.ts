@@ -1,0 +1,84 @@
+// The files that paths, patterns and folders stand for.
+import { readdirSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { checkBoolean } from '../common/arguments.js';
+import { ColpressError } from '../common/errors.js';
+import { checkFileCount } from '../file/format/join.js';
+import { expandPath, isFolder } from '../node/glob.js';
+import { tryIo } from '../node/io-errors.js';
+import { formatOfName } from './detect.js';
+import { partitionKeysOf } from './partitions.js';
+import { counted, listed } from './reading.js';
+
+/** What Spark, Hadoop, object stores and desktops leave beside a table's files. None of it is worth a note. */
+const BOOKKEEPING =
+  /^_(?:SUCCESS|metadata|common_metadata|(?:started|committed)_\w+)$|\.(?:crc|md5|sha\d+)$|^(?:MD5|SHA\d+)SUMS$|\$folder\$$|^(?:Thumbs\.db|desktop\.ini)$/i;
+const GEOJSON = /\.geojson(?:\.gz|\.zstd?)?$/i;
+
+export interface PartitionOptions {
+  /** Whether folders named `key=value` become columns. Default: only where a folder is given. */
+  partitions?: boolean;
+}
+
+export interface FileList {
+  readonly paths: readonly string[];
+  readonly isPartitioned: boolean;
+  readonly notes: readonly string[];
+}
+
+/** Spark's own rule: it keeps its work in progress and its logs under such names. */
+function isPrivate(name: string): boolean {
+  return name.startsWith('_') && !name.includes('=');
+}
+
+function sizeOf(path: string): number | undefined {
+  const status = tryIo(`read ${path}`, () => statSync(path));
+  return status.isFile() ? status.size : undefined;
+}
+
+/** The files under a folder that may be tables. Empty ones have no rows to lose. Links to folders are not followed. */
+function candidatesIn(folder: string, passedOver: string[]): string[] {
+  return tryIo(`read ${folder}`, () => readdirSync(folder, { withFileTypes: true })).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.name.startsWith('.') || BOOKKEEPING.test(entry.name)) return [];
+    if (!isPrivate(entry.name) && entry.isDirectory()) return candidatesIn(path, passedOver);
+    if (!isPrivate(entry.name) && sizeOf(path)) return [path];
+    passedOver.push(path);
+    return [];
+  });
+}
+
+/** Hive's files have no extension. So where no name shows a format, all are taken, and their first bytes decide. */
+function tablesIn(folder: string, passedOver: string[]): string[] {
+  const candidates = candidatesIn(folder, passedOver).sort();
+  const showsFormat = (path: string): boolean => formatOfName(path) !== undefined || GEOJSON.test(path);
+  if (candidates.length === 0)
+    throw new ColpressError('IO', `cannot read ${folder}: the folder has no files with rows`);
+  if (!candidates.some(showsFormat)) return candidates;
+  for (const path of candidates) if (!showsFormat(path)) passedOver.push(path);
+  return candidates.filter(showsFormat);
+}
+
+/** The files of each pattern and of each folder are sorted by name. */
+export function listFiles(given: readonly string[], { partitions }: PartitionOptions = {}): FileList {
+  if (partitions !== undefined) checkBoolean('partitions', partitions);
+  const passedOver: string[] = [];
+  const named = given.flatMap(expandPath);
+  const isOneFile = named.length === 1 && named[0] === given[0] && !isFolder(named[0]);
+  // A shell has expanded `folder/*` before it arrives here, so the bookkeeping is left out of plain lists too.
+  const wanted = isOneFile ? named : named.filter((path) => !BOOKKEEPING.test(basename(path)));
+  const paths = wanted.flatMap((path) => (isFolder(path) ? tablesIn(path, passedOver) : [path]));
+  checkFileCount(paths.length);
+  const isPartitioned = partitions ?? given.some(isFolder);
+  const keys = isPartitioned || isOneFile || partitions === false ? [] : partitionKeysOf(paths);
+  const notes: string[] = [];
+  if (passedOver.length > 0)
+    notes.push(
+      `Passed over ${counted(passedOver.length, 'name')}, as empty or no part of the table: ${listed(passedOver.sort())}.`,
+    );
+  if (keys.length > 0)
+    notes.push(
+      `The folders' names hold values of ${listed(keys.map((key) => JSON.stringify(key)))}. --partitions makes columns of them.`,
+    );
+  return { paths, isPartitioned, notes };
+}
