@@ -7,6 +7,9 @@ const CASES = [
   ['`smallest`, streamed: rows of 4 columns', 'smallest', 131_072],
   ['`aggregate`: rows in 100,000 groups', 'aggregate', 2_000_000],
   ['Files opened and aggregated as one table', 'files', 2000],
+  ['A partitioned folder at `fast`: CSV files of 500 rows', 'csvFolder', 1000],
+  ['`--records` at `fast`: records in one JSON document', 'jsonDocument', 300_000],
+  ['WKB at `small`, streamed: lines of 100 points', 'geometry', 50_000],
 ] as const;
 
 export function benchmark(): Promise<void> {

@@ -26,12 +26,15 @@ use() {
   for extension in mts cts; do
     cat > "types.$extension" <<'TS'
 import type { Table } from 'apache-arrow';
-import { compress, type Filter } from 'colpress';
+import { compress, type Filter, type FilterExpression } from 'colpress';
 import { pglz } from 'colpress/codecs';
 import { openFile } from 'colpress/node';
 import { encodeCu } from 'colpress/opengauss';
 import { PageStore } from 'colpress/pages';
 export const used: unknown[] = [pglz.compress, openFile, encodeCu, PageStore.open, [['a', '==', 1]] satisfies Filter];
+export const either: FilterExpression = { or: [['a', 'like', 'x%'], { not: ['b', 'between', [1, 2]] }] };
+// @ts-expect-error `between` takes two bounds.
+export const wrong: FilterExpression = ['b', 'between', 1];
 export const saved = (table: Table) => new Blob([compress(table), pglz.compress(new Uint8Array(9)) ?? '']);
 // @ts-expect-error A string is not a table, and would pass if the types had not resolved.
 compress('text');

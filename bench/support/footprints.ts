@@ -1,12 +1,22 @@
 // Tasks whose peak memory is measured. Each checks its own result.
 
 import assert from 'node:assert/strict';
-import { createWriteStream, writeFileSync } from 'node:fs';
+import { createWriteStream, mkdirSync, writeFileSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { Field, Int32, makeData, type RecordBatch, Schema, Table, tableFromArrays } from 'apache-arrow';
+import {
+  Binary,
+  Field,
+  Int32,
+  makeData,
+  type RecordBatch,
+  Schema,
+  Table,
+  tableFromArrays,
+  vectorFromArray,
+} from 'apache-arrow';
 import { compress, compressStream, decompress } from 'colpress';
 import { lzf } from 'colpress/codecs';
-import { openFile } from 'colpress/node';
+import { compressFile, openFile } from 'colpress/node';
 import { generateTable, seeded, sentence } from '../../datasets/generated.js';
 import { makeBatch } from '../../src/arrow/make-batch.js';
 import { assertSameValues } from '../../test/support/same.js';
@@ -49,6 +59,20 @@ function roundTripWide(columnCount: number, relations: boolean): void {
   ]);
   assertSameValues(decompress(compress(table, { relations })), table);
 }
+
+/** A random walk, with six decimals, in well-known binary. */
+function wkbLine(pointCount: number, random: () => number): Uint8Array {
+  const bytes = Buffer.alloc(9 + 16 * pointCount);
+  bytes.set([1, 2, 0, 0, 0, pointCount]);
+  const point = [360e6 * random() - 180e6, 180e6 * random() - 90e6];
+  for (let place = 0; place < 2 * pointCount; place++) {
+    point[place % 2] += 2000 * random() - 1000;
+    bytes.writeDoubleLE(Math.round(point[place % 2]) / 1e6, 9 + 8 * place);
+  }
+  return bytes;
+}
+
+const QUICKLY = { level: 'fast', threads: 1, force: true } as const;
 
 const TASKS: Record<string, (...parameters: string[]) => Promise<unknown>> = {
   async lzf(mebibytes) {
@@ -97,8 +121,51 @@ const TASKS: Record<string, (...parameters: string[]) => Promise<unknown>> = {
   async files(fileCount, folder) {
     const bytes = compress(generateTable(100, 1, 0, ['id', 'price', 'city']));
     for (let file = 0; file < Number(fileCount); file++) writeFileSync(`${folder}/${file}.part`, bytes);
-    const result = await (await openFile(`${folder}/*.part`)).aggregate({ select: { sum: ['sum', 'id'] } });
-    assert.equal(Number(result.get(0)?.sum), 4950 * Number(fileCount));
+    const result = await (await openFile(`${folder}/*.part`)).aggregate({
+      select: { sum: ['sum', 'id'] },
+      plainNumbers: true,
+    });
+    assert.equal(result.get(0)?.sum, 4950 * Number(fileCount));
+  },
+
+  async csvFolder(fileCount, folder) {
+    const path = `${folder}/days-${fileCount}`;
+    for (let file = 0; file < Number(fileCount); file++) {
+      const rows = Array.from({ length: 500 }, (_, row) => `${500 * file + row},${row / 4},item ${row % 37}\n`);
+      mkdirSync(`${path}/day=${file}`, { recursive: true });
+      writeFileSync(`${path}/day=${file}/sales.csv`, `id,price,item\n${rows.join('')}`);
+    }
+    assert.equal((await compressFile(path, `${folder}/t.colp`, QUICKLY)).rowCount, 500 * Number(fileCount));
+  },
+
+  async jsonDocument(recordCount, folder) {
+    const random = seeded(1);
+    function* parts(): Generator<string> {
+      yield '{"result":{"items":[';
+      for (let id = 0; id < Number(recordCount); id++)
+        yield (id > 0 ? ',' : '') + JSON.stringify({ id, user: { name: `user ${id % 999}` }, text: sentence(random) });
+      yield ']}}';
+    }
+    await pipeline(parts(), createWriteStream(`${folder}/t.json`));
+    const { rowCount } = await compressFile(`${folder}/t.json`, `${folder}/t.colp`, {
+      ...QUICKLY,
+      records: 'result.items',
+    });
+    assert.equal(rowCount, Number(recordCount));
+  },
+
+  async geometry(lineCount, folder) {
+    function* batches(): Generator<RecordBatch> {
+      const random = seeded(1);
+      for (let first = 0; first < Number(lineCount); first += 1000) {
+        const lines = Array.from({ length: 1000 }, () => wkbLine(100, random));
+        yield* new Table({ line: vectorFromArray(lines, new Binary()) }).batches;
+      }
+    }
+    await pipeline(compressStream(batches()) as never, createWriteStream(`${folder}/t.colp`));
+    let count = 0;
+    for await (const batch of (await openFile(`${folder}/t.colp`)).scan({ reuse: true })) count += batch.numRows;
+    assert.equal(count, Number(lineCount));
   },
 
   compressStream: (mebibytes, path) =>

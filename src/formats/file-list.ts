@@ -69,7 +69,7 @@ export function listFiles(given: readonly string[], { partitions }: PartitionOpt
   const wanted = isOneFile ? named : named.filter((path) => !BOOKKEEPING.test(basename(path)));
   const paths = wanted.flatMap((path) => (isFolder(path) ? tablesIn(path, passedOver) : [path]));
   checkFileCount(paths.length);
-  const isPartitioned = partitions ?? given.some(isFolder);
+  const isPartitioned = partitions ?? named.some(isFolder);
   const keys = isPartitioned || isOneFile || partitions === false ? [] : partitionKeysOf(paths);
   const notes: string[] = [];
   if (passedOver.length > 0)

@@ -1,7 +1,7 @@
 // Changes a decoded leaf to the type that its column has in a table of many files.
 import { bitAt, gatherBits, intersectBits } from '../common/bitmap.js';
 import { bytesOf, dataViewOf } from '../common/bytes.js';
-import { invalid } from '../common/errors.js';
+import { ColpressError } from '../common/errors.js';
 import { codesIn, type Leaf, type LeafType } from '../common/leaf.js';
 import { gather } from '../kernels/dictionaries.js';
 import { scoped } from '../kernels/heap.js';
@@ -13,6 +13,7 @@ export interface Cast {
   readonly to: LeafType;
   /** What each integer is multiplied by, for a finer unit of time or more decimals. */
   readonly factor: bigint;
+  readonly column: string;
   /** The words before and after a value that the new type cannot hold, in the error. */
   readonly refusal: readonly [before: string, after: string];
 }
@@ -57,7 +58,7 @@ function writeInteger(target: DataView, at: number, { kind, width }: LeafType, v
 }
 
 /** Refuses a value that would change. */
-export function castLeaf({ type, rowCount, validity, values }: Leaf, { to, factor, refusal }: Cast): Leaf {
+export function castLeaf({ type, rowCount, validity, values }: Leaf, { to, factor, column, refusal }: Cast): Leaf {
   const output = new Uint8Array(rowCount * to.width);
   const [source, target] = [values, output].map(dataViewOf);
   const quickFactor = Number(factor);
@@ -69,7 +70,7 @@ export function castLeaf({ type, rowCount, validity, values }: Leaf, { to, facto
       to.kind === 'float'
         ? writeFloat(target, row * to.width, to.width, value)
         : writeInteger(target, row * to.width, to, Number.isSafeInteger(product) ? product : BigInt(value) * factor);
-    if (!fits) throw invalid(refusal.join(String(value)));
+    if (!fits) throw new ColpressError('INVALID_ARGUMENT', refusal.join(String(value)), { column });
   }
   return { type: to, rowCount, validity, values: output };
 }

@@ -1,12 +1,14 @@
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { inspect as show } from 'node:util';
-import { Table } from 'apache-arrow';
+import { Table, tableFromIPC } from 'apache-arrow';
 import { compress, open } from 'colpress';
 import { expect, onTestFinished, test } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
-import { collect } from '../support/helpers.js';
-import { assertSameTable } from '../support/same.js';
+import { command } from '../support/command.js';
+import { collect, scratch } from '../support/helpers.js';
+import { assertSameTable, assertSameValues } from '../support/same.js';
 
 const table = generateTable(6000);
 const bytes = compress(table, { level: 'fast', rowsPerUnit: 2000 });
@@ -130,5 +132,26 @@ test('no error holds a secret', async () => {
   ].map((promise) => promise.catch((error) => error))) {
     expect(await opening).toMatchObject({ name: 'ColpressError' });
     expect(show(await opening, { depth: 9 })).not.toContain('secret');
+  }
+});
+
+test('cat, inspect, verify and decompress take a URL, and cat fetches only what it prints', async () => {
+  const { url, requests } = await serve();
+  const at = scratch();
+  const path = at('t.colp', bytes);
+  for (const flags of [['cat', '--where', 'id = 7 or id = 8', '--columns', 'id'], ['inspect', '--json'], ['verify']]) {
+    const [remote, local] = [await command([...flags, url.href]), await command([...flags, path])];
+    expect([remote.status, remote.out]).toEqual([0, local.out]);
+    if (flags[0] === 'cat') expect(requests.length).toBeLessThanOrEqual(3);
+  }
+  expect((await command(['decompress', url.href, at('t.arrow')])).status).toBe(0);
+  assertSameValues(tableFromIPC(readFileSync(at('t.arrow'))), table);
+});
+
+test('the command says what is wrong with a URL, without its query', async () => {
+  const { url } = await serve(() => ({ status: 404 }));
+  for (const name of ['cat', 'inspect']) {
+    const { status, err } = await command([name, url.href]);
+    expect([status, err.includes('404'), err.includes('secret')]).toEqual([1, true, false]);
   }
 });

@@ -67,8 +67,8 @@ test('conflicting types and damage name the files', async () => {
   const at = scratch();
   const struct = (name) => vectorFromArray([{ [name]: 1 }]);
   for (const [one, other] of [
-    [ids(1), vectorFromArray([1], new arrow.Int16())],
-    [struct('a'), struct('b')],
+    [ids(1), vectorFromArray([true])],
+    [struct('a'), ids(1)],
   ]) {
     at('a.colp', compress(new Table({ x: one })));
     at('b.colp', compress(new Table({ x: other })));
@@ -149,7 +149,22 @@ describe('columns that only look alike', () => {
     ["swapped fields in a dictionary's entries", places('lat', 'lon'), places('lon', 'lat')],
   ];
 
-  test.each(CLASHES)('%s do not join as files', async (_, ...columns) => {
+  test("swapped fields in a dictionary's entries join as files, each with its own values", async () => {
+    const tables = [
+      { lat: 1, lon: 2 },
+      { lon: 4, lat: 3 },
+    ].map((place) => {
+      const entries = vectorFromArray([place]);
+      return tableOf(codedData(new arrow.Dictionary(entries.type, new arrow.Int8(), 0), [0], entries));
+    });
+    const joined = await scanned(await open(tables.map((table) => compress(table))));
+    expect([...joined.getChildAt(0)].map((place) => place.toArray())).toEqual([
+      [1, 2],
+      [3, 4],
+    ]);
+  });
+
+  test.each(CLASHES.slice(0, 2))('%s do not join as files', async (_, ...columns) => {
     await expect(open(columns.map((data) => compress(tableOf(data))))).rejects.toMatchObject({ column: 'x' });
   });
 

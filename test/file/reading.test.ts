@@ -143,7 +143,7 @@ test('decimals and times compare by their meaning, and a bigint by what is store
 test('bad filters and rows say what is wrong', async () => {
   const bytes = compress(tableOfEveryType(9));
   for (const filter of [
-    ['Int8', '==', 1],
+    'Int8 == 1',
     [['nope', '==', 1]],
     [['Int8', '=', 1]],
     [['Int8', '==']],

@@ -62,7 +62,7 @@ test.each([
   ['binary-metadata.feather', /not UTF-8/],
   ['pandas-default-columns.json', /orient='records'/],
   ['int96-year-9999.parquet', /microsecond/],
-  ['json-date-strings-rewritten.jsonl', /"1.2.2024".*"March 14, 2025".*"d" is read as Timestamp/],
+  ['json-date-strings-rewritten.jsonl', /"1.2.2024".*"March 14, 2025".* in "d"/],
 ])('%s gets a note', async (name, note) => expect((await convert(name)).notes).toMatch(note));
 
 test.each(['int96-year-9999', 'duckdb-logical-types', 'boolean-categorical', 'string-view', 'date64'])(

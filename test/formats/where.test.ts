@@ -53,7 +53,11 @@ test('conditions keep the rows that they keep in DuckDB', async () => {
 
 test.each([
   ['Int32 <', 'character 8, at its end: expected a value'],
-  ['Int32 < 9 or bool = true', 'character 11, at `or bool = true`: expected "and"'],
+  ['Int32 < 9 xor bool = true', 'character 11, at `xor bool = true`: expected "and", "or"'],
+  ['(Int32 < 9', 'at its end: expected "and", "or" or ")"'],
+  ['Int32 between 1, 2', 'expected "and"'],
+  ['Int32 not = 2', 'expected "in", "between" or "like"'],
+  ['text like 5', 'expected text in single quotes'],
   ["text = 'open", "character 8, at `'open`: this quote is never closed"],
   ['text = Oslo', 'character 8, at `Oslo`: expected text in single quotes'],
   ['bool = true and prise < 9', 'character 17, at `prise < 9`: there is no column "prise"'],

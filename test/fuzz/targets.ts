@@ -21,6 +21,7 @@ import { Projection } from '../../src/file/read/projection.js';
 import { runNow } from '../../src/file/read/steps.js';
 import { bytesInFile, UnitReader } from '../../src/file/read/unit-reader.js';
 import { compress, compressColumn } from '../../src/file/write/compress.js';
+import { DocumentScanner } from '../../src/formats/json/document.js';
 import { openParquet } from '../../src/formats/parquet/read/reader.js';
 import { parseWhere } from '../../src/formats/where/parser.js';
 import { copyIn, crc32c, kernels, scoped } from '../../src/kernels/heap.js';
@@ -340,6 +341,7 @@ export const TARGETS: Record<string, () => Seed[]> = {
     return [
       "Int32 < 9.5e1 and text in ('é', 'it''s') and struct.a is not null",
       `"day" >= '1970-02-01' and zoned <> '1970-01-01 00:00:00.5+01:00' and clock < '10:00'`,
+      "not (text like 'a!_%é_' escape '!' or Int32 not between 1 and null) or (bool and category not in ('é', null))",
       'double != nan and decimal128 <= -.25 and bool = true and list is null',
     ].map((condition) => ({
       bytes: Buffer.from(condition),
@@ -349,6 +351,18 @@ export const TARGETS: Record<string, () => Seed[]> = {
         ),
     }));
   },
+  'JSON documents': () =>
+    [
+      '{"n":[1,{"a":null}],"in":{"data":[{"a":"x\\"]","b":[1.50,{}]},\n{"a":"é"}],"more":true}}\n{"in":{"data":null}}',
+    ].map((text) => ({
+      bytes: Buffer.from(text),
+      parse(bytes) {
+        const scanner = new DocumentScanner(1, 'in.data', false);
+        return [...scanner.add(Buffer.from(bytes).toString()), ...scanner.finish()].map((found) =>
+          Buffer.from(found.text),
+        );
+      },
+    })),
   'bare units': () =>
     columnsOfEveryKind(100)
       .filter(([, { type }]) => !type.children?.length)

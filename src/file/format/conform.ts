@@ -182,7 +182,12 @@ class Conformer {
     if (factor === 1n && isSameLeaf(from, to)) return undefined;
     const clash = `column ${JSON.stringify(name)} is ${describeType(from)} in ${this.file.name}, but ${this.table.causes.get(to)}`;
     const advice = wayOut(column, this.file.isInferred);
-    return { to: ownLeafType(to), factor, refusal: [`${clash}, and ${to} cannot hold its value `, `; ${advice}`] };
+    return {
+      to: ownLeafType(to),
+      factor,
+      column,
+      refusal: [`${clash}, and ${to} cannot hold its value `, `; ${advice}`],
+    };
   }
 
   private cast(units: readonly Unit[], cast: Cast | undefined): readonly Unit[] {

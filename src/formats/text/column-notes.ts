@@ -25,15 +25,17 @@ const keptAsText: ColumnNote = (columns) => {
   return `${columns[0].name} is kept as text: ${columns[0].detail}. --types overrides this.`;
 };
 
-const respelt: ColumnNote = (columns) => {
-  const [{ name, detail }] = columns;
-  if (columns.length === 1) return `${name} ${detail} will not come back. --all-text keeps it.`;
-  const others = `The same holds for ${columns.length > 2 ? `${columns.length - 1} more columns: ` : ''}${namesIn(columns.slice(1))}`;
-  return `${name} ${detail} will not come back. ${others}. --all-text keeps them.`;
-};
+function noteOnLoss(loss: string): ColumnNote {
+  return (columns) => {
+    const cells = listed(columns.map(({ name, detail }) => `${detail} in ${name}`));
+    if (columns.length === 1)
+      return `Values are stored by their type, so the ${loss} of ${cells} will not come back. --all-text keeps it.`;
+    return `In ${columns.length} columns, values are stored by their type, so their ${loss} will not come back: ${cells}. --all-text keeps them.`;
+  };
+}
 
-/** It is worded alike, but has a line of its own, since more than a spelling is lost. */
-const offsetLost: ColumnNote = (columns) => respelt(columns);
+const spellingLost = noteOnLoss('spelling');
+const offsetLost = noteOnLoss('offset and spelling');
 
 export function noteTypes(columns: readonly NamedColumn[], reading: Reading): void {
   const details = columns.flatMap(({ name, column: { reasonForText }, isNamed }) => {
@@ -47,13 +49,17 @@ export function noteTypes(columns: readonly NamedColumn[], reading: Reading): vo
 
 /** These are known only once the columns have been built. */
 export function noteSpellings(columns: readonly NamedColumn[], reading: Reading): void {
-  const detailsFor = (loss: string, wantsOffset: boolean): ColumnDetail[] =>
-    columns.flatMap(({ name, column: { respelt: cell, type }, isNamed }) => {
-      if (isNamed || cell === undefined) return [];
-      const hasOffset = /\d[+-]\d\d:?(\d\d)?$/.test(cell) && cell.includes(':');
-      const detail = `is read as ${type}, so the ${loss} of ${JSON.stringify(cell.slice(0, SHOWN_CHARACTERS))}`;
-      return hasOffset === wantsOffset ? { name: JSON.stringify(name), detail } : [];
-    });
-  reading.noteOnColumns(respelt, detailsFor('spelling', false));
-  reading.noteOnColumns(offsetLost, detailsFor('offset and spelling', true));
+  const respelt = columns.flatMap(({ name, column: { respelt: cell }, isNamed }) => {
+    if (isNamed || cell === undefined) return [];
+    const hasOffset = /\d[+-]\d\d:?(\d\d)?$/.test(cell) && cell.includes(':');
+    return { name: JSON.stringify(name), detail: JSON.stringify(cell.slice(0, SHOWN_CHARACTERS)), hasOffset };
+  });
+  reading.noteOnColumns(
+    spellingLost,
+    respelt.filter(({ hasOffset }) => !hasOffset),
+  );
+  reading.noteOnColumns(
+    offsetLost,
+    respelt.filter(({ hasOffset }) => hasOffset),
+  );
 }
