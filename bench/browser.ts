@@ -12,16 +12,21 @@ const RANGE_COUNT = 6;
 
 async function bundleRow(name: string, exported: string): Promise<string[]> {
   const stdin = { contents: `export ${exported} from 'colpress';`, resolveDir: process.cwd() };
-  const { outputFiles } = await build({
-    stdin,
-    bundle: true,
-    minify: true,
-    format: 'esm',
-    write: false,
-    tsconfigRaw: {},
-  });
-  const [{ contents }] = outputFiles;
-  return [name, figure(contents.length / 1000), figure(gzipSync(contents).length / 1000)];
+  const row = [name];
+  for (const external of [[], ['apache-arrow']]) {
+    const { outputFiles } = await build({
+      stdin,
+      external,
+      bundle: true,
+      minify: true,
+      format: 'esm',
+      write: false,
+      tsconfigRaw: {},
+    });
+    const [{ contents }] = outputFiles;
+    row.push(figure(contents.length / 1000), figure(gzipSync(contents).length / 1000));
+  }
+  return row;
 }
 
 async function cacheRows(): Promise<(string | number)[][]> {
@@ -61,7 +66,7 @@ async function cacheRows(): Promise<(string | number)[][]> {
 
 export async function benchmark(): Promise<void> {
   printTable(
-    ['Bundle, with apache-arrow', 'kB', 'Gzipped'],
+    ['Bundle', 'With apache-arrow, kB', 'Gzipped', 'Without it, kB', 'Gzipped'],
     [await bundleRow('Everything', '*'), await bundleRow('`open` and `decompress`', '{ open, decompress }')],
   );
   printTable(

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
+import { build } from 'esbuild';
 import { rotateLoops } from './rotate-loops.mjs';
 
 const GENERATED = 'src/kernels/generated';
@@ -32,8 +33,9 @@ const declarations = outputs.get('kernels.d.ts').replaceAll('boolean', 'number')
 const exported = [...declarations.matchAll(/export function (\w+)\((.*)\): (\w+);/g)].map(([, name, list, result]) => {
   const names = [...list.matchAll(/(\w+):/g)].map(([, parameter]) => parameter);
   if (names.length < LEAST_NAMED_PARAMETERS)
-    return { signature: `${name}(${list}): ${result}`, binding: `${name}: wasm.${name}` };
+    return { name, signature: `${name}(${list}): ${result}`, binding: `${name}: wasm.${name}` };
   return {
+    name,
     signature: `${name}(given: { ${list} }): ${result}`,
     binding: `${name}: ({ ${names} }) => wasm.${name}(${names})`,
   };
@@ -57,11 +59,40 @@ const embed = (name, bytes) => `export const ${name}: string = '${Buffer.from(by
 const zstdPath = createRequire(import.meta.url).resolve('@foxglove/wasm-zstd/dist/wasm-zstd.wasm');
 
 mkdirSync(GENERATED, { recursive: true });
-writeFileSync(`${GENERATED}/kernels.ts`, NOTICE + boundary + embed('KERNELS_BASE64', outputs.get('kernels.wasm')));
+writeFileSync(`${GENERATED}/kernels.ts`, NOTICE + boundary);
+writeFileSync(`${GENERATED}/all-kernels.ts`, NOTICE + embed('KERNELS_BASE64', outputs.get('kernels.wasm')));
 writeFileSync(`${GENERATED}/zstd.ts`, NOTICE + embed('ZSTD_BASE64', readFileSync(zstdPath)));
 
+const { SIMD128, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, MutableGlobals } = binaryen.Features;
+const KERNEL_FEATURES = SIMD128 | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals;
+
+/** The module without these exports, and without all the code that only they reach. */
+function without(bytes, names) {
+  const module = binaryen.readBinary(bytes);
+  module.setFeatures(KERNEL_FEATURES);
+  for (const name of names) module.removeExport(name);
+  module.runPasses(['remove-unused-module-elements']);
+  return module.emitBinary();
+}
+
 // Without the exports for compressing, and its table, five sixths of zstd is unreachable.
-const decoder = binaryen.readBinary(readFileSync(zstdPath));
-for (const name of ['e', 'h', 'i']) decoder.removeExport(name);
-decoder.runPasses(['remove-unused-module-elements']);
-writeFileSync(`${GENERATED}/zstd-decoder.ts`, NOTICE + embed('ZSTD_DECODER_BASE64', decoder.emitBinary()));
+const zstdDecoder = without(readFileSync(zstdPath), ['e', 'h', 'i']);
+writeFileSync(`${GENERATED}/zstd-decoder.ts`, NOTICE + embed('ZSTD_DECODER_BASE64', zstdDecoder));
+
+// Only writing a file asks for all the kernels. So the smaller module has each one that any other export names.
+const { outputFiles } = await build({
+  stdin: {
+    contents: ['reading', 'opengauss', 'codecs'].map((entry) => `export * from './src/entries/${entry}.ts';`).join(''),
+    resolveDir: '.',
+  },
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  packages: 'external',
+  external: ['*/generated/kernels.js'],
+  write: false,
+});
+const named = new Set(outputFiles[0].text.match(/\w+/g));
+const unnamed = exported.map(({ name }) => name).filter((name) => !named.has(name));
+const readingKernels = without(outputs.get('kernels.wasm'), unnamed);
+writeFileSync(`${GENERATED}/reading-kernels.ts`, NOTICE + embed('READING_KERNELS_BASE64', readingKernels));

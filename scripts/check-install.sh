@@ -14,7 +14,7 @@ use() {
   node -e '
     const assert = require("node:assert");
     const { ColpressError } = require("colpress");
-    assert(!Object.keys(require.cache).some((path) => /parquet-wasm|duckdb|bullmq|piscina|papaparse/.test(path)));
+    assert(!Object.keys(require.cache).some((path) => /linkedom|duckdb|bullmq|piscina|papaparse/.test(path)));
     assert.throws(() => require("colpress/codecs").lz4.decompress(Uint8Array.of(1), 9), ColpressError);
     require("node:fs").writeFileSync("in.csv", "n\n" + Array.from({ length: 400000 }, (_, row) => row).join("\n"));
     require("colpress/node").compressFile("in.csv", "in.colp", { threads: 2 });'
@@ -50,6 +50,26 @@ TS
 
 npx publint --strict
 use packed "$scratch/$(npm pack --silent --pack-destination "$scratch" | tail -n 1)"
+
+# What the package adds to a project that has apache-arrow already.
+mkdir "$scratch/arrow" && (cd "$scratch/arrow" && npm install --no-audit --no-fund --loglevel error --prefix . apache-arrow)
+kilobytes() { du -sk "$scratch/$1/node_modules" | cut -f 1; }
+added=$(($(kilobytes packed) - $(kilobytes arrow)))
+echo "colpress adds $added KiB"
+test "$added" -lt 15625
+
+# COLPRESS_RUNTIMES names a folder with the programs bun and deno.
+if [ -n "${COLPRESS_RUNTIMES:-}" ]; then
+  cp scripts/check-runtime.mjs "$scratch/packed"
+  for runtime in 'bun run' 'deno run --allow-all'; do
+    read -ra words <<< "$runtime"
+    run() { (cd "$scratch/packed" && timeout 120 "$COLPRESS_RUNTIMES/${words[0]}" "${words[@]:1}" "$@"); }
+    run check-runtime.mjs | grep -x ok
+    run node_modules/colpress/dist/cli.js compress rows.csv rows.colp --force --threads 2 --quiet
+  done
+else
+  echo 'Bun and Deno are skipped, since COLPRESS_RUNTIMES is not set.'
+fi
 
 # The suite of SQL once more, on the newest DuckDB, installed beside the package as a user would.
 (cd "$scratch/packed" && npm install --no-audit --no-fund --loglevel error @duckdb/node-api@2.0.0-r.1)

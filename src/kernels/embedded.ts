@@ -1,3 +1,16 @@
+import { ColpressError, messageOf } from '../common/errors.js';
+
+function compile(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+  try {
+    return new WebAssembly.Module(bytes);
+  } catch (cause) {
+    const message =
+      `WebAssembly cannot be compiled from bytes here, and colpress needs that (${messageOf(cause)}). ` +
+      "Cloudflare Workers and the like forbid it. A page needs WebAssembly SIMD, and 'wasm-unsafe-eval' in any content security policy";
+    throw new ColpressError('UNSUPPORTED', message, { cause });
+  }
+}
+
 /** Returns a function that compiles an embedded module on its first call, and remembers it. */
 export function embeddedModule(base64: string): () => WebAssembly.Module {
   let module: WebAssembly.Module | undefined;
@@ -6,7 +19,7 @@ export function embeddedModule(base64: string): () => WebAssembly.Module {
       const characters = atob(base64);
       const bytes = new Uint8Array(characters.length);
       for (let index = 0; index < bytes.length; index++) bytes[index] = characters.charCodeAt(index);
-      module = new WebAssembly.Module(bytes);
+      module = compile(bytes);
     }
     return module;
   };

@@ -2,8 +2,9 @@
 import type { PlainBytes } from '../common/bytes.js';
 import { sum } from '../common/bytes.js';
 import { ColpressError, corrupt } from '../common/errors.js';
-import { embeddedModule, RETAINED_MEMORY_BYTES, WASM_PAGE_BYTES } from './embedded.js';
-import { bindKernels, KERNELS_BASE64, type Kernels } from './generated/kernels.js';
+import { RETAINED_MEMORY_BYTES, WASM_PAGE_BYTES } from './embedded.js';
+import { bindKernels, type Kernels } from './generated/kernels.js';
+import { kernelModule } from './kernel-module.js';
 
 /** Bytes in kernel memory. They last until the enclosing `scoped` returns, and start out arbitrary. */
 export interface Span {
@@ -18,8 +19,8 @@ const ALIGNMENT = 16;
 const MAX_MEMORY_BYTES = 2 ** 31 - WASM_PAGE_BYTES;
 const GROWTH_BYTES = 4 * 2 ** 20;
 
-const compiledKernels = embeddedModule(KERNELS_BASE64);
 let instance: Kernels | undefined;
+let instantiated: WebAssembly.Module | undefined;
 let buffer = new ArrayBuffer(0);
 let memory = new Uint8Array(buffer);
 let numbers = new DataView(buffer);
@@ -39,8 +40,10 @@ export function kernels(): Kernels {
 
 /** Runs `work`, then frees all that it allocated. */
 export function scoped<Result>(work: () => Result): Result {
-  if (!instance) {
-    instance = bindKernels(new WebAssembly.Instance(compiledKernels()));
+  // In a browser, the module is replaced by a larger one when the first file is written.
+  if (!instance || (depth === 0 && instantiated !== kernelModule())) {
+    instantiated = kernelModule();
+    instance = bindKernels(new WebAssembly.Instance(instantiated));
     adopt(instance.memory.buffer);
     top = padded(instance.heapBase());
   }

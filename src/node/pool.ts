@@ -10,7 +10,11 @@ import { ownPackage, requireFrom } from './own-package.js';
 /** More threads than this by default would cost more memory than they save time. */
 const MAX_DEFAULT_THREADS = 4;
 const MAX_THREADS = 256;
-const NO_WORKER = "the worker's file was not found. In a bundle, mark colpress as external to use threads";
+/** Under Bun, Piscina's workers never end, or crash the process. */
+const IS_BUN = 'bun' in process.versions;
+const NO_WORKER = IS_BUN
+  ? 'worker threads are not reliable in Bun'
+  : "the worker's file was not found. In a bundle, mark colpress as external to use threads";
 
 /** A ColpressError loses its class and fields between threads, so it travels as plain data. */
 export type Outcome<Result> = { result: Result } | { code: ErrorCode; message: string; place: ErrorPlace };
@@ -29,9 +33,9 @@ export function resolveThreads(given: number | undefined): number {
   return checkInteger('threads', given ?? Math.min(availableParallelism(), MAX_DEFAULT_THREADS), 1, MAX_THREADS);
 }
 
-/** The worker's file, which a bundle lacks. */
+/** The worker's file, which a bundle lacks, and which is of no use in Bun. */
 function workerFile(): string | undefined {
-  const root = ownPackage();
+  const root = IS_BUN ? undefined : ownPackage();
   const path = root && join(root, 'dist', 'thread.js');
   return path && existsSync(path) ? path : undefined;
 }

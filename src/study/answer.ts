@@ -3,20 +3,30 @@ import { sum } from '../common/bytes.js';
 import { formatCount, formatFigure } from '../terminal/layout.js';
 import { describeSample, resultFor } from './summary.js';
 import { typeName } from './type-names.js';
-import type { InputStudy, Study } from './types.js';
+import type { ColumnStudy, InputStudy, Study } from './types.js';
 
 const USES: Readonly<Record<string, string>> = {
   fast: 'scans and queries',
   small: 'storage and transfer',
   smallest: 'archives',
+  low: 'openGauss, quickest',
+  middle: 'openGauss',
+  high: 'openGauss, smallest',
 };
 const SHOWN_ROWS = 5;
+const SHOWN_FIELDS = 4;
+const SHOWN_RELATIONS = 10;
+
+export const WHOSE_PARQUET =
+  "Parquet is written and read by colpress's own code. Its sizes are close to those that DuckDB and pyarrow write by default, but their speeds differ.";
 
 export interface AnswerTable {
   /** The headings, then the rows. */
   readonly rows: readonly (readonly string[])[];
   /** `l` or `r` for each column. */
   readonly alignment: string;
+  /** What to say under it. */
+  readonly remarks?: readonly string[];
 }
 
 export interface Answer {
@@ -29,53 +39,94 @@ function against(bytes: number, other: number | undefined): string {
   return bytes <= other ? `${formatFigure(other / bytes)}x smaller` : `${formatFigure(bytes / other)}x larger`;
 }
 
+export function percentOf(bytes: number, total: number): string {
+  const percent = (100 * bytes) / Math.max(1, total);
+  return `${percent.toFixed(percent < 0.95 ? 1 : 0)}%`;
+}
+
+/** Each of the largest columns, and under a nested one its largest fields. */
+function largestColumns(columns: readonly ColumnStudy[], setting: string): AnswerTable {
+  const sizes = columns.map((column) => ({ column, ...resultFor(column, setting) }));
+  const total = sum(sizes, ({ bytes = 0 }) => bytes);
+  const rows = sizes
+    .sort((one, other) => (other.bytes ?? 0) - (one.bytes ?? 0))
+    .slice(0, SHOWN_ROWS)
+    .flatMap(({ column, bytes = 0, fields = [] }) => [
+      [column.name, typeName(column.type), percentOf(bytes, total)],
+      ...fields
+        .slice(0, SHOWN_FIELDS)
+        .filter((field) => field.bytes >= bytes / 100)
+        .map((field) => [
+          `- ${field.name.slice(column.name.length + 1) || '(lengths and nulls)'}`,
+          '',
+          percentOf(field.bytes, total),
+        ]),
+    ]);
+  return { rows: [['largest columns', 'type', `share at ${setting}, each alone`], ...rows], alignment: 'llr' };
+}
+
+function relationsFound({ whole: [whole] = [] }: InputStudy): AnswerTable[] {
+  if (!whole || whole.relations.length === 0) return [];
+  const rows = whole.relations
+    .slice(0, SHOWN_RELATIONS)
+    .map(({ description, savedBytes }) => [formatCount(savedBytes), description]);
+  const others = whole.relations.slice(SHOWN_RELATIONS);
+  const remarks =
+    others.length > 0
+      ? [
+          `${others.length} more save ${formatCount(sum(others, (one) => one.savedBytes))} bytes. --json lists them all.`,
+        ]
+      : [];
+  return [{ rows: [['bytes saved', `relation found at ${whole.level}`], ...rows], alignment: 'rl', remarks }];
+}
+
 export function answerFor(study: Study, input: InputStudy): Answer {
   const lines = [`${input.name}: ${describeSample(input)}. Every round trip was verified.`, ...input.notes];
   const columns = study.columns.filter((column) => column.input === input.name);
   const scale = input.rowCount / input.studiedRows;
-  /** For the whole input, where every column was measured so. */
-  const bytesAt = (setting: string): number | undefined => {
-    const together = input.whole?.find(({ level }) => level === setting)?.bytes;
-    return scale * (together ?? sum(columns, (column) => resultFor(column, setting)?.bytes ?? Number.NaN)) || undefined;
-  };
+  /** These two give a size for the whole input, where every column was measured so. */
+  const bytesApart = (setting: string): number | undefined =>
+    scale * sum(columns, (column) => resultFor(column, setting)?.bytes ?? Number.NaN) || undefined;
+  const bytesTogether = (setting: string): number | undefined =>
+    scale * (input.whole?.find(({ level }) => level === setting)?.bytes ?? 0) || undefined;
   const own = study.totals.filter(({ family }) => family === 'colpress').map(({ setting }) => setting);
-  const settings = own.some((setting) => setting in USES) ? own.filter((setting) => setting in USES) : own;
+  const usual = Object.keys(USES).filter((setting) => own.includes(setting));
+  const settings = usual.length > 0 ? usual : own;
   if (input.studiedRows === 0 || columns.length === 0) return { lines, tables: [] };
   if (scale > 1) lines.push('The sizes of the levels are scaled up from the sample.');
 
+  const parquetBytes = bytesApart('parquet zstd');
   const levels = settings.map((setting) => {
-    const bytes = bytesAt(setting) ?? 0;
+    const bytes = bytesTogether(setting) ?? bytesApart(setting) ?? 0;
     return [
       setting,
       USES[setting] ?? 'study',
       formatCount(bytes),
       against(bytes, input.fileBytes),
-      against(bytes, bytesAt('parquet zstd')),
+      against(bytes, parquetBytes),
     ];
   });
-  const shown = settings.includes('small') ? 'small' : settings[0];
-  const sizes = columns.map((column) => ({ column, bytes: resultFor(column, shown)?.bytes ?? 0 }));
-  const total = Math.max(
-    1,
-    sum(sizes, ({ bytes }) => bytes),
-  );
-  const largest = sizes
-    .sort((one, other) => other.bytes - one.bytes)
-    .slice(0, SHOWN_ROWS)
-    .map(({ column, bytes }) => [column.name, typeName(column.type), `${Math.round((100 * bytes) / total)}%`]);
-  const [whole] = input.whole ?? [];
-  const relations = (whole?.relations ?? []).map(({ description, savedBytes }) => [
-    formatCount(savedBytes),
-    description,
-  ]);
+  const apart = settings
+    .filter(bytesTogether)
+    .map((setting) => `${formatCount(bytesApart(setting) ?? 0)} bytes at ${setting}`);
+  const remarks = [
+    ...(apart.length > 0
+      ? [
+          `Here all columns are in one file, where some can be coded against others. The tables below code each column alone, which comes to ${apart.join(' and ')}.`,
+        ]
+      : []),
+    ...(parquetBytes ? [WHOSE_PARQUET] : []),
+  ];
   return {
     lines,
     tables: [
-      { rows: [['use', 'for', 'bytes', 'than your file', 'than Parquet zstd'], ...levels], alignment: 'llrrr' },
-      { rows: [['largest columns', 'type', `share at ${shown}, each alone`], ...largest], alignment: 'llr' },
-      ...(relations.length > 0
-        ? [{ rows: [['bytes saved', `relation found at ${whole.level}`], ...relations], alignment: 'rl' }]
-        : []),
+      {
+        rows: [['use', 'for', 'bytes', 'than your file', 'than Parquet zstd'], ...levels],
+        alignment: 'llrrr',
+        remarks,
+      },
+      largestColumns(columns, settings.includes('small') ? 'small' : settings[0]),
+      ...relationsFound(input),
     ],
   };
 }

@@ -1,5 +1,6 @@
 // The ways to store one column that a study measures. Each is run both ways, and its round trip is checked.
-import { Table, tableFromIPC, tableToIPC } from 'apache-arrow';
+import { Table } from 'apache-arrow';
+import { childFields } from '../arrow/layout.js';
 import { isSameType } from '../arrow/same-type.js';
 import { CODEC_NAMES } from '../codecs/registry.js';
 import { lz4, lzf, pglz, zlib, zstd } from '../codecs/standalone.js';
@@ -13,8 +14,8 @@ import { compress, compressObserved } from '../file/write/compress.js';
 import { MAX_SUBLEVEL } from '../opengauss/job.js';
 import { isAdaptive, LEVELS } from '../unit/settings.js';
 import { areSameBuffers, buffersOf } from './buffers.js';
-import type { Parquet } from './parquet-wasm.js';
-import type { Amounts, Result, Stage, StudyOptions } from './types.js';
+import type { Timer, Timing } from './timing.js';
+import type { FieldSize, Result, Stage, StudyOptions } from './types.js';
 
 /** One column of one slice. */
 export interface Subject {
@@ -22,33 +23,21 @@ export interface Subject {
   readonly buffers: readonly Uint8Array[];
 }
 
-export type Measurement = Omit<Amounts, 'rowCount' | 'plainBytes'> &
-  Pick<Result, 'methods'> & { readonly unitStages: readonly Stage[][] };
+export interface Measurement {
+  readonly bytes: number;
+  readonly encoding: Timing;
+  readonly decoding: Timing;
+  readonly methods: readonly string[];
+  readonly unitStages?: readonly Stage[][];
+  readonly fields?: readonly FieldSize[];
+}
 
 export interface Contender extends Pick<Result, 'setting' | 'family' | 'options'> {
   /** Gives nothing for a column that it cannot hold exactly. */
-  measure(subject: Subject): Measurement | undefined;
+  measure(subject: Subject, timed: Timer): Promise<Measurement | undefined>;
 }
 
-/** A first run may be spent on compiling, so all but slow work is run again, and quick work for this long. */
-const REPEAT_MILLISECONDS = 8;
-const SLOW_MILLISECONDS = 100;
-const MAX_REPEATS = 12;
-
-function timed<Value>(work: () => Value): [value: Value, seconds: number] {
-  const begun = performance.now();
-  const value = work();
-  let best = performance.now() - begun;
-  const deadline = best < SLOW_MILLISECONDS ? performance.now() + REPEAT_MILLISECONDS : 0;
-  for (let repeat = 0; repeat < MAX_REPEATS && performance.now() < deadline; repeat++) {
-    const start = performance.now();
-    work();
-    best = Math.min(best, performance.now() - start);
-  }
-  return [value, best / 1000];
-}
-
-function isRestored({ schema, batches }: Table, { table, buffers }: Subject): boolean {
+export function isRestored({ schema, batches }: Table, { table, buffers }: Subject): boolean {
   const { type } = schema.fields[0];
   return (
     isSameType(type, table.schema.fields[0].type) &&
@@ -68,21 +57,24 @@ function colpressContender(options: NonNullable<Result['options']>): Contender {
     setting: [level, ...Object.entries(others).map((entry) => entry.join('='))].join(' '),
     family: 'colpress',
     options,
-    measure(subject) {
+    async measure(subject, timed) {
       let unitStages: Stage[][] = [];
       const observe = (name: string, bytes: number): void => {
         if (name === 'raw') unitStages.push([]);
         unitStages.at(-1)?.push({ name, bytes });
       };
-      const [file, encodeSeconds] = timed(() => {
+      const [file, encoding] = await timed(() => {
         unitStages = [];
         return compressObserved(subject.table, options, observe);
       });
-      const [restored, decodeSeconds] = timed(() => decompress(file));
+      const [restored, decoding] = await timed(() => decompress(file));
       if (!isRestored(restored, subject)) throw corrupt(`the round trip at ${level} changed a value`);
       // What a file without rows takes is not the column's cost.
       const bytes = file.length - compress(new Table(subject.table.schema)).length;
-      return { bytes, encodeSeconds, decodeSeconds, unitStages, methods: inspect(file).columns[0].methods };
+      const [{ methods, units }] = inspect(file).columns;
+      const isNested = childFields(subject.table.schema.fields[0].type).length > 0;
+      const fields = isNested ? units.map((unit) => ({ name: unit.leaf, bytes: unit.compressedBytes })) : undefined;
+      return { bytes, encoding, decoding, methods, unitStages, fields };
     },
   };
 }
@@ -123,57 +115,23 @@ export function codecContenders(): Contender[] {
   return CODEC_NAMES.map((name) => ({
     setting: name,
     family: 'codec',
-    measure({ buffers }) {
+    async measure({ buffers }, timed) {
       const codec = { lz4, zlib, zstd, pglz, lzf }[name];
-      const [coded, encodeSeconds] = timed(() =>
+      const [coded, encoding] = await timed(() =>
         buffers.map((bytes) =>
           name === 'pglz' ? pglz.compress(bytes, { strategy: 'always' }) : codec.compress(bytes),
         ),
       );
-      const [restored, decodeSeconds] = timed(() =>
+      const [restored, decoding] = await timed(() =>
         coded.map((bytes, index) => (bytes ? codec.decompress(bytes, buffers[index].length) : buffers[index].slice())),
       );
       if (!areSameBuffers(restored, buffers)) throw corrupt(`the round trip through ${name} changed a value`);
       return {
         bytes: sum([...coded.keys()], (index) => (coded[index] ?? buffers[index]).length),
-        encodeSeconds,
-        decodeSeconds,
-        unitStages: [],
+        encoding,
+        decoding,
         methods: [name],
       };
     },
   }));
-}
-
-export function parquetContenders(parquet: Parquet): Contender[] {
-  return (['SNAPPY', 'ZSTD'] as const).map((compression) => {
-    const write = (table: Table): Uint8Array =>
-      parquet.writeParquet(
-        parquet.Table.fromIPCStream(tableToIPC(table)),
-        new parquet.WriterPropertiesBuilder().setCompression(parquet.Compression[compression]).build(),
-      );
-    return {
-      setting: `parquet ${compression.toLowerCase()}`,
-      family: 'parquet',
-      measure(subject) {
-        try {
-          const [file, encodeSeconds] = timed(() => write(subject.table));
-          const [restored, decodeSeconds] = timed(() =>
-            tableFromIPC(parquet.readParquet(file, { batchSize: 65_536 }).intoIPCStream()),
-          );
-          // Parquet renumbers a dictionary's entries, so there the values are compared and not the buffers.
-          const [original, copy] = [subject.table, restored].map((table) => table.getChildAt(0));
-          const isSame =
-            restored.schema.dictionaries.size > 0 ? String(original) === String(copy) : isRestored(restored, subject);
-          const bytes = file.length - write(new Table(subject.table.schema)).length;
-          return isSame
-            ? { bytes, encodeSeconds, decodeSeconds, unitStages: [], methods: [compression.toLowerCase()] }
-            : undefined;
-        } catch {
-          // Parquet lacks some of Arrow's types, and the study's notes say which columns it missed.
-          return undefined;
-        }
-      },
-    };
-  });
 }

@@ -1,22 +1,18 @@
 // Measures every column of a table under every setting.
 
-import { Schema, Table } from 'apache-arrow';
-import { checkTable, repairedSchema, selectColumns } from '../arrow/tables.js';
+import { type Field, type RecordBatch, Schema, Table } from 'apache-arrow';
+import { checkTable, repairedSchema, selectColumns, sliceBatch } from '../arrow/tables.js';
 import { checkBoolean, checkChoice, checkKeys } from '../common/arguments.js';
 import { sum } from '../common/bytes.js';
-import { ColpressError, located } from '../common/errors.js';
+import { ColpressError, located, placed } from '../common/errors.js';
 import type { TableSource } from '../formats/table-source.js';
+import { includeWritingKernels } from '../kernels/kernel-module.js';
 import { buffersOf } from './buffers.js';
-import {
-  type Contender,
-  codecContenders,
-  colpressContenders,
-  type Measurement,
-  parquetContenders,
-} from './contenders.js';
-import { loadParquet } from './parquet-wasm.js';
+import { type Contender, codecContenders, colpressContenders, type Measurement, type Subject } from './contenders.js';
+import { loadParquetContenders } from './parquet-loader.js';
 import { SLICE_ROWS, type Slice, sampleSlices, slicesOf } from './slices.js';
-import { figuresOf, summarize, sumStages } from './summary.js';
+import { figuresOf, sumFields, summarize, sumStages } from './summary.js';
+import { type Timer, timed, warming } from './timing.js';
 import type { Amounts, ColumnStudy, Result, Study, StudyOptions, WholeStudy } from './types.js';
 import { joinWholes, measureWhole, RELATING_LEVELS } from './whole.js';
 
@@ -32,12 +28,16 @@ const OPTION_KEYS: readonly string[] = [
   'signal',
 ];
 
+/** Warming up takes this many rows of up to this many columns. */
+const WARMING_ROWS = 8192;
+const WARMING_COLUMNS = 6;
+
 /** For one column: each contender's measurements, slice by slice. */
 type Tally = (Measurement & Amounts)[][];
 
 async function peerContenders(notes: string[]): Promise<Contender[]> {
   try {
-    return [...codecContenders(), ...parquetContenders(await loadParquet())];
+    return [...codecContenders(), ...(await loadParquetContenders())];
   } catch (error) {
     if (!(error instanceof ColpressError)) throw error;
     notes.push(`${error.message}.`);
@@ -45,31 +45,60 @@ async function peerContenders(notes: string[]): Promise<Contender[]> {
   }
 }
 
-function measureColumn(
-  slice: Slice,
-  schema: Schema,
-  index: number,
+function subjectOf(all: readonly RecordBatch[], field: Field, index: number): Subject {
+  const schema = new Schema([field]);
+  const batches = all.map((batch) => selectColumns(batch, schema, [index]));
+  const chunks = batches.map((batch) => batch.data.children[0]);
+  return {
+    table: new Table(schema, batches),
+    buffers: located({ column: field.name }, () => buffersOf(field.type, chunks)),
+  };
+}
+
+function measured(contender: Contender, subject: Subject, timer: Timer): Promise<Measurement | undefined> {
+  const column = subject.table.schema.fields[0].name;
+  return contender.measure(subject, timer).catch((error) => Promise.reject(placed({ column }, error)));
+}
+
+/** Without this, whatever is measured first would pay for compiling the code that all the others use. */
+async function warmUp(
+  { batches: [first] }: Slice,
+  { fields }: Schema,
   contenders: readonly Contender[],
-  tally: Tally,
-): void {
-  const batches = slice.batches.map((batch) => selectColumns(batch, schema, [index]));
-  const buffers = buffersOf(
-    schema.fields[0].type,
-    batches.map((batch) => batch.data.children[0]),
+): Promise<void> {
+  const batches = [sliceBatch(first, 0, Math.min(first.numRows, WARMING_ROWS))];
+  const firstOfEachType = [...fields.keys()].filter(
+    (index) => fields.findIndex(({ typeId }) => typeId === fields[index].typeId) === index,
   );
-  const amounts = { rowCount: slice.end - slice.start, plainBytes: sum(buffers, (bytes) => bytes.length) };
+  for (const index of [...new Set([...firstOfEachType, ...fields.keys()])].slice(0, WARMING_COLUMNS))
+    for (const contender of contenders) await measured(contender, subjectOf(batches, fields[index], index), warming);
+}
+
+async function measureColumn(subject: Subject, contenders: readonly Contender[], tally: Tally): Promise<void> {
+  const amounts = { rowCount: subject.table.numRows, plainBytes: sum(subject.buffers, (bytes) => bytes.length) };
   for (const [place, contender] of contenders.entries()) {
-    const measurement = contender.measure({ table: new Table(schema, batches), buffers });
-    if (measurement) tally[place].push({ ...measurement, ...amounts });
+    const measurement = await measured(contender, subject, timed);
+    if (!measurement) continue;
+    const { encoding, decoding } = measurement;
+    tally[place].push({
+      ...measurement,
+      ...amounts,
+      encodeSeconds: encoding.seconds,
+      decodeSeconds: decoding.seconds,
+      isEncodeSteady: encoding.isSteady,
+      isDecodeSteady: decoding.isSteady,
+    });
   }
 }
 
 function resultOf(contender: Contender, parts: Tally[number]): Result {
+  const fields = sumFields(parts.flatMap((part) => part.fields ?? []));
   return {
     ...figuresOf(contender, parts),
     ...(contender.options && { options: contender.options }),
     methods: [...new Set(parts.flatMap((part) => part.methods))],
-    stages: sumStages(parts.flatMap((part) => part.unitStages)),
+    stages: sumStages(parts.flatMap((part) => part.unitStages ?? [])),
+    ...(fields.length > 0 && { fields }),
   };
 }
 
@@ -79,6 +108,7 @@ export async function studySource(
   options: StudyOptions,
 ): Promise<Study> {
   checkKeys('options', options, OPTION_KEYS);
+  includeWritingKernels();
   const goal = checkChoice('goal', options.goal ?? 'size', ['size', 'speed']);
   const notes: string[] = [];
   const contenders = [
@@ -97,15 +127,14 @@ export async function studySource(
     contenders.some((contender) => contender.options?.level === level),
   );
   for await (const slice of sample) {
+    if (ranges.length === 0) await warmUp(slice, schema, contenders);
     ranges.push([slice.start, slice.end]);
     for (const [index, field] of schema.fields.entries()) {
       options.onProgress?.(field.name);
       // A pause lets a page paint, and a signal arrive.
       await new Promise((resolve) => setTimeout(resolve));
       options.signal?.throwIfAborted();
-      located({ column: field.name }, () =>
-        measureColumn(slice, new Schema([field]), index, contenders, tallies[index]),
-      );
+      await measureColumn(subjectOf(slice.batches, field, index), contenders, tallies[index]);
     }
     if (schema.fields.length > 1) wholes.push(...wholeLevels.map((level) => measureWhole(slice, schema, level)));
   }

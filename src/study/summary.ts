@@ -1,7 +1,7 @@
 // Totals and recommendations from the measurements of single columns.
 import { sum } from '../common/bytes.js';
 import type { ColumnOptions } from '../unit/settings.js';
-import type { Amounts, ColumnStudy, Figures, Goal, InputStudy, Result, Stage, Study } from './types.js';
+import type { Amounts, ColumnStudy, FieldSize, Figures, Goal, InputStudy, Result, Stage, Study } from './types.js';
 
 /** For speed, the fastest setting among those within this factor of the smallest. */
 const SIZE_TOLERANCE = 2;
@@ -18,6 +18,10 @@ const STAGE_ORDER: readonly string[] = [
   'zlib',
 ];
 const LEAST_SECONDS = 1e-6;
+/** On shorter columns than this, the time is mostly that of a call, and says little of the speed. */
+const LEAST_TIMED_BYTES = 8192;
+/** A sum of times can be trusted if this much of it can, since the errors of the rest partly cancel out. */
+const LEAST_STEADY_SHARE = 0.5;
 
 function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
   const groups = new Map<string, Item[]>();
@@ -39,6 +43,9 @@ export function figuresOf(
   const [encodeSpeed, decodeSpeed] = [encodeSeconds, decodeSeconds].map(
     (seconds) => plainBytes / 1e6 / Math.max(seconds, LEAST_SECONDS),
   );
+  const isSteady = (flag: 'isEncodeSteady' | 'isDecodeSteady', time: 'encodeSeconds' | 'decodeSeconds'): boolean =>
+    plainBytes >= LEAST_TIMED_BYTES * parts.length &&
+    sum(parts, (part) => (part[flag] ? part[time] : 0)) >= LEAST_STEADY_SHARE * sum(parts, (part) => part[time]);
   const ratio = plainBytes / Math.max(1, bytes);
   const bitsPerValue = (8 * bytes) / Math.max(1, rowCount);
   return {
@@ -53,6 +60,8 @@ export function figuresOf(
     decodeSeconds,
     encodeSpeed,
     decodeSpeed,
+    isEncodeSteady: isSteady('isEncodeSteady', 'encodeSeconds'),
+    isDecodeSteady: isSteady('isDecodeSteady', 'decodeSeconds'),
   };
 }
 
@@ -65,6 +74,14 @@ export function sumStages(units: readonly (readonly Stage[])[]): Stage[] {
       bytes: sum(units, (stages) => stages.findLast((stage) => STAGE_ORDER.indexOf(stage.name) <= rank)?.bytes ?? 0),
     };
   });
+}
+
+export function sumFields(parts: readonly FieldSize[]): FieldSize[] {
+  const fields = [...groupBy(parts, (part) => part.name)].map(([name, own]) => ({
+    name,
+    bytes: sum(own, (part) => part.bytes),
+  }));
+  return fields.sort((one, other) => other.bytes - one.bytes);
 }
 
 function totalsOf(columns: readonly ColumnStudy[]): Figures[] {

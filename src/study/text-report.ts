@@ -3,23 +3,13 @@
 import { csvCell } from '../formats/csv/writer.js';
 import { formatCount, formatFigure, formatTable, wrapped } from '../terminal/layout.js';
 import { type AnswerTable, answerFor } from './answer.js';
+import { FIGURE_HEADINGS, figureCells, remarksOnSpeeds, stagesText } from './figures.js';
 import { resultFor } from './summary.js';
 import { typeName } from './type-names.js';
-import type { ColumnStudy, Figures, Result, Study } from './types.js';
+import type { ColumnStudy, Figures, Study } from './types.js';
 
 /** As many settings as fit beside a name. */
 const MATRIX_SETTINGS = 7;
-const FIGURE_HEADINGS: readonly string[] = ['bytes', 'ratio', 'bits/value', 'encode MB/s', 'decode MB/s'];
-
-function figureCells({ bytes, ratio, bitsPerValue, encodeSpeed, decodeSpeed }: Figures): string[] {
-  return [
-    formatCount(bytes),
-    formatFigure(ratio),
-    formatFigure(bitsPerValue),
-    formatCount(encodeSpeed),
-    formatCount(decodeSpeed),
-  ];
-}
 
 /** Each level's smallest setting, then the smaller Parquet. */
 function headlineSettings({ totals }: Study): [heading: string, setting: string][] {
@@ -31,10 +21,6 @@ function headlineSettings({ totals }: Study): [heading: string, setting: string]
   return [...best].slice(-MATRIX_SETTINGS).map(([heading, { setting }]) => [heading, setting]);
 }
 
-export function stagesText({ stages }: Result): string {
-  return stages.map(({ name, bytes }) => `${name} ${bytes}`).join(' > ');
-}
-
 function detailsOf(column: ColumnStudy): string {
   const own = column.results.filter(({ family }) => family === 'colpress');
   return [
@@ -42,6 +28,9 @@ function detailsOf(column: ColumnStudy): string {
     formatTable(
       [['setting', ...FIGURE_HEADINGS], ...column.results.map((result) => [result.setting, ...figureCells(result)])],
       'lrrrrr',
+    ),
+    ...(resultFor(column, column.recommended)?.fields ?? []).map(({ name, bytes }) =>
+      wrapped(`- ${name}: ${formatCount(bytes)} bytes at ${column.recommended}`),
     ),
     ...own.map((result) =>
       wrapped(`${result.setting}: ${result.stages.length > 0 ? stagesText(result) : result.methods.join(', ')}`),
@@ -54,6 +43,10 @@ function relationLines([[, heading], ...rows]: AnswerTable['rows']): string {
   return [`Each ${heading}:`, ...rows.map(([bytes, description]) => `- ${description}: saves ${bytes} bytes`)]
     .map(wrapped)
     .join('');
+}
+
+function answerText({ rows, alignment, remarks = [] }: AnswerTable): string {
+  return (alignment === 'rl' ? relationLines(rows) : formatTable(rows, alignment)) + remarks.map(wrapped).join('');
 }
 
 export function textReport(study: Study, withDetails: boolean): string {
@@ -78,7 +71,7 @@ export function textReport(study: Study, withDetails: boolean): string {
     });
     return [
       lines.map(wrapped).join(''),
-      ...tables.map(({ rows, alignment }) => (alignment === 'rl' ? relationLines(rows) : formatTable(rows, alignment))),
+      ...tables.map(answerText),
       formatTable(
         [
           ['ratio by column', 'type', ...headings],
@@ -97,9 +90,9 @@ export function textReport(study: Study, withDetails: boolean): string {
       `l${numeric}`,
     ),
     formatTable(
-      [['in all', ...FIGURE_HEADINGS], ...study.totals.map((total) => [total.setting, ...figureCells(total)])],
+      [['columns alone', ...FIGURE_HEADINGS], ...study.totals.map((total) => [total.setting, ...figureCells(total)])],
       'lrrrrr',
-    ),
+    ) + remarksOnSpeeds(study.totals).map(wrapped).join(''),
   ].join('\n');
 }
 
@@ -113,9 +106,11 @@ export function csvReport({ columns }: Study): string {
       ...[result.ratio, result.bitsPerValue, result.encodeSpeed, result.decodeSpeed].map((figure) => figure.toFixed(3)),
       ...[result.methods.join(' '), stagesText(result)].map(text),
       result.setting === column.recommended,
+      result.isEncodeSteady,
+      result.isDecodeSteady,
     ]),
   );
   const header =
-    'input,column,type,setting,family,rows,plain_bytes,bytes,ratio,bits_per_value,encode_mb_s,decode_mb_s,methods,stages,recommended';
+    'input,column,type,setting,family,rows,plain_bytes,bytes,ratio,bits_per_value,encode_mb_s,decode_mb_s,methods,stages,recommended,encode_steady,decode_steady';
   return `${[header, ...rows.map((row) => row.join(','))].join('\n')}\n`;
 }

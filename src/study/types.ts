@@ -31,6 +31,9 @@ export interface Amounts {
   readonly bytes: number;
   readonly encodeSeconds: number;
   readonly decodeSeconds: number;
+  /** Whether each time can be trusted: there were enough bytes to time, and repeated runs agreed. */
+  readonly isEncodeSteady: boolean;
+  readonly isDecodeSteady: boolean;
 }
 
 export interface Figures extends Amounts {
@@ -50,12 +53,20 @@ export interface Stage {
   readonly bytes: number;
 }
 
+export interface FieldSize {
+  /** Its dotted path. That of a list or a struct itself stands for its lengths and its nulls. */
+  readonly name: string;
+  readonly bytes: number;
+}
+
 export interface Result extends Figures {
   /** For colpress's own settings. */
   readonly options?: ColumnOptions & { readonly rowsPerUnit?: number };
   readonly methods: readonly string[];
   /** For the openGauss levels. */
   readonly stages: readonly Stage[];
+  /** For a nested column at colpress's own settings: its fields, from the largest down. */
+  readonly fields?: readonly FieldSize[];
 }
 
 export interface ColumnStudy {

@@ -17,9 +17,11 @@ import { tmpdir } from 'node:os';
 import { extname, join, resolve } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { compress, decompress, open } from 'colpress';
+import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
+import { KERNELS_BASE64 } from '../../src/kernels/generated/all-kernels.js';
 import { LEVELS } from '../support/data.js';
 import { assertSameTable, assertSameValues } from '../support/same.js';
 
@@ -136,10 +138,33 @@ test('the example page answers a query from a part of the file, and draws it', a
   if (process.env.COLPRESS_SCREENSHOT) await page.screenshot({ path: process.env.COLPRESS_SCREENSHOT });
 });
 
-test("a page that only reads does without zstd's encoder", () => {
-  const sizeOf = (name) => {
-    const assets = join(root, name, 'dist/assets');
-    return Math.max(...readdirSync(assets).map((file) => readFileSync(join(assets, file)).length));
-  };
-  expect(sizeOf('example')).toBeLessThan(sizeOf('app') - 500_000);
+test('a page that only reads does without the encoders, and reads the frozen files all the same', async () => {
+  const stdin = { contents: "export { decompress } from 'colpress';", resolveDir: root };
+  const outfile = join(root, 'reader.mjs');
+  const { warnings } = await build({ stdin, outfile, bundle: true, format: 'esm', external: ['apache-arrow'] });
+  const code = readFileSync(outfile, 'utf8');
+  expect([warnings, code.includes('draft('), code.match(/'AGFzbQ|"AGFzbQ/g).length]).toEqual([[], false, 2]);
+  expect(code).not.toContain(KERNELS_BASE64);
+  const reader = await import(outfile);
+  for (const name of readdirSync('test/fixtures/frozen', { recursive: true }).filter((path) =>
+    path.endsWith('.colp'),
+  )) {
+    const bytes = readFileSync(join('test/fixtures/frozen', name));
+    assertSameValues(reader.decompress(bytes), decompress(bytes));
+  }
+});
+
+test('where WebAssembly cannot be compiled from bytes, the error says so', async () => {
+  const page = await browser.newPage();
+  await page.route('**/index.html', async (route) =>
+    route.fulfill({
+      response: await route.fetch(),
+      headers: { 'Content-Type': 'text/html', 'Content-Security-Policy': "script-src 'self'" },
+    }),
+  );
+  await page.goto(`${origin}/app/dist/index.html`);
+  const outcome = await page.evaluate(() =>
+    globalThis.checks.page('fast').catch(({ name, code, message }) => [name, code, message]),
+  );
+  expect(outcome).toEqual(['ColpressError', 'UNSUPPORTED', expect.stringContaining('cannot be compiled from bytes')]);
 });

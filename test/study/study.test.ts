@@ -1,13 +1,17 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { Table, tableToIPC } from 'apache-arrow';
+import { readFileSync, statSync } from 'node:fs';
+import { DuckDBInstance } from '@duckdb/node-api';
+import { Field, Int32, Struct, Table, tableToIPC, Utf8, vectorFromArray } from 'apache-arrow';
 import { compress, inspect, study } from 'colpress';
 import { parseHTML } from 'linkedom';
 import Papa from 'papaparse';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { generateTable } from '../../datasets/generated.js';
-import { realPath } from '../../datasets/real.js';
+import { loadTable, REAL_TABLES, realPath } from '../../datasets/real.js';
+import { figureCells } from '../../src/study/figures.js';
 import { placeLabels } from '../../src/study/labels.js';
+import { toParquet } from '../../src/study/parquet.js';
+import { timed } from '../../src/study/timing.js';
 import { tableOfEveryType } from '../support/columns.js';
 import { command } from '../support/command.js';
 import { LEVELS } from '../support/data.js';
@@ -109,8 +113,8 @@ test('the command fits 80 columns, and its reports keep names as text', async ()
   const { document } = parseHTML(readFileSync(at('r.html'), 'utf8'));
   expect([
     document.querySelectorAll('script, img, link, [src], [href]').length,
-    document.querySelectorAll('svg').length,
-  ]).toEqual([0, 4]);
+    document.querySelectorAll('svg').length >= 2,
+  ]).toEqual([0, true]);
   expect(document.querySelector('summary b').textContent).toBe(names[0]);
 
   const rows = Papa.parse((await command(['study', input, '--csv', '--save-options', at('o.json')])).out.trim(), {
@@ -154,4 +158,81 @@ test('the labels of a crowded chart do not cover each other', () => {
   const touch = (one, other) =>
     Math.abs(one.y - other.y) < 12 && Math.abs(one.x - other.x) < 3 * (one.text.length + other.text.length);
   expect(places.filter((one) => places.some((other) => other !== one && touch(one, other)))).toEqual([]);
+});
+
+test.each(REAL_TABLES)("the Parquet of %s is within a tenth of the smaller of DuckDB's and pyarrow's", async (name) => {
+  const at = scratch();
+  const real = await loadTable(realPath(name));
+  const { totals } = await study(real, { levels: ['none'] });
+  const connection = await (await DuckDBInstance.create()).connect();
+  const python = process.env.COLPRESS_PYTHON;
+  for (const codec of ['snappy', 'zstd']) {
+    const ours = at('ours.parquet', await toParquet(real, codec.toUpperCase()));
+    await connection.run(`COPY (FROM '${ours}') TO '${at('duckdb')}' (FORMAT parquet, COMPRESSION ${codec})`);
+    const copy = `import sys, pyarrow.parquet as p; p.write_table(p.read_table(sys.argv[1]), sys.argv[2], compression='${codec}')`;
+    if (python) expect(spawnSync(python, ['-c', copy, ours, at('pyarrow')]).status).toBe(0);
+    const theirs = Math.min(...['duckdb', ...(python ? ['pyarrow'] : [])].map((writer) => statSync(at(writer)).size));
+    const { bytes } = totals.find(({ setting }) => setting === `parquet ${codec}`);
+    expect(Math.abs(bytes / theirs - 1), codec).toBeLessThan(0.1);
+  }
+});
+
+test('DuckDB reads the values of our Snappy, with long literals and long matches among them', async () => {
+  const texts = [
+    generateTable(2000, 1, 0, ['uuid']).getChildAt(0).toArray().join(''),
+    'ab'.repeat(70_000),
+    'x'.repeat(61),
+    '',
+  ];
+  const path = scratch()('t.parquet', await toParquet(new Table({ text: vectorFromArray(texts) }), 'SNAPPY'));
+  const connection = await (await DuckDBInstance.create()).connect();
+  expect((await connection.runAndReadAll(`FROM '${path}'`)).getRows().flat()).toEqual(texts);
+});
+
+test('the opening table has every level, and says why its totals differ and whose Parquet it is', async () => {
+  const { out } = await command(['study', scratch()('in.arrow', tableToIPC(relatedTable('sum', 2000)))]);
+  const opening = out.slice(0, out.indexOf('largest columns')).replace(/\s+/g, ' ');
+  for (const level of LEVELS.slice(1)) expect(opening).toMatch(new RegExp(` ${level} [a-zG, ]+ [\\d,]+ `));
+  const alone = /^small +([\d,]+) /m.exec(out.slice(out.indexOf('columns alone')))[1];
+  expect(opening).toContain(`each column alone, which comes to ${alone} bytes at small`);
+  expect(opening).toContain("colpress's own code");
+});
+
+test('a nested column shows which fields take its bytes', async () => {
+  const records = Array.from({ length: 3000 }, (_, row) => ({
+    id: row,
+    user: { name: `n${Math.imul(row, row * 0x9e3779b1)}` },
+  }));
+  const nested = new Table({
+    event: vectorFromArray(
+      records,
+      new Struct([new Field('id', new Int32()), new Field('user', new Struct([new Field('name', new Utf8())]))]),
+    ),
+  });
+  const [{ results }] = (await study(nested, { levels: ['small'], peers: false })).columns;
+  expect(results[0].fields[0].name).toBe('event.user.name');
+  expect(results[0].fields[0].bytes).toBeGreaterThan(0.8 * results[0].bytes);
+  const { out } = await command([
+    'study',
+    scratch()('in.arrow', tableToIPC(nested)),
+    '--levels',
+    'small',
+    '--no-peers',
+  ]);
+  expect(out).toMatch(/^event +struct +100%\n- user.name +\d\d%/m);
+});
+
+test('no speed is shown for a short column, or where two rounds of runs disagree', async () => {
+  const { totals } = await study(table.slice(0, 50), { levels: ['fast'], peers: false });
+  expect(figureCells(totals[0]).slice(3)).toEqual(['-', '-']);
+  const timingOf = async (...durations) => {
+    let now = 0;
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now);
+    const work = () => {
+      now += durations.shift();
+    };
+    return (await timed(work).finally(() => clock.mockRestore()))[1];
+  };
+  expect(await timingOf(10, 11)).toEqual({ seconds: 0.01, isSteady: true });
+  expect(await timingOf(40, 10)).toEqual({ seconds: 0.01, isSteady: false });
 });

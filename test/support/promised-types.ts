@@ -13,13 +13,13 @@ export function promisedNames(entries) {
     !symbol.name.startsWith('__@') &&
     !(ts.getCombinedModifierFlags(symbol.declarations[0]) & ts.ModifierFlags.Private);
 
-  /** `around` holds the types on the way here, so that one which contains itself ends. */
+  /** `around` holds the types on the way here and their alternatives, so that a type which contains itself ends. */
   function* linesOf(type, path, around) {
     const members = type.isUnion() ? type.types : [type];
     const choices = members.filter((member) => member.isStringLiteral()).map((member) => member.value);
     if (choices.length > 0) yield `${path} = ${choices.sort().join(' | ')}`;
     for (const member of members.filter((own) => own.flags & ts.TypeFlags.StructuredType && !around.includes(own))) {
-      const inner = (own, step) => linesOf(own, path + step, [...around, member]);
+      const inner = (own, step) => linesOf(own, path + step, [...around, ...(type.aliasSymbol ? members : [member])]);
       const isReference = member.objectFlags & ts.ObjectFlags.Reference;
       const held = isReference ? checker.getTypeArguments(member) : [member.getStringIndexType()].filter(Boolean);
       for (const element of held) yield* inner(element, '');

@@ -48,5 +48,5 @@ longTest.each([
   );
   expect(row).toEqual(['399999', '€']);
   expect(notes.join()).toMatch('One thread was used');
-  expect(studied).toMatch('mark parquet-wasm as external');
+  expect(studied).toMatch('parquet zstd');
 });

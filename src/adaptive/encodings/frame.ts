@@ -5,8 +5,9 @@ import { corrupt } from '../../common/errors.js';
 import { kernels, readI64 } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
 import { bodyOfSize, bodyReader, convertedCodes, decodeConverted, mapRows } from '../decode.js';
-import type { Encoder } from '../encoder.js';
+import type { Draft, Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
+import type { Input } from '../input.js';
 
 const HALF_RANGE = 2n ** 31n;
 const BODY_BYTES = 16;
@@ -61,42 +62,45 @@ export const frame: Encoding = {
 };
 
 /** Only with `hasShortBodies` are the base and the divisor written as svarints. */
-const encoderWith = ({ hasShortBodies }: { hasShortBodies: boolean }): Encoder<'quotients'> => ({
-  encoding: frame,
-  draft({ values: { pointer, count, width }, range: { minimum, maximum } }) {
-    const divisor = BigInt.asUintN(64, kernels().commonDivisor(pointer, count, width, minimum)) || 1n;
-    const spread = (maximum - minimum) / divisor;
-    const quotientWidth = spread < 2n * HALF_RANGE ? 4 : 8;
-    if (divisor === 1n && quotientWidth === width) return undefined;
-    // Quotients keep the values' signs where they can, since differences gather around 0.
-    let lowest = minimum / divisor;
-    if (quotientWidth === 4 && (lowest < -HALF_RANGE || lowest + spread >= HALF_RANGE))
-      lowest = spread < HALF_RANGE ? 0n : -HALF_RANGE;
-    const quotients = allocateValues(count, quotientWidth);
-    kernels().toQuotients({
-      values: pointer,
-      count,
-      width,
-      minimum,
-      divisor,
-      lowest,
-      outputWidth: quotientWidth,
-      output: quotients.pointer,
-    });
-    const base = minimum - lowest * divisor;
-    const isShort = hasShortBodies && -MAX_SHORT_NUMBER < base && base < MAX_SHORT_NUMBER && divisor < MAX_SHORT_NUMBER;
-    const body = isShort
-      ? new ByteWriter().signedVarint(Number(base)).signedVarint(Number(divisor)).copy()
-      : bytesOf(BigInt64Array.of(base, divisor));
-    return {
-      parameters: [(quotientWidth === 8 ? IS_WIDE : 0) + (isShort ? HAS_SHORT_BODY : 0)],
-      body: [body],
-      children: { quotients },
-    };
-  },
-});
+function draftOf(
+  { values, range }: Input,
+  { hasShortBodies }: { hasShortBodies: boolean },
+): Draft<'quotients'> | undefined {
+  const { pointer, count, width } = values;
+  const { minimum, maximum } = range;
+  const divisor = BigInt.asUintN(64, kernels().commonDivisor(pointer, count, width, minimum)) || 1n;
+  const spread = (maximum - minimum) / divisor;
+  const quotientWidth = spread < 2n * HALF_RANGE ? 4 : 8;
+  if (divisor === 1n && quotientWidth === width) return undefined;
+  // Quotients keep the values' signs where they can, since differences gather around 0.
+  let lowest = minimum / divisor;
+  if (quotientWidth === 4 && (lowest < -HALF_RANGE || lowest + spread >= HALF_RANGE))
+    lowest = spread < HALF_RANGE ? 0n : -HALF_RANGE;
+  const quotients = allocateValues(count, quotientWidth);
+  kernels().toQuotients({
+    values: pointer,
+    count,
+    width,
+    minimum,
+    divisor,
+    lowest,
+    outputWidth: quotientWidth,
+    output: quotients.pointer,
+  });
+  const base = minimum - lowest * divisor;
+  const isShort = hasShortBodies && -MAX_SHORT_NUMBER < base && base < MAX_SHORT_NUMBER && divisor < MAX_SHORT_NUMBER;
+  const body = isShort
+    ? new ByteWriter().signedVarint(Number(base)).signedVarint(Number(divisor)).copy()
+    : bytesOf(BigInt64Array.of(base, divisor));
+  return {
+    parameters: [(quotientWidth === 8 ? IS_WIDE : 0) + (isShort ? HAS_SHORT_BODY : 0)],
+    body: [body],
+    children: { quotients },
+  };
+}
 
 export const frameEncoder: Encoder<'quotients'> = {
-  ...encoderWith({ hasShortBodies: true }),
-  forVersion2: encoderWith({ hasShortBodies: false }),
+  encoding: frame,
+  draft: (input) => draftOf(input, { hasShortBodies: true }),
+  forVersion2: { encoding: frame, draft: (input) => draftOf(input, { hasShortBodies: false }) },
 };

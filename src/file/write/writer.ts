@@ -1,6 +1,7 @@
 import type { RecordBatch, Schema } from 'apache-arrow';
 import { decodeSchema, encodeSchema } from '../../arrow/schema-codec.js';
 import { ColpressError, invalid } from '../../common/errors.js';
+import { includeWritingKernels } from '../../kernels/kernel-module.js';
 import { writeHeader } from '../format/envelope.js';
 import type { EncodedSection } from './assemble-section.js';
 import { FooterWriter } from './footer-writer.js';
@@ -20,6 +21,7 @@ export class FileWriter {
     schema: Pick<Schema, 'fields' | 'metadata'>,
     private readonly options: WriteOptions,
   ) {
+    includeWritingKernels();
     const schemaBytes = encodeSchema(schema, options.limits);
     let readBack: Schema;
     try {

@@ -67,5 +67,6 @@ export * from './xxhash';
 export function heapBase(): usize {
   return __heap_base;
 }
+export * from './codecs/snappy';
 export * from './groups';
 export * from './patterns';

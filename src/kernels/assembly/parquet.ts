@@ -2,51 +2,8 @@
 // Packed values lie from the lowest bit up. A plain byte array is a u32 length and then its bytes.
 // Strings come out as `count + 1` u32 offsets and their joined bytes. The decoders return FAILED on bad input.
 
-import { byteMask, copyLoosely, copyMatch, element, FAILED, offsetAt, setElement } from './memory';
+import { copyLoosely, element, FAILED, offsetAt, setElement } from './memory';
 import { writeVarint } from './varint';
-
-const LITERAL: usize = 0;
-const NEAR_COPY: usize = 1;
-const MIDDLE_COPY: usize = 2;
-/** A literal's length from this value on says how many bytes hold the real length. */
-const LONG_LITERAL: usize = 60;
-
-/** Decodes the elements that follow a Snappy block's length. Returns the size written, at most `capacity`. */
-export function snappyDecode(input: usize, byteLength: usize, output: usize, capacity: usize): i32 {
-  const end = input + byteLength;
-  const outputEnd = output + capacity;
-  let target = output;
-  while (input < end) {
-    const tag = usize(load<u8>(input++));
-    const kind = tag & 3;
-    let length = tag >> 2;
-    if (kind === LITERAL) {
-      if (length >= LONG_LITERAL) {
-        const lengthBytes = length - LONG_LITERAL + 1;
-        length = usize(load<u64>(input) & byteMask(lengthBytes));
-        input += lengthBytes;
-        if (input > end) return FAILED;
-      }
-      if (length >= end - input || length >= outputEnd - target) return FAILED;
-      copyLoosely(target, input, ++length);
-      input += length;
-    } else {
-      let distance: usize;
-      if (kind === NEAR_COPY) {
-        length = (length & 7) + 4;
-        distance = ((tag >> 5) << 8) | load<u8>(input++);
-      } else {
-        length++;
-        distance = kind === MIDDLE_COPY ? load<u16>(input) : load<u32>(input);
-        input += kind === MIDDLE_COPY ? 2 : 4;
-      }
-      if (distance - 1 >= target - output || length > outputEnd - target) return FAILED;
-      copyMatch(target, distance, length);
-    }
-    target += length;
-  }
-  return input === end ? i32(target - output) : FAILED;
-}
 
 /** Packs `count` u32s at up to 32 bits each. The last byte is padded with zeros. */
 function packBits(values: usize, count: usize, bitWidth: usize, output: usize): void {

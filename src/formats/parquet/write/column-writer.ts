@@ -10,16 +10,23 @@ import { stage, stageSlots } from '../../../unit/staging.js';
 import { leafOfStored, type Stored, storedOf } from '../read/page-values.js';
 import { type ColumnMetadata, Compression, PageEncoding, Physical } from '../structures.js';
 import { ENDED, type Entries, type ShreddedColumn } from './nesting.js';
-import { dataPages, dictionaryPage, type WrittenPage } from './pages.js';
+import { dataPages, dictionaryPage, type PageCodec, type WrittenPage } from './pages.js';
 import type { WritePlan } from './schema.js';
 import { ChunkBounds } from './statistics.js';
 import type { StoredType } from './types.js';
 
 /** A dictionary that has halved the number of values may grow to this size. */
 const MAX_DICTIONARY_BYTES = 8 * 2 ** 20;
-/** One that has not yet is kept up to this size, if some values repeat and more rows are to come. */
+/** One that has not yet is kept up to this size, if some values repeat. */
 const MAX_UNPROVEN_DICTIONARY_BYTES = 2 ** 20;
 const MAX_UNPROVEN_DISTINCT_SHARE = 0.99;
+
+/** A dictionary with fewer entries than this share of the values is sure to pay. */
+const LEAST_DOUBTFUL_DISTINCT_SHARE = 0.1;
+
+function sizeOf(pages: readonly WrittenPage[]): number {
+  return sum(pages, (page) => page.bytes.length);
+}
 
 /** For each entry that has a value, its place among the leaf's non-null values; and whether those are all, in order. */
 function placesOf({ rows }: Entries, { validity, rowCount }: Leaf): { places: Uint32Array; isWhole: boolean } {
@@ -41,7 +48,7 @@ export class ColumnWriter {
   private readonly type: StoredType;
   private readonly stored: Stored;
   private readonly bounds: ChunkBounds;
-  private readonly pages: WrittenPage[] = [];
+  private pages: WrittenPage[] = [];
   private readonly isArrowDictionary: boolean;
   /** The distinct values that the pages so far point to, in their stored form. */
   private dictionary?: Leaf;
@@ -50,7 +57,10 @@ export class ColumnWriter {
   private entryCount: number = 0;
   private valueCount: number = 0;
 
-  constructor({ plan, leaf, isDictionary }: ShreddedColumn) {
+  constructor(
+    { plan, leaf, isDictionary }: ShreddedColumn,
+    private readonly codec: PageCodec,
+  ) {
     this.plan = plan;
     this.type = plan.stored as StoredType;
     this.stored = storedOf(this.type);
@@ -62,7 +72,7 @@ export class ColumnWriter {
   /** The memory that ending the row group would free. An Arrow dictionary would be written again, and so stay. */
   get heldBytes(): number {
     const dictionaryBytes = this.isArrowDictionary ? 0 : (this.dictionary?.values.length ?? 0);
-    return dictionaryBytes + sum(this.pages, (page) => page.bytes.length);
+    return dictionaryBytes + sizeOf(this.pages);
   }
 
   get categoryCount(): number {
@@ -80,10 +90,23 @@ export class ColumnWriter {
       const own = isWhole ? all : gather(all, copyInValues(places));
       this.bounds.add(own);
       const values = this.inStoredForm(own);
-      const codes = this.isPlain ? undefined : this.codesOf(values, isLastPortion);
+      const isOnlyPortion = isLastPortion && this.pages.length === 0;
+      const codes = this.isPlain ? undefined : this.codesOf(values);
       this.isPlain ||= !codes && values.count > 0;
-      this.pages.push(...dataPages(column, codes ?? values, codes && this.dictionary?.rowCount));
+      this.pages.push(...dataPages(column, this.codec, codes ?? values, codes && this.dictionary?.rowCount));
+      if (codes && isOnlyPortion) this.tryPlain(column, values);
     });
+  }
+
+  /** Codes that all differ hide from the codec what sorted or smooth values have in common, so the sizes decide. */
+  private tryPlain(column: ShreddedColumn, values: Values): void {
+    const dictionary = this.dictionary as Leaf;
+    if (dictionary.rowCount < LEAST_DOUBTFUL_DISTINCT_SHARE * values.count) return;
+    const plain = [...dataPages(column, this.codec, values)];
+    const entries = dictionaryPage(stageSlots(dictionary), this.stored.physical, this.codec);
+    if (sizeOf(plain) >= sizeOf([entries, ...this.pages])) return;
+    this.pages = plain;
+    this.dictionary = undefined;
   }
 
   private inStoredForm(values: Values): Values {
@@ -95,15 +118,15 @@ export class ColumnWriter {
   private addCategories(column: ShreddedColumn, categories: Values, places: Values): void {
     const { entries, codes } = numberValues(this.inStoredForm(categories));
     this.dictionary ??= leafOfStored(entries, this.stored);
-    this.pages.push(...dataPages(column, gather(codes, places), entries.count));
+    this.pages.push(...dataPages(column, this.codec, gather(codes, places), entries.count));
   }
 
   /** Adds the values to the dictionary and gives their codes, unless that would not pay. */
-  private codesOf(values: Values, isLastPortion: boolean): Values | undefined {
+  private codesOf(values: Values): Values | undefined {
     const known = this.dictionary;
     // Entries are numbered in order of first appearance, so with the known ones in front they keep their codes.
     const all = known ? stageSlots(concatLeaves(known.type, [known, leafOfStored(values, this.stored)])) : values;
-    const maxEntries = Math.floor(this.valueCount * (isLastPortion && !known ? 0.5 : MAX_UNPROVEN_DISTINCT_SHARE));
+    const maxEntries = Math.floor(this.valueCount * MAX_UNPROVEN_DISTINCT_SHARE);
     const found = maxEntries > 0 ? buildDictionary(all, Math.min(maxEntries, all.count)) : undefined;
     if (!found) return undefined;
     const isProven = 2 * found.entries.count <= this.valueCount;
@@ -116,16 +139,16 @@ export class ColumnWriter {
   finish(offset: number): { parts: Uint8Array[]; metadata: ColumnMetadata } {
     const { dictionary, entryCount } = this;
     const { physical } = this.stored;
-    const first = dictionary && scoped(() => dictionaryPage(stageSlots(dictionary), physical));
+    const first = dictionary && scoped(() => dictionaryPage(stageSlots(dictionary), physical, this.codec));
     const pages = first ? [first, ...this.pages] : this.pages;
     const metadata = {
       physical,
       encodings: [...new Set([PageEncoding.RLE, ...pages.map((page) => page.encoding)])],
       path: [...this.plan.path],
-      compression: Compression.ZSTD,
+      compression: Compression[this.codec],
       valueCount: entryCount,
       uncompressedBytes: sum(pages, (page) => page.uncompressedBytes),
-      compressedBytes: sum(pages, (page) => page.bytes.length),
+      compressedBytes: sizeOf(pages),
       dataOffset: offset + (first?.bytes.length ?? 0),
       dictionaryOffset: first && offset,
       statistics: { ...this.bounds.finish(), nullCount: entryCount - this.valueCount },

@@ -1,4 +1,5 @@
-// Writes Parquet's pages, compressed with zstd.
+// Writes Parquet's pages.
+import { lz4Codec } from '../../../codecs/lz4.js';
 import { zstdCodec } from '../../../codecs/zstd.js';
 import { ByteWriter, concatBytes } from '../../../common/bytes.js';
 import { VARIABLE_WIDTH } from '../../../common/leaf.js';
@@ -9,10 +10,17 @@ import { PageEncoding, type PageHeader, PageType, Physical, pageHeader } from '.
 import { serialize } from '../thrift.js';
 import type { ShreddedColumn } from './nesting.js';
 
-const ZSTD_LEVEL = 1;
+/** zstd's own default, which DuckDB uses too. */
+const ZSTD_LEVEL = 3;
 const PAGE_BYTES = 2 ** 20;
 /** What `hybridEncode` may write for each value, and beyond them. */
 const HYBRID_BYTES = { perValue: 5, extra: 40 } as const;
+
+/** Snappy's output is at most a sixth larger than its input, and this much. */
+const SNAPPY_EXTRA_BYTES = 32;
+
+/** Files are written with zstd. A study measures Snappy too, which is the default of most other writers. */
+export type PageCodec = 'ZSTD' | 'SNAPPY';
 
 export interface WrittenPage {
   readonly type: number;
@@ -49,23 +57,31 @@ function encodeLevels(levels: Uint8Array, largest: number): (Span | Uint8Array)[
   return [new ByteWriter().u32(runs.byteLength).finish(), runs];
 }
 
-function writePage(header: PageHeader & { type: number }, encoding: number, body: Span): WrittenPage {
-  const compressed = copyOut(zstdCodec.compress(body, ZSTD_LEVEL));
+function snappy(body: Span): Span {
+  const matches = lz4Codec.compress(body, 0);
+  const output = allocate(SNAPPY_EXTRA_BYTES + Math.ceil((7 * body.byteLength) / 6));
+  const size = kernels().snappyFromLz4(matches.pointer, matches.byteLength, output);
+  return join([new ByteWriter().varint(body.byteLength).finish(), span(output, size)]);
+}
+
+function writePage(header: PageHeader & { type: number }, encoding: number, body: Span, codec: PageCodec): WrittenPage {
+  const compressed = copyOut(codec === 'SNAPPY' ? snappy(body) : zstdCodec.compress(body, ZSTD_LEVEL));
   const sizes = { uncompressedBytes: body.byteLength, compressedBytes: compressed.length };
   const headerBytes = serialize(pageHeader, { ...header, ...sizes });
   const bytes = concatBytes([headerBytes, compressed]);
   return { type: header.type, encoding, bytes, uncompressedBytes: headerBytes.length + body.byteLength };
 }
 
-export function dictionaryPage(entries: Values, physical: number | undefined): WrittenPage {
+export function dictionaryPage(entries: Values, physical: number | undefined, codec: PageCodec): WrittenPage {
   const encoding = PageEncoding.PLAIN;
   const header = { type: PageType.DICTIONARY, dictionary: { valueCount: entries.count, encoding } };
-  return writePage(header, encoding, encodePlain(entries, 0, entries.count, physical));
+  return writePage(header, encoding, encodePlain(entries, 0, entries.count, physical), codec);
 }
 
 /** `values` are the column's non-null values or, where `dictionarySize` is given, their codes. */
 export function* dataPages(
   { entries, plan }: ShreddedColumn,
+  codec: PageCodec,
   values: Values,
   dictionarySize?: number,
 ): Generator<WrittenPage> {
@@ -93,7 +109,7 @@ export function* dataPages(
         definitionEncoding: PageEncoding.RLE,
         repetitionEncoding: PageEncoding.RLE,
       };
-      return writePage({ type: PageType.DATA, data }, encoding, body);
+      return writePage({ type: PageType.DATA, data }, encoding, body, codec);
     });
     start = end;
     firstValue += count;

@@ -5,6 +5,7 @@ import { located } from '../../../common/errors.js';
 import type { RowGroupMetadata } from '../structures.js';
 import { ColumnWriter } from './column-writer.js';
 import { shred } from './nesting.js';
+import type { PageCodec } from './pages.js';
 import type { WritePlan } from './schema.js';
 
 /** A row group ends at this many rows, as in pyarrow, or where it holds this much memory. */
@@ -24,7 +25,10 @@ export class RowGroupWriter {
   /** For each column of the table, a writer for each of its Parquet columns. */
   private readonly writers: ColumnWriter[][];
 
-  constructor(private readonly plans: readonly WritePlan[]) {
+  constructor(
+    private readonly plans: readonly WritePlan[],
+    private readonly codec: PageCodec,
+  ) {
     this.writers = plans.map(() => []);
   }
 
@@ -40,7 +44,7 @@ export class RowGroupWriter {
       located({ column: plan.field.name }, () => {
         let next = 0;
         for (const column of shred(plan, pieces, rowCount)) {
-          writers[next] ??= new ColumnWriter(column);
+          writers[next] ??= new ColumnWriter(column, this.codec);
           writers[next++].add(column, endsRowGroup);
         }
       });

@@ -12,6 +12,7 @@ import { withSingleDictionaries } from '../../single-dictionaries.js';
 import type { TableSource } from '../../table-source.js';
 import { ARROW_SCHEMA_KEY, fileMetadata, MAGIC, type RowGroupMetadata, WRITER_NAME } from '../structures.js';
 import { serialize } from '../thrift.js';
+import type { PageCodec } from './pages.js';
 import { type Portion, RowGroupWriter } from './row-group.js';
 import { planField, type WritePlan } from './schema.js';
 
@@ -92,7 +93,7 @@ function footerOf(
   return new ByteWriter().bytes(footer).u32(footer.length).bytes(Buffer.from(MAGIC)).finish();
 }
 
-export async function* writeParquet(given: TableSource): AsyncGenerator<Uint8Array> {
+export async function* writeParquet(given: TableSource, codec: PageCodec = 'ZSTD'): AsyncGenerator<Uint8Array> {
   // The order of categories is that of the dictionary page, so every row group needs the same one. fastparquet takes
   // that for granted of any column that pandas' metadata calls categorical.
   const isFromPandas = pandasCategoricalsOf(given.schema.metadata).size > 0;
@@ -102,7 +103,7 @@ export async function* writeParquet(given: TableSource): AsyncGenerator<Uint8Arr
   const categoryCounts = new Map<string, number>();
   let offset = MAGIC.length;
   yield Buffer.from(MAGIC);
-  let group = new RowGroupWriter(plans);
+  let group = new RowGroupWriter(plans, codec);
   for await (const portion of portionsOf(table)) {
     group.add(portion);
     if (!portion.endsRowGroup && !group.isFull) continue;
@@ -111,7 +112,7 @@ export async function* writeParquet(given: TableSource): AsyncGenerator<Uint8Arr
     rowGroups.push(metadata);
     offset += bytes.length;
     yield bytes;
-    group = new RowGroupWriter(plans);
+    group = new RowGroupWriter(plans, codec);
   }
   const fields = plans.map((plan) => plan.field);
   yield footerOf(plans, withPandasCategories(table.schema.metadata, fields, categoryCounts), rowGroups);
