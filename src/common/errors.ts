@@ -64,7 +64,12 @@ export function located<Result>(place: ErrorPlace, work: () => Result): Result {
 
 /** A `ColpressError` with `where` before its message, unless it is there already. Other errors stay as they are. */
 export function prefixed(where: string, error: unknown): unknown {
-  if (!(error instanceof ColpressError) || error.message.startsWith(`${where}: `)) return error;
+  if (
+    !(error instanceof ColpressError) ||
+    error.message.startsWith(`${where}: `) ||
+    error.message.startsWith(`${where} `)
+  )
+    return error;
   const { name: _, code, ...place } = error;
   return new ColpressError(code, `${where}: ${error.message}`, { ...place, cause: error.cause });
 }

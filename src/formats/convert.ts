@@ -3,6 +3,7 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import type { RecordBatch, Schema } from 'apache-arrow';
+import { withoutTinyBatches } from '../arrow/join-batches.js';
 import { checkBoolean, checkChoice, checkKeys } from '../common/arguments.js';
 import { invalid } from '../common/errors.js';
 import { pauseIfDue } from '../common/signals.js';
@@ -132,7 +133,9 @@ export async function compressFile(
     withPool(options.threads, (pool) => {
       async function* compressed({ batches, schema, notes }: TableSource): AsyncGenerator<Uint8Array> {
         notes.push(...pool.notes);
-        yield* encodeBatches(batches, schema, writeOptions, withPauses(threadedEncoder(pool), options.signal));
+        // The writer holds all the batches of a row group, which may come from thousands of files.
+        const joined = inputs.paths.length > 1 ? withoutTinyBatches(schema, batches) : batches;
+        yield* encodeBatches(joined, schema, writeOptions, withPauses(threadedEncoder(pool), options.signal));
         await rejectsFile?.save();
       }
       const reading = { ...options, columns: undefined, threads: 1, canRetry: isRetractable(output), rejectsFile };

@@ -48,6 +48,15 @@ export function formatOfName(path: string): Format | undefined {
   return FORMATS.find((format) => format === extension);
 }
 
+/** A log of JSON Lines may begin with a banner. */
+function isMostlyRecords(head: Uint8Array): boolean {
+  const lines =
+    Buffer.from(head)
+      .toString('latin1')
+      .match(/[^\r\n]+/g) ?? [];
+  return 2 * lines.filter((line) => /^\{".*\}\s*$/.test(line)).length > lines.length;
+}
+
 export function detectFormat({ head, name }: Input): Format {
   const start = Buffer.from(head.subarray(0, 16)).toString('latin1');
   const named = formatOfName(name);
@@ -67,5 +76,5 @@ export function detectFormat({ head, name }: Input): Format {
   const text = Buffer.from(head.subarray(0, 256))
     .toString('latin1')
     .replace(/[\0\xef\xbb\xbf\xfe\xff]/g, '');
-  return named ?? (/^\s*(\[\s*)?\{\s*["}]/.test(text) ? 'jsonl' : 'csv');
+  return named ?? (/^\s*(\[\s*)?\{\s*["}]/.test(text) || isMostlyRecords(head) ? 'jsonl' : 'csv');
 }

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { checkBoolean } from '../common/arguments.js';
 import { ColpressError } from '../common/errors.js';
 import { checkFileCount } from '../file/format/join.js';
-import { expandPath, isFolder } from '../node/glob.js';
+import { expandPattern, isFolder, isPattern } from '../node/glob.js';
 import { tryIo } from '../node/io-errors.js';
 import { formatOfName } from './detect.js';
 import { partitionKeysOf } from './partitions.js';
@@ -13,6 +13,8 @@ import { counted, listed } from './reading.js';
 /** What Spark, Hadoop, object stores and desktops leave beside a table's files. None of it is worth a note. */
 const BOOKKEEPING =
   /^_(?:SUCCESS|metadata|common_metadata|(?:started|committed)_\w+)$|\.(?:crc|md5|sha\d+)$|^(?:MD5|SHA\d+)SUMS$|\$folder\$$|^(?:Thumbs\.db|desktop\.ini)$/i;
+/** Where Spark and Hadoop keep the output of tasks that have not ended. It may repeat rows of the table. */
+const UNFINISHED = /(?:^|[\\/])_temporary[\\/]/;
 const GEOJSON = /\.geojson(?:\.gz|\.zstd?)?$/i;
 
 export interface PartitionOptions {
@@ -31,9 +33,10 @@ function isPrivate(name: string): boolean {
   return name.startsWith('_') && !name.includes('=');
 }
 
+/** Gives nothing for what is no file, such as a link that leads nowhere. */
 function sizeOf(path: string): number | undefined {
-  const status = tryIo(`read ${path}`, () => statSync(path));
-  return status.isFile() ? status.size : undefined;
+  const status = tryIo(`read ${path}`, () => statSync(path, { throwIfNoEntry: false }));
+  return status?.isFile() ? status.size : undefined;
 }
 
 /** The files under a folder that may be tables. Empty ones have no rows to lose. Links to folders are not followed. */
@@ -59,22 +62,47 @@ function tablesIn(folder: string, passedOver: string[]): string[] {
   return candidates.filter(showsFormat);
 }
 
+function isBookkeeping(path: string): boolean {
+  return BOOKKEEPING.test(basename(path));
+}
+
+/** The files that a pattern matches, or the folders if it matches no file. */
+function tablesMatching(pattern: string, passedOver: string[]): string[] {
+  const { files, folders } = expandPattern(pattern);
+  const isUnfinished = (path: string): boolean => UNFINISHED.test(path) && !UNFINISHED.test(pattern);
+  const tables = files.filter((path) => !isBookkeeping(path) && !isUnfinished(path));
+  for (const path of files) if (isUnfinished(path)) passedOver.push(path);
+  if (tables.length === 0) return folders;
+  for (const path of folders) passedOver.push(path);
+  return tables;
+}
+
 /** The files of each pattern and of each folder are sorted by name. */
 export function listFiles(given: readonly string[], { partitions }: PartitionOptions = {}): FileList {
   if (partitions !== undefined) checkBoolean('partitions', partitions);
   const passedOver: string[] = [];
-  const named = given.flatMap(expandPath);
-  const isOneFile = named.length === 1 && named[0] === given[0] && !isFolder(named[0]);
-  // A shell has expanded `folder/*` before it arrives here, so the bookkeeping is left out of plain lists too.
-  const wanted = isOneFile ? named : named.filter((path) => !BOOKKEEPING.test(basename(path)));
-  const paths = wanted.flatMap((path) => (isFolder(path) ? tablesIn(path, passedOver) : [path]));
+  const named = given.flatMap((path) => (isPattern(path) ? tablesMatching(path, passedOver) : [path]));
+  const isOneName = given.length === 1 && !isPattern(given[0]);
+  const isOneFile = isOneName && !isFolder(given[0]);
+  // A shell has expanded `folder/*` before it arrives here, so a plain list is sifted too.
+  const paths = named.flatMap((path) => {
+    if (!isFolder(path)) return isOneName || !isBookkeeping(path) ? [path] : [];
+    if (isOneName || !isPrivate(basename(path))) return tablesIn(path, passedOver);
+    passedOver.push(path);
+    return [];
+  });
   checkFileCount(paths.length);
-  const isPartitioned = partitions ?? named.some(isFolder);
+  const isPartitioned = partitions ?? named.some((path) => isFolder(path) && (isOneName || !isPrivate(basename(path))));
   const keys = isPartitioned || isOneFile || partitions === false ? [] : partitionKeysOf(paths);
   const notes: string[] = [];
   if (passedOver.length > 0)
     notes.push(
-      `Passed over ${counted(passedOver.length, 'name')}, as empty or no part of the table: ${listed(passedOver.sort())}.`,
+      `Passed over ${counted(passedOver.length, 'name')}, as no files of the table: ${listed(passedOver.sort())}.`,
+    );
+  const compressed = paths.filter((path) => formatOfName(path) === 'colp');
+  if (named.length < paths.length && compressed.length > 0 && compressed.length < paths.length)
+    notes.push(
+      `Among the files are ${listed(compressed)}. If the others were compressed into those, their rows come twice.`,
     );
   if (keys.length > 0)
     notes.push(

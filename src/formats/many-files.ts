@@ -32,8 +32,10 @@ import { STANDARD_STREAM } from '../node/output.js';
 import type { ColpOptions } from './colp/reader.js';
 import { detectFormat, type Format } from './detect.js';
 import { isText, readBinary, type TextFormat, TextReaders } from './file-reader.js';
-import type { Reading } from './reading.js';
+import { listed, type Reading } from './reading.js';
 import type { TableSource, TextFile } from './table-source.js';
+
+const BLANK_BYTES = 1024;
 
 export interface ManyFilesOptions extends ColpOptions {
   format?: Format;
@@ -47,8 +49,19 @@ interface Member {
   readonly text?: TextFile;
   /** For a file that states its schema. Files with equal fields share the list of them. */
   readonly stated?: Schema;
-  /** Set once the rows have been looked at for the sake of the types: each fact that holds, with its column and leaf. */
-  facts?: Set<string>;
+  /** What the rows have been looked at for, for the sake of the types. The keys are those of `keyOf`. */
+  facts?: Map<string, boolean>;
+}
+
+type Question = readonly [fact: Fact, column: number, leaf: number];
+
+function keyOf(question: Question): string {
+  return question.join();
+}
+
+/** A file with nothing in it has no rows to lose, and no columns either. */
+function isBlank({ head }: Input): boolean {
+  return head.length < BLANK_BYTES && Buffer.from(head).toString().trim() === '';
 }
 
 function leafHolds({ type, rowCount, validity, values }: Leaf, fact: Fact): boolean {
@@ -94,11 +107,15 @@ export class ManyFiles {
     for (const [place, path] of paths.entries()) {
       if (path === STANDARD_STREAM || !tryIo(`read ${path}`, () => statSync(path)).isFile())
         throw invalid(`${path} is a pipe, which cannot be one of several inputs`);
-      const survey = (input: Input): Promise<Member> => files.survey(input, constants[place] ?? [], readers);
-      files.members.push(await withInput(path, {}, survey).catch((error) => Promise.reject(inFile(path, error))));
+      await withInput(path, {}, async (input) => {
+        if (isBlank(input)) reading.noteOnFile(path, 'An empty file is passed over.');
+        else files.members.push(await files.survey(input, constants[place] ?? [], readers));
+      }).catch((error) => Promise.reject(inFile(path, error)));
       options.onProgress?.((place + 1) / paths.length);
       await pauseIfDue(options.signal);
     }
+    if (files.members.length === 0)
+      throw new ColpressError('TRUNCATED', `${listed(paths)}: there is nothing but empty files`);
     files.table = await files.unite();
     enforceLimit('the number of columns', files.table.keys.length, 'maxColumns', files.limits.maxColumns);
     return files;
@@ -138,10 +155,13 @@ export class ManyFiles {
     return { ...member, stated: new Schema(this.sharedFieldsOf(schema), metadata) };
   }
 
-  /** Most tables need only the files' types. The rows are read too where the choice of a type turns on them. */
+  /**
+   * Most tables need only the files' types, but the choice may turn on a file's rows, which cannot be read in the midst
+   * of it. Such a question is noted and answered no. The rows are then read, and the choice is made again.
+   */
   private async unite(): Promise<UnitedSchema> {
     for (;;) {
-      const doubted = new Set<Member>();
+      const unanswered = new Map<Member, Question[]>();
       const notes: string[] = [];
       const extended = new Map<Schema['fields'], Schema['fields']>();
       const files = this.members.map((member): FileSchema => {
@@ -151,35 +171,39 @@ export class ManyFiles {
         const holds: FileSchema['holds'] = (fact, column, leaf) => {
           if (column >= own.fields.length) return fact === 'values';
           if (member.text && fact === 'values') return member.text.describe().hasValues(column, leaf);
-          if (!member.facts) doubted.add(member);
-          return member.facts?.has([fact, column, leaf].join()) ?? false;
+          const answer = member.facts?.get(keyOf([fact, column, leaf]));
+          if (answer !== undefined) return answer;
+          if (!unanswered.has(member)) unanswered.set(member, []);
+          unanswered.get(member)?.push([fact, column, leaf]);
+          return false;
         };
         const schema = new Schema(extended.get(own.fields), metadata);
         return { name: member.path, schema, isInferred: member.text !== undefined, holds };
       });
       const lastNames = this.members[0].constants.map(({ field }) => field.name);
       const table = uniteSchemas(files, lastNames, notes);
-      if (doubted.size === 0) {
+      if (unanswered.size === 0) {
         this.reading.notes.push(...new Set(notes));
         return table;
       }
-      for (const member of doubted) member.facts = await this.factsOf(member);
+      for (const [member, questions] of unanswered) await this.answer(member, questions);
     }
   }
 
-  private async factsOf(member: Member): Promise<Set<string>> {
-    const facts = new Set<string>();
+  /** Reads only until all the answers are yes, which as a rule the first batch shows. */
+  private async answer(member: Member, questions: readonly Question[]): Promise<void> {
+    let open = questions;
     for await (const { data } of this.batchesOf(member, { isQuiet: true })) {
-      for (const [column, child] of data.children.entries()) {
-        for (const [place, leaf] of flatten(child.type, [wholePiece(child)]).entries()) {
-          for (const fact of ['values', 'negatives'] as const) {
-            const key = [fact, column, place].join();
-            if (!facts.has(key) && leafHolds(leaf, fact)) facts.add(key);
-          }
-        }
-      }
+      const asked = [...new Set(open.map(([, column]) => column))];
+      const leaves = new Map(
+        asked.map((column) => [column, flatten(data.children[column].type, [wholePiece(data.children[column])])]),
+      );
+      open = open.filter(([fact, column, leaf]) => !leafHolds((leaves.get(column) as Leaf[])[leaf], fact));
+      if (open.length === 0) break;
     }
-    return facts;
+    member.facts ??= new Map();
+    for (const question of questions) member.facts.set(keyOf(question), true);
+    for (const question of open) member.facts.set(keyOf(question), false);
   }
 
   /** The file's rows with its own types. With `isQuiet` it makes no notes, and sets no lines aside. */

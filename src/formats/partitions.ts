@@ -9,7 +9,7 @@ import { type Constant, type ConstantsByFile, withConstants } from '../file/form
 import type { Footer } from '../file/format/footer.js';
 import { runNow } from '../file/read/steps.js';
 import { Reading } from './reading.js';
-import { type Cell, QUOTED_EMPTY } from './text/column.js';
+import { type Cell, QUOTED_EMPTY, type TextColumn } from './text/column.js';
 import { noteSpellings, noteTypes } from './text/column-notes.js';
 import { columnOfCells, inferenceReaders, namedTypeOf } from './text/named-types.js';
 import { leafOf } from './text/scalars.js';
@@ -57,6 +57,14 @@ function storedValueAt(leaf: Leaf, row: number): Uint8Array | undefined {
   return leaf.type.kind === 'bool' ? Uint8Array.of(bitAt(leaf.values, row)) : sliceLeaf(leaf, row, row + 1).values;
 }
 
+/** Whether the column's type gives two folders one value, as it would `version=1.1` and `version=1.10`. */
+function mergesFolders(column: TextColumn, cells: readonly Cell[]): boolean {
+  const distinct = [...new Set(cells)];
+  const leaf = leafOf(column.build(distinct) as Data);
+  const values = distinct.flatMap((_, row) => storedValueAt(leaf, row)?.join() ?? []);
+  return new Set(values).size < values.length;
+}
+
 /** For each file, the value of every key. Their types are inferred as those of CSV cells are. */
 export function partitionsOf(paths: readonly string[], reading: Reading = new Reading({}, true)): Constant[][] {
   const cellsByFile = paths.map(cellsIn);
@@ -75,6 +83,7 @@ export function partitionsOf(paths: readonly string[], reading: Reading = new Re
       column.observe(cell);
     }
     if (type !== undefined) column.assumeValues();
+    else if (mergesFolders(column, cells)) column.keepAsText();
     return { name, column, cells, isNamed: type !== undefined };
   });
   noteTypes(columns, reading);

@@ -5,6 +5,7 @@ import { sum } from '../common/bytes.js';
 import { ColpressError } from '../common/errors.js';
 import { resolveLimits } from '../common/limits.js';
 import type { ConstantsByFile } from '../file/format/constant-chunks.js';
+import { HEADER_BYTES, isHeader } from '../file/format/envelope.js';
 import { selectFields } from '../file/format/fields.js';
 import { tryIo } from '../node/io-errors.js';
 import { readAt } from '../node/local-file.js';
@@ -31,13 +32,11 @@ interface Opened {
   use<Result>(work: (table: TableSource) => Promise<Result>): Promise<Result>;
 }
 
-/** The magic word, and a version whose highest byte is 0, which no text has. */
 export function isColpFile(path: string): boolean {
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
   const descriptor = tryIo(`read ${path}`, () => openSync(path, 'r'));
   try {
-    const start = Buffer.from(tryIo(`read ${path}`, () => readAt(descriptor, 0, 8)));
-    return start.toString('latin1', 0, 4) === 'COLP' && start[7] === 0;
+    return isHeader(tryIo(`read ${path}`, () => readAt(descriptor, 0, HEADER_BYTES)));
   } finally {
     closeSync(descriptor);
   }
@@ -109,9 +108,11 @@ export async function withFiles<Result>(
 ): Promise<Result> {
   const ofFolders = new Reading(options, true);
   const constants = isPartitioned ? partitionsOf(paths, ofFolders) : paths.map(() => []);
+  let isPruned = false;
   const open = (places: readonly number[]): Promise<Opened> => {
     const reading = new Reading(options, true, options.rejectsFile);
     reading.notes.push(...notes, ...ofFolders.notes);
+    isPruned = places.length < paths.length;
     return openFiles(
       places.map((place) => paths[place]),
       places.map((place) => constants[place]),
@@ -131,5 +132,11 @@ export async function withFiles<Result>(
   }
   const isWhole = !options.columns && options.where === undefined;
   const fileBytes = isWhole ? sum(paths, (path) => statSync(path, { throwIfNoEntry: false })?.size ?? 0) : undefined;
-  return opened.use((table) => work({ ...table, fileBytes }));
+  return opened.use((table) => {
+    if (isPruned && table.isInferred)
+      table.notes.push(
+        'The types are inferred only from the files that can match, and may be others in the whole table. --types names them.',
+      );
+    return work({ ...table, fileBytes });
+  });
 }

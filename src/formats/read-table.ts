@@ -76,6 +76,8 @@ export function withTable<Result>(path: string, options: ReadTableOptions, work:
   checkTextOptions(options);
   return withInput(path, { onProgress: options.onProgress }, async (input) => {
     const format = options.format ?? detectFormat(input);
+    if (options.records !== undefined && format !== 'json' && format !== 'jsonl')
+      throw invalid(`--records (records) is for JSON, and ${input.name} is read as ${format}`);
     const isWhole = path !== STANDARD_STREAM && !options.columns && !options.where;
     const fileBytes = isWhole ? statSync(path, { throwIfNoEntry: false })?.size : undefined;
     const sized = (table: TableSource): Promise<Result> => work({ ...table, fileBytes });
@@ -93,6 +95,7 @@ export function withTable<Result>(path: string, options: ReadTableOptions, work:
 /** Paths, patterns and folders, or URLs. */
 export function resolveInputs(given: readonly (string | URL)[], options: PartitionOptions): Inputs {
   const urls = urlsOf(given);
+  if (urls && options.partitions) throw invalid('--partitions (partitions) is for files on disk, and not for URLs');
   return urls ? { urls, paths: [], isPartitioned: false, notes: [] } : listFiles(given.map(String), options);
 }
 

@@ -5,15 +5,19 @@ import picomatch from 'picomatch';
 import { ColpressError } from '../common/errors.js';
 import { tryIo } from './io-errors.js';
 
-type Wanted = 'files' | 'folders';
+/** Each list is sorted by name. */
+export interface Matches {
+  readonly files: string[];
+  readonly folders: string[];
+}
 
-/** Paths within `base`, down to `depth` folders. Links to folders are not followed. */
-function pathsUnder(base: string, wanted: Wanted, depth: number, prefix: string = ''): string[] {
+/** Paths within `base`, down to `depth` folders. That of a folder ends in a slash. Links to folders are not followed. */
+function pathsUnder(base: string, depth: number, prefix: string = ''): string[] {
   const folder = join(base, prefix);
   return tryIo(`read ${folder}`, () => readdirSync(folder, { withFileTypes: true })).flatMap((entry) => {
-    const own = entry.isDirectory() === (wanted === 'folders') ? [prefix + entry.name] : [];
-    if (!entry.isDirectory() || depth === 0) return own;
-    return [...own, ...pathsUnder(base, wanted, depth - 1, `${prefix}${entry.name}/`)];
+    if (!entry.isDirectory()) return prefix + entry.name;
+    const own = `${prefix}${entry.name}/`;
+    return depth > 0 ? [own, ...pathsUnder(base, depth - 1, own)] : own;
   });
 }
 
@@ -29,15 +33,21 @@ function splitAtBase(pattern: string): { base: string; glob: string } {
   return { base: pattern.slice(0, end), glob: pattern.slice(end) };
 }
 
-function matchesOf(pattern: string, wanted: Wanted): string[] {
+function matchesOf(pattern: string): Matches {
   const { base, glob } = splitAtBase(pattern);
   // Where the rest begins with a plain name, that is a folder which does not exist.
-  if (glob === '' || (picomatch.scan(glob).base !== '' && !/[(\\]/.test(glob))) return [];
+  if (glob === '' || (picomatch.scan(glob).base !== '' && !/[(\\]/.test(glob))) return { files: [], folders: [] };
   const depth = glob.includes('**') ? Number.POSITIVE_INFINITY : glob.split('/').length - 1;
   // To picomatch, parentheses make a group. In a name such as `report (1).colp` they are just themselves.
   const isMatch = picomatch([glob, glob.replace(/(?<!\\)[()]/g, '\\$&')], { nonegate: true });
-  const matches = pathsUnder(base || '.', wanted, depth).filter((path) => isMatch(path));
-  return matches.sort().map((path) => join(base, path));
+  const paths = pathsUnder(base || '.', depth).sort();
+  const files = paths.filter((path) => !path.endsWith('/') && isMatch(path));
+  // With `**`, the files in a folder are matched themselves.
+  const folders = glob.includes('**') ? [] : paths.filter((path) => path.endsWith('/') && isMatch(path.slice(0, -1)));
+  return {
+    files: files.map((path) => join(base, path)),
+    folders: folders.map((path) => join(base, path.slice(0, -1))),
+  };
 }
 
 /** The pattern with its backslashes taken for the separators of folders, as on Windows. */
@@ -45,16 +55,17 @@ export function withSlashes(pattern: string): string {
   return pattern.replaceAll('\\', '/');
 }
 
-/** A path that exists is never taken for a pattern. The matches are sorted by name, and are folders only where no file matches. */
-export function expandPath(path: string): string[] {
-  if (existsSync(path) || !/[*?[{(]/.test(path)) return [path];
+/** A path that exists is never taken for a pattern. */
+export function isPattern(path: string): boolean {
+  return /[*?[{(]/.test(path) && !existsSync(path);
+}
+
+export function expandPattern(path: string): Matches {
   // Elsewhere than on Windows a backslash may escape the next character, so that reading is tried first.
   const readings = process.platform === 'win32' ? [withSlashes(path)] : new Set([path, withSlashes(path)]);
   for (const pattern of readings) {
-    const files = matchesOf(pattern, 'files');
-    // With `**`, one folder could lie in another, and its files would be read twice.
-    const matches = files.length > 0 || pattern.includes('**') ? files : matchesOf(pattern, 'folders');
-    if (matches.length > 0) return matches;
+    const matches = matchesOf(pattern);
+    if (matches.files.length + matches.folders.length > 0) return matches;
   }
   throw new ColpressError('IO', `cannot read ${path}: no such file, and none matches it`);
 }

@@ -1,6 +1,6 @@
 // Folders and patterns of files in any format, as one table.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
@@ -8,6 +8,7 @@ import { Int32, Table, tableFromArrays, tableToIPC, vectorFromArray } from 'apac
 import { compress, decompress } from 'colpress';
 import { compressFile, decompressFile, openFile } from 'colpress/node';
 import { describe, expect, test } from 'vitest';
+import { withoutTinyBatches } from '../../src/arrow/join-batches.js';
 import { command } from '../support/command.js';
 import { range } from '../support/data.js';
 import { collect, scratch } from '../support/helpers.js';
@@ -84,6 +85,57 @@ test('a clash with text names the flag that gets past it', async () => {
   expect((await cat(at('in'))).notes).toMatch(/"n" is Int64 in .*a.csv, but Utf8 in .*b.jsonl.*--types n=utf8/);
   expect((await cat(at('in'), '--types', 'n=utf8')).out).toBe('n,other\n1,\none,\n,x\n');
   expect((await cat(at('in'), '--types', 'n=utf8,m=utf8')).notes).toContain('there is no column "m"');
+});
+
+test("a pattern takes folders where it matches no table, and never Spark's unfinished output", async () => {
+  const files = { 'y=1/a.csv': 'n\n1\n', 'y=2/a.csv': 'n\n2\n', _SUCCESS: '', '_temporary/0/y=1/a.csv': 'n\n1\n' };
+  const at = folderOf(files);
+  const byShell = ['_SUCCESS', '_temporary', 'y=1', 'y=2'].map((name) => at(`in/${name}`));
+  for (const args of [[at('in/*')], byShell, [at('in/**/*.csv'), '--partitions']])
+    expect(await cat(...args)).toMatchObject({ out: 'n,y\n1,1\n2,2\n', notes: expect.stringContaining('_temporary') });
+  at('in/z.csv', 'n\n3\n');
+  expect(await cat(at('in/*'))).toMatchObject({ out: 'n\n3\n', notes: expect.stringMatching(/Passed over.*y=1.*y=2/) });
+});
+
+test('files without rows, and links that lead nowhere, are passed over with a note', async () => {
+  const at = folderOf({ 'a.csv': 'n\n1\n', 'b.csv.gz': gzipSync(''), 'c.csv': '\n', 'd.csv': '' });
+  symlinkSync(at('nowhere'), at('in/latest'));
+  for (const input of ['in', 'in/*.csv*'])
+    expect(await cat(at(input))).toMatchObject({ out: 'n\n1\n', notes: expect.stringContaining('empty file') });
+  expect((await cat(at('in/[cd].csv'))).notes).toContain('nothing but empty files');
+});
+
+test('notes warn of an earlier output among the inputs, and of types from some of the files', async () => {
+  const at = folderOf({ 'y=1/a.csv': 'zip\n00501\n', 'y=2/a.csv': 'zip\n10\n' });
+  expect((await cat(at('in'), '--where', 'y = 2')).notes).toContain('inferred only from the files that can match');
+  await compressFile(at('in'), at('in/all.colp'));
+  expect((await cat(at('in'))).notes).toContain('rows come twice');
+});
+
+test('folders whose names would give one number stay text', async () => {
+  const at = folderOf({ 'version=1.1/a.csv': 'n\n1\n', 'version=1.10/a.csv': 'n\n2\n' });
+  expect((await cat(at('in'), '--format', 'jsonl')).out).toBe('{"n":1,"version":"1.1"}\n{"n":2,"version":"1.10"}\n');
+});
+
+test('the tiny batches of many files are joined, with their dictionaries', async () => {
+  const tables = range(150).map(
+    (file) =>
+      new Table({ n: vectorFromArray([file, null], new Int32()), word: vectorFromArray([`w${file % 7}`, 'x']) }),
+  );
+  const joined = await collect(
+    withoutTinyBatches(
+      tables[0].schema,
+      tables.flatMap(({ batches }) => batches),
+    ),
+  );
+  expect(joined.map((batch) => batch.numRows)).toEqual([128, 128, 44]);
+  const at = folderOf(Object.fromEntries(tables.map((table, file) => [`${1000 + file}.arrows`, tableToIPC(table)])));
+  await compressFile(at('in'), at('out.colp'));
+  expect((await cat(at('out.colp'))).out).toBe(
+    `n,word\n${range(150)
+      .map((file) => `${file},w${file % 7}\n,x\n`)
+      .join('')}`,
+  );
 });
 
 test('a bad file is named, and leaves no output', async () => {

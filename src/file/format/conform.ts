@@ -128,8 +128,10 @@ class Conformer {
 
   private converted(chunk: Chunk, type: DataType, column: string, isInMap: boolean): Parts {
     const [own] = chunk.leaves;
-    // The table has a type of another family only where this chunk has no values.
-    if (familyOf(chunk.type) !== familyOf(type) || (isDictionary(type) && !isDictionary(chunk.type))) {
+    const isAllNull = childFields(chunk.type).length === 0 && own.every((unit) => unit.nullCount === unit.rowCount);
+    // The table has such another type only where this file's cells all stand for null, as `NA` does.
+    const isStranger = familyOf(chunk.type) !== familyOf(type) || (isDictionary(type) && !isDictionary(chunk.type));
+    if (isStranger || (isAllNull && !isSameType(chunk.type, type, { heedsOrder: false }))) {
       this.hasConverted ||= chunk.leaves.flat().some((unit) => unit.isReferred || unit.isStacked);
       return nullChunk(chunk.name, type, rowCountOf(own));
     }
@@ -180,8 +182,9 @@ class Conformer {
   private castFor({ name }: Chunk, from: DataType, to: DataType, column: string): Cast | undefined {
     const factor = factorBetween(from, to);
     if (factor === 1n && isSameLeaf(from, to)) return undefined;
-    const clash = `column ${JSON.stringify(name)} is ${describeType(from)} in ${this.file.name}, but ${this.table.causes.get(to)}`;
-    const advice = wayOut(column, this.file.isInferred);
+    const cause = this.table.causes.get(to);
+    const clash = `column ${JSON.stringify(name)} is ${describeType(from)} in ${this.file.name}, but ${cause?.words}`;
+    const advice = wayOut(column, [this.file, cause ?? {}]);
     return {
       to: ownLeafType(to),
       factor,

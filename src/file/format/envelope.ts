@@ -13,6 +13,11 @@ export function writeHeader(version: number = FORMAT_VERSION): Uint8Array {
   return new ByteWriter().bytes(MAGIC).u32(version).finish();
 }
 
+/** The version's highest byte is 0, which tells a header from text that begins with the magic word. */
+export function isHeader(bytes: Uint8Array): boolean {
+  return compareBytes(bytes.subarray(0, MAGIC.length), MAGIC) === 0 && bytes[HEADER_BYTES - 1] === 0;
+}
+
 /** The footer with its trailer. The checksum covers the header too. */
 export function sealFooter(footer: Uint8Array, version: number = FORMAT_VERSION): Uint8Array {
   const sealed = new ByteWriter().bytes(footer).u32(footer.length).u32(version);

@@ -56,8 +56,9 @@ class SectionReader {
 
   private trackOf(name: string, type: Chunk['type']): Track {
     const layout = layoutOf(type, name);
-    for (const { id, dictionary } of layout.dictionaries) {
-      if (!this.dictionaries.has(id)) this.dictionaries.set(id, this.trackOf(`${name}.dictionary`, dictionary));
+    for (const [index, { id, dictionary }] of layout.dictionaries.entries()) {
+      const { path } = layout.leaves[layout.codeLeaves[index]];
+      if (!this.dictionaries.has(id)) this.dictionaries.set(id, this.trackOf(`${path}.dictionary`, dictionary));
     }
     return { name, type, layout, unitCounts: layout.leaves.map(() => 0) };
   }

@@ -7,6 +7,7 @@ import { asNullable, fieldWith, typeWith } from '../../arrow/retype.js';
 import { describeType, isSameType } from '../../arrow/same-type.js';
 import { joinedMetadata, type NamedSchema } from '../../arrow/schema-keys/follow.js';
 import { ColpressError } from '../../common/errors.js';
+import { asShellWord } from '../../common/shell.js';
 
 /** What a leaf holds. It is asked for only where the types alone do not settle the matter. */
 export type Fact = 'values' | 'negatives';
@@ -18,12 +19,17 @@ export interface FileSchema extends NamedSchema {
   holds(fact: Fact, column: number, leaf: number): boolean;
 }
 
+export interface Cause extends Pick<FileSchema, 'isInferred'> {
+  /** Such as "Float64 in b.colp". */
+  readonly words: string;
+}
+
 export interface UnitedSchema {
   readonly schema: Schema;
   /** For each column, the key that `keysOf` gives it in a file. */
   readonly keys: readonly string[];
   /** For each flat type that some file's values are cast to: the type and the file that call for it. */
-  readonly causes: ReadonlyMap<DataType, string>;
+  readonly causes: ReadonlyMap<DataType, Cause>;
 }
 
 /** One file's field. Among the values of a dictionary it has no leaf of its column. */
@@ -54,9 +60,12 @@ export function childKeysOf(type: DataType, isInMap: boolean): string[] {
   return type.typeId === Type.Struct && !isInMap ? keysOf(children) : children.map((_, place) => String(place));
 }
 
-export function wayOut(column: string, isInferred: boolean | undefined): string {
-  if (isInferred) return `name one type for it, as with --types ${column}=utf8`;
-  return 'give it one type in both files, or read them as separate tables';
+/** `--types` has a say only in text files. */
+export function wayOut(column: string, files: readonly Pick<FileSchema, 'isInferred'>[]): string {
+  const textCount = files.filter((file) => file.isInferred).length;
+  if (textCount === files.length) return `name one type for it, as with --types ${asShellWord(`${column}=utf8`)}`;
+  const how = textCount > 0 ? ' (--types does that for text)' : '';
+  return `give it one type in both files${how}, or read them as separate tables`;
 }
 
 function holds({ file, column, leaf }: Member, fact: Fact): boolean {
@@ -80,7 +89,7 @@ function addTo<Item>(lists: Map<string, Item[]>, key: string, item: Item): void 
 }
 
 class Uniter {
-  readonly causes: Map<DataType, string> = new Map();
+  readonly causes: Map<DataType, Cause> = new Map();
   /** Files number their dictionaries each in its own way, so the table gives new ids. */
   private nextId: number = 0;
 
@@ -99,24 +108,27 @@ class Uniter {
 
   private conflict(path: string, one: Member, other: Member, sides: readonly string[]): ColpressError {
     const { name } = one.file.schema.fields[one.column];
-    const advice = wayOut(name, one.file.isInferred || other.file.isInferred);
+    const advice = wayOut(name, [one.file, other.file]);
     const message = `column ${JSON.stringify(path)} is ${sides.join(', but ')}; ${advice}`;
     return new ColpressError('INVALID_ARGUMENT', message, { column: name });
   }
 
-  /** A field whose type is Null takes the type that it has in the other files. So does one without values, if it must. */
+  /** A field without values takes the type that it has in the other files. */
   private membersThatCount(members: readonly Member[], path: string): readonly Member[] {
-    const strangerAmong = (some: readonly Member[]): Member | undefined => {
-      const family = familyOf(some[0].field.type);
-      return some.find(({ field }) => familyOf(field.type) !== family);
-    };
     const typed = members.filter(({ field }) => field.type.typeId !== Type.Null);
-    if (typed.length === 0 || !strangerAmong(typed)) return typed.length > 0 ? typed : members;
+    if (typed.length === 0) return members;
+    const [first] = typed;
+    if (typed.every(({ field }) => isSameType(field.type, first.field.type, { heedsOrder: false }))) return typed;
     const filled = typed.filter((member) => holds(member, 'values'));
-    if (filled.length === 0) return [typed[0]];
-    const stranger = strangerAmong(filled);
-    if (stranger) throw this.conflict(path, filled[0], stranger, [filled[0], stranger].map(described));
-    return filled;
+    const [model = first] = filled;
+    const family = familyOf(model.field.type);
+    const stranger = filled.find(({ field }) => familyOf(field.type) !== family);
+    if (stranger) throw this.conflict(path, model, stranger, [model, stranger].map(described));
+    // An empty struct may still name fields, and among text a cell such as `NA` is a word.
+    const hasSay = ({ field: { type }, file }: Member): boolean =>
+      familyOf(type) === family && (filled.length === 0 || childFields(type).length > 0 || file.isInferred === true);
+    const counting = new Set(filled);
+    return typed.filter((member) => counting.has(member) || hasSay(member));
   }
 
   /** A field keeps an extension type only if every file gives it. Two that give its values different meanings clash. */
@@ -140,6 +152,8 @@ class Uniter {
 
   private type(given: readonly Member[], path: string, isInMap: boolean): DataType {
     if (given.every(({ field }) => isDictionary(field.type))) return this.dictionary(given, path);
+    if (given.some(({ field }) => isDictionary(field.type) && field.type.isOrdered))
+      this.noteLoss(path, 'ordered, since some files have no dictionary for it');
     const members = given.map(entriesOf);
     const types = members.map(({ field }) => field.type);
     const hasNegatives = (): boolean => members.some((member) => holds(member, 'negatives'));
@@ -156,7 +170,7 @@ class Uniter {
       members[0];
     // The copy tells this field's type from an equal one elsewhere.
     const type = typeWith(isSameType(cause.field.type, common) ? cause.field.type : common, {});
-    this.causes.set(type, described(cause));
+    this.causes.set(type, { words: described(cause), isInferred: cause.file.isInferred });
     return type;
   }
 

@@ -2,7 +2,7 @@
 import type { ColpressError } from '../../common/errors.js';
 import { type Unreadable, withWayPast } from '../reading.js';
 import { QUOTED_EMPTY } from '../text/column.js';
-import { badBytesError, hasBadBytes, lineError } from '../text/decoding.js';
+import { badBytesError, countOf, hasBadBytes, lineError } from '../text/decoding.js';
 import { type Dialect, ESCAPE_ADVICE, isEmptyRow, lineEndsIn, parseCarefully, type Row } from './parser.js';
 
 /** Which rows make the table, and what becomes of odd ones. */
@@ -69,11 +69,37 @@ function spansLines({ source }: Row, dialect: Dialect): boolean {
   return lineEndsIn(source.slice(0, -1), dialect) > 0;
 }
 
-/** A stray quote swallows the lines after it, so each line of such a row gets a chance of its own. */
+function hasOddQuotes(text: string): boolean {
+  return countOf(text, '"') % 2 === 1;
+}
+
+/** Cuts lines into rows by their quotes alone. A line whose quote no later line closes is a row by itself. */
+function* rowTextsOf(lines: readonly string[]): Generator<string> {
+  const lastOdd = lines.findLastIndex(hasOddQuotes);
+  let open = '';
+  for (const [index, line] of lines.entries()) {
+    const isOpen: boolean = (open !== '') !== hasOddQuotes(line);
+    open += line;
+    if (isOpen && index < lastOdd) continue;
+    yield open;
+    open = '';
+  }
+}
+
+/**
+ * A stray quote swallows the rows after it, which are then given a chance of their own. But where the first line opens
+ * a quote and the row's quotes pair up, it is one cell with unescaped quotes in it, and its lines are no rows.
+ */
 function withoutSwallowing(row: Row, dialect: Dialect): Row[] {
   if (!row.fault || !spansLines(row, dialect)) return [row];
-  const lines = row.source.split(dialect.newline === '\n' ? /(?<=\n)/ : /(?<=\r)/);
-  return lines.flatMap((text, index) => parseCarefully(text, dialect, row.line + index));
+  const [first, ...others] = row.source.split(dialect.newline === '\n' ? /(?<=\n)/ : /(?<=\r)/);
+  if (hasOddQuotes(first) && !hasOddQuotes(row.source)) return [row];
+  let { line } = row;
+  return [first, ...rowTextsOf(others)].flatMap((text) => {
+    const rows = parseCarefully(text, dialect, line);
+    line += lineEndsIn(text, dialect);
+    return rows;
+  });
 }
 
 export function checkedRows(text: string, firstLine: number, rules: RowRules): Rows {

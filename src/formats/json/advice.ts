@@ -1,4 +1,5 @@
 // What to tell a user whose file is one JSON object, which is seldom meant as one row.
+import { asShellWord } from '../../common/shell.js';
 import { listed } from '../reading.js';
 import { isObject, type JsonObject, nameOf } from './records.js';
 
@@ -17,13 +18,8 @@ function pathsOfRecords(object: JsonObject, prefix: string = ''): string[] {
   });
 }
 
-/** The note may be pasted into a shell, where a key must stay text. */
-function asArgument(path: string): string {
-  return /^[\w.]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
-}
-
 export function adviceOnOnlyRecord(record: JsonObject): string | undefined {
-  const flags = pathsOfRecords(record).map((path) => `--records ${asArgument(path)}`);
+  const flags = pathsOfRecords(record).map((path) => `--records ${asShellWord(path)}`);
   if (flags.length > 0)
     return `The file is one object, and is read as one row. To take the rows from inside it, use ${listed(flags, ' or ')}.`;
   if (!looksLikeColumns(record)) return undefined;

@@ -8,6 +8,7 @@ import { type Parsed, parseIfJson, parseRecord, textOf } from './records.js';
 import { ValueEnd } from './value-end.js';
 
 const MAX_REMEMBERED_PATHS = 100;
+const MAX_HELD_CHARACTERS = 2 ** 20;
 const WHITE_SPACE = ' \t\r\n\ufeff';
 
 /** An array or an object that has begun and not ended. The items of an array have its own path. */
@@ -36,6 +37,10 @@ export class DocumentScanner {
   private key: string = '';
   private piece?: Piece;
   private hasFoundPath: boolean = false;
+  private documentCount: number = 0;
+  /** The text of this document, for as long as it is short and has shown no records. */
+  private heldText: string | undefined = '';
+  private hasEndedDocument: boolean = false;
   private readonly found: Parsed[] = [];
 
   /** Without `recordsPath`, the document itself is the array. Several documents may follow each other. */
@@ -47,8 +52,12 @@ export class DocumentScanner {
 
   add(passage: string): Parsed[] {
     for (let at = 0; at < passage.length; ) {
+      const start = at;
       if (this.piece) at = this.continuePiece(this.piece, passage, at);
       else if (this.takeSign(passage[at])) at++;
+      if (this.hasFoundPath || (this.heldText?.length ?? 0) > MAX_HELD_CHARACTERS) this.heldText = undefined;
+      if (this.heldText !== undefined) this.heldText += passage.slice(start, at);
+      if (this.hasEndedDocument) this.endDocument();
     }
     return this.found.splice(0);
   }
@@ -154,20 +163,30 @@ export class DocumentScanner {
   private endValue(): void {
     const isInside = this.containers.length > 0;
     this.expect(isInside ? '","' : 'a value', isInside);
-    if (isInside || this.recordsPath === undefined) return;
-    if (!this.hasFoundPath) throw this.missingPath();
+    this.hasEndedDocument = !isInside && this.recordsPath !== undefined;
+  }
+
+  /** If the first document lacks the path, that is most likely misspelt. A later one is an API's error among its pages. */
+  private endDocument(): void {
+    const { heldText } = this;
+    if (!this.hasFoundPath) {
+      if (this.documentCount === 0 || heldText === undefined) throw this.missingPath();
+      this.found.push({ text: heldText.trim(), error: this.missingPath() });
+    }
+    this.documentCount++;
     this.hasFoundPath = false;
+    this.hasEndedDocument = false;
+    this.heldText = '';
+    this.arrayPaths.clear();
   }
 
   private missingPath(): ColpressError {
     const { line, recordsPath, arrayPaths } = this;
     const others =
-      arrayPaths.size > 0
-        ? `there are arrays at ${listed([...arrayPaths].map((path) => JSON.stringify(path)))}`
-        : 'leave out --records';
+      arrayPaths.size > 0 ? `; there are arrays at ${listed([...arrayPaths].map((path) => JSON.stringify(path)))}` : '';
     return new ColpressError(
       'INVALID_ARGUMENT',
-      `line ${line}: the document has no ${JSON.stringify(recordsPath)}; ${others}`,
+      `line ${line}: the document has no ${JSON.stringify(recordsPath)}${others}`,
       { line },
     );
   }

@@ -24,7 +24,7 @@ export class LineScanner {
   private heldLines: ValueText[] = [];
   private heldValues: Parsed[] = [];
   private heldLength: number = 0;
-  /** Lines that follow an unreadable one and are indented further are part of it, even if they look like records. */
+  /** Lines that follow a broken record and are indented further are part of it, even if they look like records. */
   private lastFault?: { readonly indent: number; readonly error: ColpressError };
 
   constructor(
@@ -95,8 +95,9 @@ export class LineScanner {
       return;
     }
     const indent = indentOf(lines[0].text);
-    this.lastFault = { indent, error };
+    if (lines[0].text[indent] === '{') this.lastFault = { indent, error };
     for (const { text, line } of lines)
-      if (indentOf(text) > indent || !this.addWholeRecord(text.trim(), line)) this.found.push({ text, error });
+      if ((this.lastFault && indentOf(text) > indent) || !this.addWholeRecord(text.trim(), line))
+        this.found.push({ text, error });
   }
 }

@@ -17,8 +17,8 @@ import { Place } from './place.js';
 import { type JsonObject, type JsonRecord, nameOf, type Parsed, textOf } from './records.js';
 
 /** A line of a log may begin with a bracket too, but not go on like this. */
-const ARRAY_START = /^\s*\[\s*(?:[{\]]|null)/;
-const SHOWS_NOTHING_YET = /^\s*(?:\[\s*(?:nu?l?)?)?$/;
+const ARRAY_START = /^\s*\[\s*(?:\{\s*["}]|\]|null)/;
+const SHOWS_NOTHING_YET = /^\s*(?:\[\s*(?:nu?l?|\{\s*)?)?$/;
 
 const MAX_BLANK_START = 2 ** 16;
 

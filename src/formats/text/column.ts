@@ -183,6 +183,7 @@ export class TextColumn {
   keepAsText(): void {
     this.readers = [];
     this.lastRefused = undefined;
+    this.respelt = undefined;
     this.hasValues = true;
   }
 
