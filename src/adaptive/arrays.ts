@@ -1,4 +1,4 @@
-// Steps that several encodings share.
+// Operations on arrays that several encodings share.
 import { VARIABLE_WIDTH } from '../common/leaf.js';
 import { allocate, kernels, readU32, type Span, scoped } from '../kernels/heap.js';
 import { allocateValues, fixedValues, type Values } from '../kernels/values.js';
@@ -9,7 +9,7 @@ export function repeated(value: Span, count: number): Values {
   return output;
 }
 
-/** The u32 indexes of at least one signed value, in ascending order of the values. */
+/** Returns the u32 indexes that sort signed values in ascending order. There must be at least one value. */
 export function sortOrder(values: Values): Values {
   const { pointer, count, width } = values;
   const order = allocateValues(count, 4);
@@ -17,7 +17,7 @@ export function sortOrder(values: Values): Values {
   return order;
 }
 
-/** Every `step`-th item of `width` bytes, starting at `pointer`. */
+/** Copies every `step`-th item of `width` bytes, starting at `pointer`. */
 export function strided(pointer: number, step: number, count: number, width: number): Values {
   const output = allocateValues(count, width);
   kernels().copyStrided(pointer, step * width, output.pointer, width, count, width);
@@ -38,7 +38,7 @@ export function isVariable(width: number): boolean {
   return width === VARIABLE_WIDTH;
 }
 
-/** How many of `count` ascending u32s are at most `value`. */
+/** Counts how many of `count` ascending u32s are at most `value`. */
 export function countAtMost(pointer: number, count: number, value: number): number {
   let low = 0;
   let high = count;
@@ -50,10 +50,10 @@ export function countAtMost(pointer: number, count: number, value: number): numb
   return low;
 }
 
-/** Control characters that text seldom holds. */
+/** These control characters are rare in text. */
 const MARKS: readonly number[] = [0x01, 0x02, 0x03, 0x04, 0x05, 0x06, 0x0e, 0x0f, 0xff, 0xfe];
 
-/** A byte that can mark a place in these strings, since none of them has it. */
+/** Finds a byte that none of these strings contains, so that it can serve as a separator or a placeholder. */
 export function unusedByteOf({ pointer, byteLength }: Span): number | undefined {
   return MARKS.find((byte) => !kernels().containsByte(pointer, byteLength, byte));
 }

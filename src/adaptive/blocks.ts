@@ -1,4 +1,5 @@
-// Bytes coded in blocks that can be decoded alone: the size of every coded block, then the blocks.
+// Stores bytes in compressed blocks that can be decoded independently. The sizes of all blocks come first, and then the
+// blocks.
 import { type ByteReader, ByteWriter } from '../common/bytes.js';
 import { allocate, checked, expectSize, type Span, span } from '../kernels/heap.js';
 import { fixedValues, type Values } from '../kernels/values.js';
@@ -24,7 +25,10 @@ function readBlocks(reader: ByteReader, node: Node, blockBytes: number): Span[] 
   return blocks;
 }
 
-/** `reader` stands at the sizes, in the node's body. `decode` returns the size that it wrote, or a negative number. */
+/**
+ * `reader` must be at the sizes in the node's body. `decode` returns the size that it wrote, or a negative number on
+ * failure.
+ */
 export function decodeBlocks(
   node: Node,
   reader: ByteReader,

@@ -1,11 +1,11 @@
-// The terms in which the policies are written.
+// The types and helpers that the policies are written with.
 import type { Condition } from './conditions.js';
 import { COSTS, type Costs } from './costs.js';
 import type { Encoder } from './encoder.js';
 import type { RelationEncoder } from './relation.js';
 import type { SampleShape } from './sampling.js';
 
-/** What an array is like, which decides the encodings that are tried on it. A column is one of the first five. */
+/** An array's kind decides which encodings are tried on it. A whole column has one of the first five kinds. */
 export type Kind =
   | 'integers'
   | 'floats'
@@ -14,55 +14,55 @@ export type Kind =
   | 'sized'
   /** Other values of a fixed width. */
   | 'blobs'
-  /** Integers whose order may matter, but which a dictionary cannot help. */
+  /** Integers whose order may matter, but for which a dictionary would not help. */
   | 'series'
-  /** A series whose runs have been dealt with. */
+  /** A series on which run-length encoding has already been tried. */
   | 'dense'
-  /** A dictionary's codes, handed out in order of first appearance. */
+  /** A dictionary's codes, numbered in order of first appearance. */
   | 'codes'
-  /** The steps of a series. They gather around 0. */
+  /** The differences between neighbours in a series, which cluster around 0. */
   | 'differences'
   /** Differences of differences. */
   | 'secondDifferences'
-  /** Integers whose size may change along the array, but which follow no other pattern. */
+  /** Integers whose magnitude may change along the array, but which follow no other pattern. */
   | 'residuals'
   /** Integers in no useful order, such as lengths, gaps and flags. */
   | 'counts'
-  /** Floats of one precision. */
+  /** Floats that all have the same decimal precision. */
   | 'uniformFloats'
-  /** A dictionary's floats. */
+  /** The entries of a dictionary of floats. */
   | 'distinctFloats'
-  /** The numbers that stand in one place of a log line. */
+  /** The numbers that fill one field of a template, such as that of a log line. */
   | 'fields'
-  /** What is left of strings once their structure is taken out. */
+  /** What is left of strings once their structure has been taken out. */
   | 'pieces'
   /** The words of free text. */
   | 'words'
-  /** The distinct ones of those. */
+  /** The distinct words of free text. */
   | 'vocabulary'
   /** Integers that have been cut down to their low bytes. */
   | 'narrowIntegers'
-  /** The bytes of strings of several lengths, with no marks between them. */
+  /** The joined bytes of strings of differing lengths, with no separators between them. */
   | 'bareBytes'
   | 'bytes';
 
-/** The child is of its parent's kind, and only the candidates after this one are left to try on it. */
+/** A child of this kind has its parent's kind, and only the candidates after the parent's are tried on it. */
 export const SAME = 'same';
 
 export type ChildKinds<Role extends string = string> = Readonly<Record<Role, Kind | typeof SAME>>;
 
 export interface Rules {
-  /** It is tried only where all of these hold. */
+  /** The candidate is tried only if all of these conditions hold. */
   readonly when?: readonly Condition[];
-  /** If it has made a draft and this holds, the later candidates are not tried. */
+  /** If the candidate has made a draft and this condition holds, the later candidates are not tried. */
   readonly settles?: Condition;
-  /** The limit on the number of drafts does not apply to it, so a clever plan has to beat it. */
+  /** A baseline is exempt from the limit on the number of drafts, so a more elaborate plan always has to beat it. */
   readonly isBaseline?: true;
-  /** It is tried on the whole array, even at a level that searches on samples. */
+  /** The candidate is tried on the whole array, even at a level that searches on samples. */
   readonly needsWhole?: true;
 }
 
-/** An encoding as a level uses it. */
+/** A candidate is an encoding together with the rules by which a level tries it. */
 export interface Candidate extends Rules {
   readonly encoder: Encoder<string>;
   readonly when: readonly Condition[];
@@ -94,23 +94,26 @@ export function relation<Role extends string>(
 
 export interface RelationPolicy {
   readonly candidates: readonly RelationCandidate[];
-  /** How many rows of each column the search for relations reads. */
+  /** The search for relations reads this many rows of each column. */
   readonly sampleRows: number;
   /** A relation slows reading, so it must be likely to save this share of its column. */
   readonly leastSavedShare: number;
-  /** How many kinds of relation are written for one column, beside any that can take any columns. The smallest is kept. */
+  /**
+   * This many kinds of relation are written for one column, besides any that accept any columns. The smallest result is
+   * kept.
+   */
   readonly triedCount: number;
-  /** How many links a chain may have, of columns that refer to others that refer to others. */
+  /** A column may refer to one that itself refers to another. This is the most links that such a chain may have. */
   readonly maxLinks: number;
-  /** Reading a field of a nested column may fetch this many times what it would take on its own. */
+  /** Reading a field of a nested column may fetch this many times the bytes that the field would take on its own. */
   readonly maxFieldReadFactor: number;
-  /** Whether like columns may be stored together, so that reading one of them reads all. */
+  /** Whether similar columns may be stored together, so that reading one of them reads all. */
   readonly stacks: boolean;
-  /** Whether the level has a coder that gains where a key only makes some values likelier. */
+  /** Whether the level has a coder that gains from a key which makes some values likelier, without determining them. */
   readonly countsFrequencies: boolean;
 }
 
-/** How many bytes a level will give up to save a microsecond. */
+/** The number of bytes that a level will give up to save a microsecond. */
 export interface Prices {
   readonly decoding: number;
   readonly encoding: number;
@@ -119,21 +122,27 @@ export interface Prices {
 export interface Policy {
   readonly prices: Prices;
   /**
-   * This limits the search of a child array, which may make one draft for every so many bytes that its best plan costs.
-   * Drafts of its own children count too. A grandchild gets half as many drafts, the next generation a third, and so on.
+   * This limits the search for a child array, which may make one draft for every so many bytes that its best plan
+   * costs. The drafts for its own children count too. A grandchild gets half as many drafts, the next generation a
+   * third, and so on.
    */
   readonly bytesPerDraft: number;
-  /** Where this is set, an array of numbers is searched on a sample of at most this shape, and only the winner is run on all of it. */
+  /**
+   * If this is set, an array of numbers is searched on a sample of at most this shape, and only the winner is run on
+   * all of it.
+   */
   readonly sample?: SampleShape;
-  /** Where a plan turns out this many times as costly as its estimate, the other candidates get a second chance. */
+  /** If a plan turns out this many times as costly as its estimate, the other candidates get a second chance. */
   readonly toleratedMiss: number;
   /** These are tried on every array that they fit, before the candidates of its kind. */
   readonly first: readonly Candidate[];
-  /** The candidates for each kind, in the order that they are tried. A tie goes to the earlier. */
+  /** The candidates for each kind, in the order in which they are tried. A tie goes to the earlier one. */
   readonly kinds: Readonly<Partial<Record<Kind, readonly Candidate[]>>>;
-  /** Between them these hold any array. They alone are tried on an empty one, and deep in a tree. */
+  /** Together these can hold any array. They are the only ones tried on an empty array, or deep in a tree. */
   readonly lastResorts: readonly Candidate[];
-  /** These coders are too slow for the search. Each array of the plan that has won is offered to those that it fits. */
+  /**
+   * These coders are too slow for the search. Instead, they are tried on each suitable array of the plan that has won.
+   */
   readonly refinements: readonly Candidate[];
   readonly relations?: RelationPolicy;
 }

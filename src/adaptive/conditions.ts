@@ -1,4 +1,4 @@
-// Quick tests of an array, by which a policy spares itself trying encodings that cannot help.
+// Quick tests on an array, with which a policy avoids trying encodings that cannot help.
 import { lz4Codec } from '../codecs/lz4.js';
 import { buildDictionary } from '../kernels/dictionaries.js';
 import { allocate, kernels } from '../kernels/heap.js';
@@ -43,11 +43,11 @@ export function meanRun(least: number): Condition {
 }
 
 export function oneValueFills(share: number): Condition {
-  // Each other value adds two runs at most, and runs are quicker to count.
+  // Each value other than the commonest adds at most two runs, and runs are quicker to count.
   return ({ values, runCount }) => runCount <= 2 * (1 - share) * values.count + 1 && majorityOf(values).share >= share;
 }
 
-/** Holds where the best plan so far takes at least this many bits for each value. */
+/** Holds if the best plan so far takes at least this many bits for each value. */
 export function stillCosts(bits: number): Condition {
   return ({ bitsToBeat }) => bitsToBeat >= bits;
 }
@@ -58,17 +58,17 @@ export function stillCostsPerByte(bits: number): Condition {
 
 export const hasBothSigns: Condition = ({ range }) => range.minimum < 0n && range.maximum > 0n;
 
-/** Holds where neighbours differ by this many bits less than values far apart do. */
+/** Holds if the differences between neighbours are this many bits shorter than those between distant values. */
 export function neighboursCloserBy(bits: number): Condition {
   return (input) => input.differenceBits(1) <= input.spreadBits - bits;
 }
 
-/** Holds for a dictionary's codes where a new entry comes at least once in so many rows. */
+/** Holds for a dictionary's codes if a new entry appears at least once in so many rows. */
 export function newCodeEvery(rows: number): Condition {
   return ({ values, range }) => values.count <= rows * Number(range.maximum);
 }
 
-/** Holds where the three values before it give away at least this share of the values. */
+/** Holds if at least this share of the values can be predicted from the three values before them. */
 export function hasPhrases(share: number): Condition {
   return ({ values }) => {
     const { pointer, count } = sampleOf(values, [1, 8192]);
@@ -76,7 +76,7 @@ export function hasPhrases(share: number): Condition {
   };
 }
 
-/** Holds for strings where this share of their bytes repeats the start of the string before. */
+/** Holds for strings if this share of their bytes repeats the start of the previous string. */
 export function prefixesShare(share: number): Condition {
   return ({ values }) => {
     const { offsets, pointer, count, byteLength } = sampleOf(values, [32, 32]);
@@ -84,7 +84,7 @@ export function prefixesShare(share: number): Condition {
   };
 }
 
-/** Holds where LZ4, judged by one stretch of the array's bytes, would take less than the best plan so far costs. */
+/** Holds if LZ4, judged by one slice of the array's bytes, would be smaller than the cost of the best plan so far. */
 export const lz4MayWin: Condition = ({ values, budget }) => {
   const stretch = sampleOf(asBytes(values), [1, 2 ** 16]);
   return lz4Codec.compress(stretch, 0).byteLength * values.byteLength < budget * stretch.byteLength;
@@ -100,17 +100,17 @@ export function singlesMissBy(bits: number): Condition {
   return ({ values }) => correctionBitsOfSingles(values) <= bits;
 }
 
-/** Codes for more entries than this many bits beyond the budget could not come under it, however skewed. */
+/** If codes are this many bits wider than the budget allows, they cannot come under it, however skewed they are. */
 const SPARE_CODE_BITS = 5;
 
-/** Holds where each distinct value comes this often on average. It leaves their dictionary with the input. */
+/** Holds if each distinct value occurs this often on average. It stores the dictionary that it builds in the input. */
 export function valuesRepeat(times: number): Condition {
   return (input) => {
     const { values, scale, bitsToBeat } = input;
     // A sample may be nearly all distinct although the whole array is not.
     const mostByRepeats = scale > 1 ? values.count : values.count / times;
     const maxEntries = Math.ceil(Math.min(mostByRepeats, 2 ** (bitsToBeat + SPARE_CODE_BITS)));
-    // A look at a sample spares hashing all of an array whose values are nearly all distinct.
+    // Looking at a sample first spares hashing a whole array whose values are nearly all distinct.
     if (!input.dictionary && maxEntries > input.knownEntries && input.likelyRepeats >= 0.7 * (times - 1)) {
       input.dictionary = buildDictionary(values, maxEntries);
       input.knownEntries = maxEntries;
@@ -121,7 +121,7 @@ export function valuesRepeat(times: number): Condition {
   };
 }
 
-/** Holds where `valuesRepeat` has found codes whose mean run is this long. */
+/** Holds if `valuesRepeat` has found codes whose mean run has this length. */
 export function codesRun(least: number): Condition {
   return ({ dictionary }) => {
     const codes = dictionary?.codes;
@@ -132,12 +132,15 @@ export function codesRun(least: number): Condition {
 /** Holds for the items of lists. */
 export const isInLists: Condition = ({ listSize }) => listSize > 0;
 
-/** Holds for the items of at least so many lists of one size. */
+/** Holds for the items of at least this many lists that all have one size. */
 export function fillsLists(least: number): Condition {
   return ({ values, scale, listSize }) => listSize > 1 && values.count * scale >= least * listSize;
 }
 
-/** Holds where an item differs from the one at its position in the list before by this many bits less than from its neighbour. */
+/**
+ * Holds if an item is this many bits closer to the item at the same position in the previous list than to its
+ * neighbour.
+ */
 export function positionsCloserBy(bits: number): Condition {
   return (input) => input.differenceBits(input.listSize) <= input.differenceBits(1) - bits;
 }

@@ -1,8 +1,11 @@
-// How long each encoding and relation takes, without its children.
-// `npm run bench -- costs` measures and prints the table.
-// It is fixed here rather than timed on the user's machine, so that the same input gives the same bytes everywhere.
+// The time that each encoding and relation takes, without its children. `npm run bench -- costs` measures and prints
+// this table. It is fixed here rather than timed on the user's machine, so that the same input gives the same bytes
+// everywhere.
 
-/** Nanoseconds for the node, for each value and each byte of its array, and for each byte that it is decoded from. */
+/**
+ * Times in nanoseconds: once for the node, for each value and each byte of its array, and for each byte that it is
+ * decoded from.
+ */
 export type Rates = readonly [node: number, value: number, byte: number, sourceByte: number];
 
 export interface Costs {

@@ -1,21 +1,21 @@
-// Finds the decimal digits that floats began as.
+// Recovers the decimal digits of floats that were parsed from decimals.
 import { kernels, scoped } from '../kernels/heap.js';
 import { allocateValues, type Values } from '../kernels/values.js';
 import { SCATTERED, sampleOf } from './sampling.js';
 
 /** 10^22 is the last power of ten that a double holds exactly. */
 export const MAX_EXPONENT = 22;
-/** Parsed, because `10 ** n` may differ between engines. */
+/** The powers are parsed from text, because `10 ** n` may differ between engines. */
 export const POWERS_OF_TEN: readonly number[] = Array.from({ length: MAX_EXPONENT + 1 }, (_, exponent) =>
   Number(`1e${exponent}`),
 );
 
-/** What it costs to say which rows have a correction, and how large it is. */
+/** Recording which row has a correction, and how large it is, takes about this many bits. */
 const CORRECTION_BITS = 8;
 
 export interface Decimals {
   readonly digits: Values;
-  /** What to add to the bits of `digits / 10^exponent` to get the value's. */
+  /** Adding a correction to the bits of `digits / 10^exponent` gives the bits of the value. */
   readonly corrections: Values;
   readonly inexactCount: number;
 }
@@ -34,16 +34,19 @@ export function toDecimals({ pointer, count, width }: Values, exponent: number):
   return { digits, corrections, inexactCount };
 }
 
-/** How an exponent fares on a sample. */
+/** The result of trying one exponent on a sample. */
 export interface Trial {
   readonly exponent: number;
   readonly inexactShare: number;
   readonly digitBits: number;
-  /** For digits and corrections together. */
+  /** The cost of digits and corrections together. */
   readonly bits: number;
 }
 
-/** Tries the exponents from 0 up, until one leaves nothing to correct, or its digits alone outweigh an earlier one. */
+/**
+ * Tries the exponents from 0 up, until one needs no corrections, or its digits alone cost more than an earlier one in
+ * all.
+ */
 export function tryExponents(values: Values): Trial[] {
   return scoped(() => {
     const sample = sampleOf(values, SCATTERED);

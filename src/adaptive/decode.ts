@@ -1,4 +1,4 @@
-// What encodings call to decode their children.
+// The functions that encodings call to decode their children.
 
 import { ByteReader } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
@@ -22,42 +22,45 @@ export function decodeAll(node: Node): Values {
   return decodeRows(node, 0, node.count);
 }
 
-/** `mapping` of every row. Dictionaries and runs apply it to their distinct values alone. */
+/** Applies `mapping` to every row. Dictionaries and runs apply it only to their distinct values. */
 export function mapRows(node: Node, mapping: Mapping): Values {
   return node.count > 0 && node.encoding.map ? node.encoding.map(node, mapping) : mapping(decodeAll(node));
 }
 
-/** All rows as codes and entries, if they are stored so. */
+/** Returns all rows as codes and entries, if they are stored as a dictionary. */
 export function codesOf(node: Node): Dictionary | undefined {
   return node.count > 0 ? node.encoding.codes?.(node) : undefined;
 }
 
-/** `convert` takes values one by one, and may overwrite them. */
+/** `convert` must treat each value independently, and may overwrite its input. */
 export function convertedCodes(node: Node, convert: (values: Values) => Values): Dictionary | undefined {
   const found = codesOf(node);
   return found && { entries: convert(found.entries), codes: found.codes };
 }
 
-/** `convert` of the rows. A dictionary's entries are converted before they are expanded, which spares a pass. */
+/**
+ * Decodes rows and applies `convert`. A dictionary's entries are converted before they are expanded, which spares a
+ * pass.
+ */
 export function decodeConverted(node: Node, start: number, end: number, convert: (values: Values) => Values): Values {
   const found =
     end - start === node.count && node.encoding.name === 'dictionary' ? convertedCodes(node, convert) : undefined;
   return found ? gather(found.entries, found.codes) : convert(decodeRows(node, start, end));
 }
 
-/** Points to the running totals of 4-byte lengths, from 0. The last is at most `limit`. */
+/** Returns a pointer to the running totals of 4-byte lengths. They start at 0, and may not exceed `limit`. */
 export function toOffsets(lengths: Values, limit: number): number {
   const offsets = allocateOffsets(lengths.count);
   checked(kernels().lengthsToOffsets(lengths.pointer, lengths.count, limit, offsets), 'a list of lengths');
   return offsets;
 }
 
-/** Good until the next allocation. */
+/** The reader is valid only until the next allocation. */
 export function bodyReader({ body }: Pick<Node, 'body'>): ByteReader {
   return new ByteReader(view(body), "an encoding's body");
 }
 
-/** Points to the body, which must have this size. */
+/** Returns a pointer to the body, after checking that it has this size. */
 export function bodyOfSize(node: Node, byteLength: number): number {
   expectSize(node.body.byteLength, byteLength, "an encoding's body");
   return node.body.pointer;

@@ -1,4 +1,4 @@
-// What a writer knows about an encoding: how to draft it for an array. When to do so is up to the policies.
+// The writing side of an encoding, which drafts it for an array. The policies decide when that is done.
 import { sum } from '../common/bytes.js';
 import type { Span } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
@@ -13,28 +13,36 @@ export interface EstimatedBody {
   write(): Body;
 }
 
-/** One way to store an array. */
+/**
+ * A draft is one way to store an array: an encoding's parameters and body, and the child arrays that are still to be
+ * planned.
+ */
 export interface Draft<Role extends string = string> {
   readonly parameters?: readonly number[];
   readonly body?: Body | EstimatedBody;
-  /** The arrays that are encoded in their turn, in the order in which they are stored. A role may have several, or none. */
+  /** The child arrays, in the order in which they are stored. A role may have several arrays, or none. */
   readonly children?: Readonly<Record<Role, Values | readonly Values[]>>;
-  /** For a sample: how many times longer a child is for the whole array, where it does not grow in step with its parent. */
+  /**
+   * If a child of a sample does not grow in step with its parent, this says how many times longer it is for the whole
+   * array.
+   */
   readonly scales?: Readonly<Partial<Record<Role, number>>>;
-  /** The `listSize` of children. By default one with as many values as its parent has its parent's, and any other 0. */
+  /**
+   * The `listSize` of each child. By default, a child as long as its parent inherits the parent's, and any other has 0.
+   */
   readonly listSizes?: Readonly<Partial<Record<Role, number>>>;
-  /** The array's distinct values, where the draft has found them. */
+  /** The array's distinct values, if the draft has found them. */
   readonly distinct?: Values;
-  /** For a sample: the bytes that the whole array would need beyond what the sample shows. */
+  /** For a sample, these are the bytes that the whole array would need beyond what the sample suggests. */
   readonly hiddenBytes?: number;
 }
 
-/** `Role` names the children that its drafts may have. */
+/** `Role` names the children that the encoder's drafts may have. */
 export interface Encoder<Role extends string = never> {
   readonly encoding: Encoding;
-  /** Gives nothing where the encoding cannot hold these values, or has nothing to offer them. */
+  /** Returns undefined if the encoding cannot hold these values, or could not make them smaller. */
   draft(input: Input): Draft<Role> | undefined;
-  /** Where its drafts may have a form that version 2 of the format lacks: the encoder that keeps to the older forms. */
+  /** If the drafts may have a form that format version 2 lacks, this encoder keeps to the older forms. */
   readonly forVersion2?: Encoder<Role>;
 }
 

@@ -1,4 +1,4 @@
-// The orders that a dictionary's entries can be put in, to suit its codes.
+// The orders in which a dictionary's entries can be put, so that its codes compress better.
 import { type Dictionary, gather, talliesOf } from '../kernels/dictionaries.js';
 import { kernels } from '../kernels/heap.js';
 import { allocateValues, type Values } from '../kernels/values.js';
@@ -11,7 +11,7 @@ export function sortedBy(keys: Values, { entries, codes }: Dictionary): Dictiona
   return { entries: gather(entries, order, entries.byteLength), codes: gather(ranks, codes) };
 }
 
-/** Each takes the entries in order of first appearance. */
+/** Each function expects the entries in order of first appearance. */
 export const ORDERS = {
   'as found': (found: Dictionary): Dictionary => found,
   'ascending integers': (found: Dictionary): Dictionary => sortedBy(found.entries, found),
@@ -22,7 +22,10 @@ export const ORDERS = {
     return sortedBy(keys, found);
   },
   'commonest first': (found: Dictionary): Dictionary => sortedBy(talliesOf(found.codes, found.entries.count), found),
-  /** For strings. Entries that are about as common get codes that cost the same, so they are free to share prefixes. */
+  /**
+   * This is for strings. Entries that are about equally common get codes of equal cost, so they can be sorted to share
+   * prefixes.
+   */
   'by frequency, then text'(found: Dictionary): Dictionary {
     const { entries } = found;
     const tallies = talliesOf(found.codes, found.entries.count).pointer;

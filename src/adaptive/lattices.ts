@@ -1,5 +1,5 @@
-// Finds the lattice that floats lie on: an offset plus a step times an integer. Some of the values may lie off it.
-// Only the four basic operations are used, which every engine rounds alike.
+// Finds the lattice that floats lie on, which is an offset plus a step times an integer. Some of the values may lie off
+// it. Only the four basic operations are used, since every engine rounds those alike.
 import { sum } from '../common/bytes.js';
 import { copyOut, scoped } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
@@ -9,7 +9,7 @@ const SAMPLE: SampleShape = [48, 8];
 const LEAST_DISTINCT_VALUES = 32;
 /** This share of the values at each end may be placeholders, such as -9999, which say nothing about rounding errors. */
 const EXTREME_SHARE = 0.02;
-/** The step is sought among this many of the smallest gaps between values, in which it fits the fewest times. */
+/** The step is sought among this many of the smallest gaps between values, since those are its smallest multiples. */
 const JUDGED_GAPS = 64;
 const TRIED_PAIRS = 24;
 /** A distance is judged only while the step is at least this many times its uncertainty. */
@@ -21,21 +21,24 @@ export interface Lattice {
   readonly step: number;
 }
 
-/** A step, and how far it may be from the true one. */
+/** An estimate of the step, with a bound on its error. */
 interface Guess {
   readonly step: number;
   readonly error: number;
 }
 
-/** Euclid's algorithm on two inexact numbers. It ends where the remainder is lost in the errors. */
+/** Runs Euclid's algorithm on two inexact numbers. It stops when the remainder is no larger than its error. */
 function commonStep(larger: Guess, smaller: Guess): Guess {
   const times = Math.round(larger.step / smaller.step);
   const rest = { step: Math.abs(larger.step - times * smaller.step), error: larger.error + times * smaller.error };
-  // A quotient that overflows leaves NaN, which ends it too.
+  // A quotient that overflows leaves NaN, which stops the recursion too.
   return rest.step > rest.error ? commonStep(smaller, rest) : smaller;
 }
 
-/** Goes through ascending distances. Each that is a multiple of the step makes that more exact, and counts as a hit. */
+/**
+ * Refines the step with ascending distances. Each that is a multiple of the step makes it more exact, and counts as a
+ * hit.
+ */
 function refine(guess: Guess, distances: Float64Array, noise: number): Guess & { readonly hitCount: number } {
   let { step, error } = guess;
   let hitCount = 0;
@@ -67,7 +70,7 @@ function likeliestStep(gaps: Float64Array, noise: number): Guess | undefined {
   return best;
 }
 
-/** The line through the values that lie on the lattice, by least squares. */
+/** Fits a line by least squares through the values that lie on the lattice. */
 function fitted({ offset, step }: Lattice, sorted: Float64Array, noise: number): Lattice {
   const points = Array.from(sorted, (value) => {
     const index = Math.round((value - offset) / step);
@@ -83,14 +86,14 @@ function fitted({ offset, step }: Lattice, sorted: Float64Array, noise: number):
 function sortedSampleOf(values: Values): Float64Array {
   const { buffer } = scoped(() => copyOut(sampleOf(values, SAMPLE)));
   const numbers = new Float64Array(values.width === 4 ? new Float32Array(buffer) : new Float64Array(buffer)).sort();
-  // This runs for every array of floats, where loops are several times quicker than the methods of typed arrays.
+  // This runs for every array of floats, and a loop is several times quicker than the methods of typed arrays.
   let count = 0;
   for (const value of numbers)
     if (Number.isFinite(value) && (count === 0 || value > numbers[count - 1])) numbers[count++] = value;
   return numbers.subarray(0, count);
 }
 
-/** The gaps between neighbours that are more than noise, in ascending order. */
+/** Lists the gaps between neighbours that are larger than the noise, in ascending order. */
 function sortedGapsOf(sorted: Float64Array, noise: number): Float64Array {
   const gaps = new Float64Array(sorted.length);
   let count = 0;
@@ -101,7 +104,7 @@ function sortedGapsOf(sorted: Float64Array, noise: number): Float64Array {
   return gaps.subarray(0, count).sort();
 }
 
-/** The offset is about one of the values. */
+/** The offset in the result is close to one of the values. */
 export function findLattice(values: Values): Lattice | undefined {
   const sorted = sortedSampleOf(values);
   if (sorted.length < LEAST_DISTINCT_VALUES) return undefined;
@@ -110,7 +113,7 @@ export function findLattice(values: Values): Lattice | undefined {
   // Each of two values may have been rounded twice.
   const noise = 2 * magnitude * (values.width === 4 ? 2 ** -23 : Number.EPSILON);
   const gaps = sortedGapsOf(sorted, noise);
-  // Where the values off the lattice crowd together, the smallest gaps are all theirs.
+  // If the values off the lattice crowd together, the smallest gaps are all theirs.
   const stepFrom = (first: number): Guess | undefined =>
     likeliestStep(gaps.subarray(first, first + JUDGED_GAPS), noise);
   const rough = stepFrom(0) ?? stepFrom(gaps.length >> 1);

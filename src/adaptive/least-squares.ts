@@ -4,16 +4,19 @@ import { roundDown } from './encoding.js';
 
 const FITTED_COUNT = 1500;
 const ROUNDS = 4;
-/** Adding this to the diagonal keeps the equations solvable where two predictors say the same. */
+/** Adding this to the diagonal keeps the equations solvable when two predictors are the same. */
 const RIDGE = 1e-3;
 
 export interface Fit {
   readonly weights: readonly number[];
-  /** The mean bit length of what the prediction misses. */
+  /** The mean bit length of the prediction's errors. */
   readonly bits: number;
 }
 
-/** Each row is an equation, with its right side last. The matrix is positive definite, so it needs no pivoting. */
+/**
+ * Solves linear equations, one in each row with its right side last. The matrix is positive definite, so it needs no
+ * pivoting.
+ */
 export function solve(rows: Float64Array[]): number[] {
   for (const [place, pivot] of rows.entries()) {
     for (const row of rows.filter((other) => other !== pivot)) {
@@ -24,14 +27,14 @@ export function solve(rows: Float64Array[]): number[] {
   return rows.map((row, place) => row[rows.length] / row[place] || 0);
 }
 
-/** The values that lie `distance` before each of the positions. */
+/** Collects the value that lies `distance` before each of the positions. */
 function valuesBefore(values: Int32Array, positions: Int32Array, distance: number): Float64Array {
   const earlier = new Float64Array(positions.length);
   for (let index = 0; index < positions.length; index++) earlier[index] = values[positions[index] - distance];
   return earlier;
 }
 
-/** The length is even. Two sums are kept, since each addition has to wait for the one before it. */
+/** The length must be even. Two sums are kept, since each addition has to wait for the one before it. */
 function dotProduct(left: Float64Array, right: Float64Array): number {
   let ofEven = 0;
   let ofOdd = 0;
@@ -42,7 +45,7 @@ function dotProduct(left: Float64Array, right: Float64Array): number {
   return ofEven + ofOdd;
 }
 
-/** How far the weighted sum of the predictors is from each target. */
+/** Computes the error of the weighted sum of the predictors for each target. */
 function missesOf(targets: Float64Array, predictors: Float64Array[], weights: readonly number[]): Float64Array {
   const misses = targets.slice();
   for (const [tap, weight] of weights.entries())
@@ -50,7 +53,7 @@ function missesOf(targets: Float64Array, predictors: Float64Array[], weights: re
   return misses.map(Math.abs);
 }
 
-/** The normal equations of weighted least squares. The matrix is symmetric, so each product is computed once. */
+/** Builds the normal equations of weighted least squares. The matrix is symmetric, so each product is computed once. */
 function normalEquations(targets: Float64Array, predictors: Float64Array[], trusts: Float64Array): Float64Array[] {
   const size = predictors.length;
   const rows = predictors.map(() => new Float64Array(size + 1));
@@ -68,8 +71,9 @@ function normalEquations(targets: Float64Array, predictors: Float64Array[], trus
 }
 
 /**
- * `distances` ascend, and the last is under half the count. What a miss costs is its logarithm, not its square. So
- * each round counts for less the values that the round before missed by much.
+ * `distances` must ascend, and the last must be under half the count. An error costs its logarithm in bits, not its
+ * square. So the fit is iteratively reweighted: each round gives less weight to the values that the last one missed by
+ * much.
  */
 export function fitWeights(values: Int32Array, distances: readonly number[]): Fit {
   const first = distances[distances.length - 1];
@@ -89,7 +93,7 @@ export function fitWeights(values: Int32Array, distances: readonly number[]): Fi
   return { weights, bits: totalBits / count };
 }
 
-/** The same measure, with nothing predicted. */
+/** Measures the mean bit length as `fitWeights` does, but without any prediction. */
 export function plainBits(values: Int32Array): number {
   const step = Math.ceil(values.length / FITTED_COUNT);
   let total = 0;

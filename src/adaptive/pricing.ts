@@ -1,11 +1,11 @@
-// What a node of a plan costs: its size, plus its measured time at the policy's prices. All costs are in bytes.
+// A node of a plan costs its size, plus its measured time at the policy's prices. All costs are in bytes.
 import { sum } from '../common/bytes.js';
 import type { Values } from '../kernels/values.js';
 import type { Candidate, Prices } from './candidate.js';
 import type { Rates } from './costs.js';
 import { childrenOf, type Draft, sizeOfBody } from './encoder.js';
 
-/** About what a node's number, parameters and body size take. */
+/** A node's number, parameters and body size take about this many bytes. */
 const NODE_BYTES = 3;
 /** Reading even the smallest unit takes about as long as decoding this many bytes does. */
 const UNIT_OVERHEAD_BYTES = 2 ** 16;
@@ -16,12 +16,15 @@ export function pricesForUnit({ decoding, encoding }: Prices, { byteLength }: Va
   return { decoding: share * decoding, encoding: share * encoding };
 }
 
-/** `scale` is above 1 for a sample. The body of a node with children holds only settings, which do not grow with that. */
+/** `scale` is above 1 for a sample. The body of a node with children holds only settings, and so is not scaled. */
 export function sizeOfNode({ body, children, hiddenBytes = 0 }: Draft, scale: number): number {
   return NODE_BYTES + (children ? 1 : scale) * sizeOfBody(body) + hiddenBytes;
 }
 
-/** The bytes that a node is decoded from: its body, or its children's arrays. Few runs expand more quickly than many. */
+/**
+ * Counts the bytes that a node is decoded from: its body, or its children's arrays. Few runs expand more quickly than
+ * many.
+ */
 export function sourceBytesOf(draft: Draft): number {
   return draft.children ? sum(childrenOf(draft), ({ values }) => values.byteLength) : sizeOfBody(draft.body);
 }
@@ -30,7 +33,7 @@ function microsecondsFor(rates: Rates, { count, byteLength }: Values, scale: num
   return (rates[0] + scale * (rates[1] * count + rates[2] * byteLength + rates[3] * sourceBytes)) / 1000;
 }
 
-/** What the time for a node is worth, without its children. */
+/** Converts the time for a node, without its children, into bytes. */
 export function chargeFor(
   { costs }: Pick<Candidate, 'costs'>,
   prices: Prices,

@@ -1,4 +1,4 @@
-// The numbers that files know encodings and relations by. A number is never changed or used again.
+// Lists the numbers by which files name encodings and relations. A number is never changed or reused.
 import type { Encoding, Layout } from './encoding.js';
 import * as encodings from './encodings/index.js';
 import type { Relation } from './relation.js';

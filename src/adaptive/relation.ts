@@ -1,4 +1,5 @@
-// A relation codes a column against others of its row group. It stands at the root of a tree, above encodings.
+// A relation encodes a column against other columns of its row group. It is the root of a tree, and encodings are below
+// it.
 import type { LeafType } from '../common/leaf.js';
 import type { Dictionary } from '../kernels/dictionaries.js';
 import type { Values } from '../kernels/values.js';
@@ -9,29 +10,31 @@ import type { ColumnSample } from './relations/sample.js';
 
 export const MAX_REFERENCES = 8;
 
-/** How many links a chain of references may have in a version of the format. */
+/** Returns how many links a chain of references may have in a format version. */
 export function maxLinksIn(formatVersion: number): number {
   return formatVersion < 3 ? 2 : 32;
 }
 
 /** Names another leaf of the row group. */
 export interface Link {
-  /** Its number, counting through the leaves of all columns. */
+  /** The leaf's number, counted through the leaves of all columns. */
   readonly leaf: number;
-  /** Set where the leaf has the lengths of lists, and what is meant is the position of each item in its list. */
+  /** This is set if the leaf holds list lengths, and the link means the position of each item in its list. */
   readonly isPositions?: boolean;
 }
 
-/** A u32 for each row, equal exactly where the rows are. A null is a key of its own. */
+/**
+ * A u32 for each row. Two rows have the same key exactly when they have the same value. Nulls have a key of their own.
+ */
 export interface Keys {
   readonly codes: Values;
   readonly keyCount: number;
 }
 
-/** Another column, at the rows where the related one is not null. */
+/** Another column, restricted to the rows in which the related column is not null. */
 export interface Reference {
   readonly type: LeafType;
-  /** With zero, or the empty string, for a null. */
+  /** A null is returned as zero, or as the empty string. */
   values(): Values;
   keys(): Keys;
 }
@@ -44,32 +47,32 @@ export interface RelationContext {
 
 /** What a stored relation says about its column. */
 export interface RelationSummary {
-  /** In plain words, such as "total = fare + tip". */
+  /** The rule in plain words, such as "total = fare + tip". */
   readonly rule: string;
-  /** How many rows break the rule. It is 0 for a rule that has no exceptions by its nature. */
+  /** The number of rows that break the rule. It is 0 for a kind of rule that cannot have exceptions. */
   readonly exceptionCount: number;
 }
 
-/** What a reader knows about a relation. It always decodes its whole column. */
+/** The reading side of a relation. It always decodes its whole column. */
 export interface Relation extends Layout {
-  /** Whether it can relate a column of one type to columns of the others. */
+  /** Tells whether a column of this type can be related to columns of the other types. */
   accepts(type: LeafType, references: readonly LeafType[]): boolean;
   decode(node: Node<Relation>, context: RelationContext): Values;
-  /** Gives all rows as codes and their entries, where they are stored so. An entry may repeat. */
+  /** Returns all rows as codes and entries, if they are stored as a dictionary. The entries need not be distinct. */
   codes?(node: Node<Relation>, context: RelationContext): Dictionary | undefined;
   summarize(node: Node<Relation>, name: string, references: readonly string[]): RelationSummary;
 }
 
-/** A way to code a column against others, which their samples show. */
+/** A way to encode a column against others, as their samples suggest it. */
 export interface Finding {
   readonly columns: readonly ColumnSample[];
-  /** What the relation needs to know beyond the columns. */
+  /** Whatever the relation needs to know besides the columns. */
   readonly settings: readonly number[];
-  /** The bits that it is likely to save for each value. */
+  /** The bits that the relation is likely to save for each value. */
   readonly savedBits: number;
-  /** Set where the columns are ranked, and any so many of them will do. */
+  /** If this is set, the columns are ranked, and any so many of them will do. */
   readonly anyOf?: number;
-  /** Set where the one other column is the source of this one, as a key is of what it fixes. */
+  /** This is set if the one other column determines this one, as a key does in a joined table. */
   readonly isByKey?: boolean;
 }
 
@@ -80,10 +83,10 @@ export interface Suggestion {
   readonly settings: readonly number[];
 }
 
-/** What a writer knows about a relation. `Role` names the children that its drafts may have. */
+/** The writing side of a relation. `Role` names the children that its drafts may have. */
 export interface RelationEncoder<Role extends string = string> {
   readonly relation: Relation;
-  /** Its time is proportional to the number of neighbours. */
+  /** This must take time proportional to the number of neighbours. */
   suggest(neighbourhood: Neighbourhood): Iterable<Finding>;
   draft(values: Values, context: RelationContext, settings: readonly number[]): Draft<Role> | undefined;
 }

@@ -1,17 +1,17 @@
-// Small parts of an array that stand for the whole, and what can be told from them.
+// Takes samples of arrays, and estimates from them what the whole arrays are like.
 import { VARIABLE_WIDTH } from '../common/leaf.js';
 import { buildDictionary, type Dictionary, gather } from '../kernels/dictionaries.js';
 import { allocate, kernels, type Span, scoped, viewOfInt32s } from '../kernels/heap.js';
 import { allocateValues, fixedValues, rangeOf, type Values, valueAt } from '../kernels/values.js';
 import { type Body, type EstimatedBody, sizeOfBody } from './encoder.js';
 
-/** A sample is made of stretches of neighbouring values, which keep the runs, trends and repeats among those. */
+/** A sample is made of stretches of neighbouring values, so that it preserves runs, trends and repeats. */
 export type SampleShape = readonly [stretchCount: number, stretchLength: number];
 
-/** Enough single values to tell how an array's values are spread. */
+/** This many single values are enough to show how an array's values are distributed. */
 export const SCATTERED: SampleShape = [256, 1];
 
-/** Gives the array itself where a sample would be over half of it. The same array always gives the same sample. */
+/** Returns the array itself if a sample would be over half of it. The same array always gives the same sample. */
 export function sampleOf(values: Values, shape: SampleShape): Values {
   const { pointer, count, width } = values;
   const [stretchCount, stretchLength] = shape;
@@ -26,11 +26,13 @@ export function sampleOf(values: Values, shape: SampleShape): Values {
   return sample;
 }
 
-/** A search on a sample pays only where that is a small part of the array, such as this. */
+/** Searching on a sample pays only if the sample is at most this share of the array. */
 const SEARCHED_SHARE = 1 / 8;
 const LEAST_SEARCHED_STRETCHES = 2;
 
-/** The sample on which fixed-width values are planned. A short array gets fewer stretches, and lists stay whole. */
+/**
+ * Takes the sample on which fixed-width values are planned. A short array gets fewer stretches, and lists stay whole.
+ */
 export function sampleForSearch(values: Values, [mostStretches, stretchLength]: SampleShape, listSize: number): Values {
   const affordable = Math.floor((SEARCHED_SHARE * values.count) / Math.max(stretchLength, listSize));
   const stretchCount = Math.max(LEAST_SEARCHED_STRETCHES, Math.min(mostStretches, affordable));
@@ -40,7 +42,10 @@ export function sampleForSearch(values: Values, [mostStretches, stretchLength]: 
   return sample === lists ? values : fixedValues(sample.pointer, sample.count * listSize, values.width);
 }
 
-/** The body that `encode` makes of the values, after a header. For a long array, its size is estimated from a sample. */
+/**
+ * Makes a body of a header and what `encode` makes of the values. For a long array, its size is estimated from a
+ * sample.
+ */
 export function bodyBySample(
   values: Values,
   shape: SampleShape,
@@ -54,7 +59,7 @@ export function bodyBySample(
   return { estimate, write: () => [...header, ...encode(values)] };
 }
 
-/** A sample of 4-byte integers, in ascending order. */
+/** Takes a sample of 4-byte integers, and sorts it in ascending order. */
 export function sortedSample(values: Values, shape: SampleShape = SCATTERED): Values {
   const { pointer, count } = sampleOf(values, shape);
   const sorted = allocateValues(count, 4);
@@ -62,13 +67,13 @@ export function sortedSample(values: Values, shape: SampleShape = SCATTERED): Va
   return sorted;
 }
 
-/** The same as numbers. */
+/** Copies a sorted sample out of kernel memory. */
 export function sortedNumbers(values: Values): Int32Array {
   const { pointer, count } = sortedSample(values);
   return viewOfInt32s(pointer, count).slice();
 }
 
-/** The value of 4 or 8 bytes that fills most of a sample, if one does, and the share that it fills. */
+/** Finds the value of 4 or 8 bytes that fills most of a sample, if one does, and the share that it fills. */
 export function majorityOf(values: Values): { value: Span; share: number } {
   const sample = sampleOf(values, SCATTERED);
   const { pointer, count, width } = sample;
@@ -77,8 +82,9 @@ export function majorityOf(values: Values): { value: Span; share: number } {
 }
 
 /**
- * About how many other rows have the same value as a row has. As with birthdays, a sample need only grow with the root
- * of the array to meet such pairs. Gives infinity where they are too common, or the array too short, to judge so.
+ * Estimates how many other rows have the same value as a given row. As in the birthday problem, a sample need only grow
+ * with the square root of the array to contain such pairs. Returns infinity if they are too common, or the array is too
+ * short, for this method.
  */
 export function estimateRepeats(values: Values): number {
   return scoped(() => {
@@ -90,9 +96,9 @@ export function estimateRepeats(values: Values): number {
 }
 
 /**
- * About how many distinct values an array has that is `scale` times as long as a sample.
- * How the sample grew from its first half to its whole allows two guesses: that all values are equally likely, and so
- * soon used up; or that there is a long tail of rare ones. The first counts for as much as the sample bears it out.
+ * Estimates the cardinality of an array that is `scale` times as long as a sample. The growth in distinct values from
+ * the sample's first half to its whole allows two guesses. Either all values are equally likely, and so are soon used
+ * up, or there is a long tail of rare ones. The first guess is weighted by how well the sample bears it out.
  */
 export function extrapolatedDistinct(inHalf: number, inWhole: number, sampleCount: number, scale: number): number {
   const gain = Math.min(0.999, inWhole / Math.max(1, inHalf) - 1);
@@ -105,7 +111,7 @@ export function extrapolatedDistinct(inHalf: number, inWhole: number, sampleCoun
   return inWhole * ifEven ** evenness * withTail ** (1 - evenness);
 }
 
-/** The same from the sample's dictionary, whose entries are in order of first appearance. */
+/** Estimates the cardinality from the sample's dictionary, whose entries are in order of first appearance. */
 export function extrapolatedEntries({ entries, codes }: Dictionary, scale: number): number {
   if (scale === 1) return entries.count;
   const firstHalf = fixedValues(codes.pointer, Math.ceil(codes.count / 2), 4);

@@ -6,7 +6,9 @@ import { roundDown } from './encoding.js';
 const MAX_PERIOD = 4096;
 const PROBES = 96;
 
-/** The distance at which 4-byte values differ least. Gives nothing for an array too short to have one. */
+/**
+ * Finds the distance at which 4-byte values differ least. Returns undefined if the array is too short to have a period.
+ */
 export function likeliestPeriod({ pointer, count }: Values): number | undefined {
   if (count < 2 * PROBES) return undefined;
   const longest = Math.min(MAX_PERIOD, roundDown(count >> 3, 4));

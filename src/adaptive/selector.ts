@@ -1,6 +1,6 @@
-// Finds the cheapest tree of encodings that a policy allows. Each candidate drafts the array, its children are planned
-// in turn, and it is dropped as soon as its cost passes that of the best plan so far.
-// The search may rest on samples and estimates. Only the plan that wins is then carried out on the whole array.
+// Finds the cheapest tree of encodings that a policy allows. Each candidate drafts the array, and its children are
+// planned in turn. A candidate is dropped as soon as its cost passes that of the best plan so far. The search may rely
+// on samples and estimates. Only the plan that wins is then carried out on the whole array.
 import { sum } from '../common/bytes.js';
 import { retainIf } from '../kernels/heap.js';
 import type { Values } from '../kernels/values.js';
@@ -8,7 +8,7 @@ import { type Candidate, type ChildKinds, type Kind, type Policy, type Prices, S
 import type { Costs } from './costs.js';
 import { type Child, childrenOf, type Draft, isEstimated, sizeOfBody } from './encoder.js';
 import { isWord, type Layout } from './encoding.js';
-import { Input, type Lessons } from './input.js';
+import { Input, type TrainingCache } from './input.js';
 import { chargeFor, pricesForUnit, sizeOfNode, sourceBytesOf } from './pricing.js';
 import { sampleForSearch } from './sampling.js';
 import { MAX_DEPTH, type Plan } from './tree.js';
@@ -16,17 +16,20 @@ import { MAX_DEPTH, type Plan } from './tree.js';
 const NO_BUDGET = Number.POSITIVE_INFINITY;
 /** A child that has fewer values than this in a sample says too little about the whole. */
 const LEAST_GUIDING_COUNT = 400;
-/** A coder starts as if it had kept its word on this many bytes, so that its misses on short arrays count for little. */
+/**
+ * Each coder starts with a record of this many bytes estimated exactly, so that its errors on short arrays count for
+ * little.
+ */
 const NO_RECORD = { estimated: 2 ** 16, real: 2 ** 16 };
 
 /** An array to be planned. */
 interface Task {
   readonly values: Values;
-  /** How many values each of these stands for, which is more than 1 below a sample. */
+  /** The number of values that each of these stands for, which is more than 1 in a sample and its children. */
   readonly scale: number;
   readonly listSize: number;
   readonly candidates: readonly Candidate[];
-  /** These candidates have disappointed on this array. Its children may still have them. */
+  /** These candidates did much worse than estimated on this array. Its children may still use them. */
   readonly barred: readonly Candidate[];
   readonly depth: number;
 }
@@ -35,12 +38,12 @@ interface Task {
 interface Choice {
   readonly task: Task;
   readonly candidate: Candidate;
-  /** Where this is more than the task's, the draft and the children are those of a sample. */
+  /** If this is more than the task's scale, the draft and the children are those of a sample. */
   readonly scale: number;
   readonly draft: Draft;
   readonly children: readonly Choice[];
   readonly cost: number;
-  /** The candidates after this one need no second chance, since it has seen the whole array and settled the search. */
+  /** This candidate has seen the whole array and settled the search, so those after it need no second chance. */
   settledBy: Candidate | undefined;
 }
 
@@ -63,7 +66,7 @@ function cheaperOf(plan: Plan, rival: Plan | undefined): Plan {
 }
 
 class Selector {
-  /** For each coder whose bodies have been written: what was estimated for them, and what they took. */
+  /** For each coder whose bodies have been written, this holds their estimated and their real size. */
   private readonly records: Map<Candidate['encoder'], typeof NO_RECORD> = new Map();
   private draftCount: number = 0;
   private readonly prices: Prices;
@@ -72,7 +75,7 @@ class Selector {
   constructor(
     private readonly policy: Policy,
     column: Values,
-    private readonly lessons: Lessons,
+    private readonly trainingCache: TrainingCache,
   ) {
     this.prices = pricesForUnit(policy.prices, column);
   }
@@ -85,13 +88,13 @@ class Selector {
     return this.chooseAmong(isLast ? lastResorts : [...first, ...task.candidates], task, budget);
   }
 
-  /** Turns samples and estimates into the real thing, from the leaves up. */
+  /** Replaces samples and estimates by the real encoding of the whole array, from the bottom of the tree up. */
   finish(choice: Choice): Plan {
     const { candidate, task, cost, settledBy } = choice;
     const plan = this.carryOut(choice);
     const { toleratedMiss } = this.policy;
     if (plan.cost <= toleratedMiss * cost || !task.candidates.includes(candidate)) return plan;
-    // The estimate was too hopeful, so it may have beaten a rival that is in truth better.
+    // The estimate was too low, so this plan may have beaten a rival that is in fact better.
     const outranked = settledBy ? task.candidates.slice(task.candidates.indexOf(settledBy) + 1) : [];
     const rival = this.search(without(task, candidate, ...outranked), plan.cost);
     return cheaperOf(plan, rival && this.finish(rival));
@@ -103,7 +106,7 @@ class Selector {
     if (choice.scale > task.scale) return this.carryOut(this.follow(choice, task));
     const plan = this.write(choice);
     const untried = this.policy.refinements.filter(({ encoder }) => encoder !== candidate.encoder);
-    // An estimate may be too gloomy as well, so one that comes close is written and compared.
+    // An estimate may be too high as well, so a refinement that comes close is written and compared.
     const budget = this.policy.toleratedMiss * plan.cost;
     const refined = task.values.count > 0 ? this.chooseAmong(untried, task, budget) : undefined;
     return cheaperOf(plan, refined && this.write(refined));
@@ -122,9 +125,9 @@ class Selector {
     return planOf(encoder.encoding, draft, children, charge);
   }
 
-  /** The cheapest of the candidates, if any comes under the budget. */
+  /** Returns the cheapest of the candidates, if any comes under the budget. */
   private chooseAmong(candidates: readonly Candidate[], task: Task, budget: number): Choice | undefined {
-    const whole = new Input(task.values, task.scale, this.lessons, task.listSize);
+    const whole = new Input(task.values, task.scale, this.trainingCache, task.listSize);
     const draftsBefore = this.draftCount;
     let sample: Input | undefined;
     let best: Choice | undefined;
@@ -133,7 +136,7 @@ class Selector {
       if (!candidate.needsWhole) sample ??= this.sampled(whole);
       const input = candidate.needsWhole ? whole : (sample as Input);
       input.budget = best?.cost ?? budget;
-      // The root has no limit on its drafts. The deeper an array lies, the less a long search is likely to repay.
+      // The root has no limit on its drafts. The deeper an array lies, the less likely a long search is to pay.
       const searchCost = (this.draftCount - draftsBefore + 1) * (task.depth - 1) * this.policy.bytesPerDraft;
       if (!this.isWorthTrying(candidate, input, searchCost)) continue;
       this.draftCount++;
@@ -145,7 +148,7 @@ class Selector {
         best = choice ?? best;
         return choice !== undefined;
       });
-      // Whether the candidate settles the matter may depend on the cost that it has reached.
+      // Whether the candidate settles the search may depend on the cost that it has reached.
       input.budget = best?.cost ?? budget;
       if (!draft || !candidate.settles?.(input)) continue;
       if (best && input.scale === 1) best.settledBy = candidate;
@@ -159,7 +162,7 @@ class Selector {
     const { sample: shape } = this.policy;
     // A sample of a sample would multiply their errors.
     const sample = shape && scale === 1 && isWord(values.width) ? sampleForSearch(values, shape, listSize) : values;
-    return sample === values ? whole : new Input(sample, values.count / sample.count, this.lessons, listSize);
+    return sample === values ? whole : new Input(sample, values.count / sample.count, this.trainingCache, listSize);
   }
 
   private isWorthTrying(candidate: Candidate, input: Input, searchCost: number): boolean {
@@ -170,7 +173,7 @@ class Selector {
   }
 
   private costOf(candidate: Candidate, values: Values, scale: number, draft: Draft): number {
-    // Rivals often end in the same coder, whose estimates are then likely to miss as its earlier ones have.
+    // Rival plans often end in the same coder, whose estimates are likely to err as its earlier ones have.
     const record = isEstimated(draft.body) ? this.records.get(candidate.encoder) : undefined;
     const correction = record ? record.real / record.estimated : 1;
     return (
@@ -178,7 +181,10 @@ class Selector {
     );
   }
 
-  /** Plans the draft's children, as `guide` did on a sample if there is one. Gives nothing at the input's budget. */
+  /**
+   * Plans the draft's children, following `guide` if a sample has been planned. Returns undefined once the input's
+   * budget is reached.
+   */
   private complete(candidate: Candidate, draft: Draft, input: Input, task: Task, guide?: Choice): Choice | undefined {
     const { values, scale, budget } = input;
     const children: Choice[] = [];
@@ -207,15 +213,18 @@ class Selector {
     return cost < budget ? { task, candidate, scale, draft, children, cost, settledBy: undefined } : undefined;
   }
 
-  /** Does to the whole array what won on its sample. Where that cannot be done, the other candidates are searched. */
+  /**
+   * Applies the plan that won on a sample to the whole array. If that is not possible, the other candidates are
+   * searched.
+   */
   private follow(guide: Choice, task: Task): Choice {
     const { candidate } = guide;
     const { first } = this.policy;
     if (first.includes(candidate) || task.values.count === 0) return this.search(task, NO_BUDGET) as Choice;
-    // A sample has seams, so it may hide that the whole array is one constant or one sequence.
+    // A sample has seams between its stretches, so it may hide that the whole array is one constant or one sequence.
     const evident = this.chooseAmong(first, task, NO_BUDGET);
     if (evident?.candidate.settles) return evident;
-    const input = new Input(task.values, 1, this.lessons, task.listSize);
+    const input = new Input(task.values, 1, this.trainingCache, task.listSize);
     const draft = candidate.encoder.encoding.fits(task.values.width) && candidate.encoder.draft(input);
     if (draft) return this.complete(candidate, draft, input, task, guide) as Choice;
     return this.search(without(task, candidate), NO_BUDGET) as Choice;
@@ -224,7 +233,7 @@ class Selector {
 
 /** The result of a search, which has yet to be carried out. */
 export interface Proposal {
-  /** About how many bytes the plan will take. */
+  /** The estimated size of the plan, in bytes. */
   readonly size: number;
   finish(): Plan;
 }
@@ -233,18 +242,18 @@ function sizeOf({ draft, scale, children }: Choice): number {
   return sizeOfNode(draft, scale) + sum(children, sizeOf);
 }
 
-/** What is known of an array beyond its values. */
+/** What is known about an array besides its values. */
 export interface Surroundings {
-  readonly lessons?: Lessons;
+  readonly trainingCache?: TrainingCache;
   /** See `Input`. */
   readonly listSize?: number;
 }
 
 /** The same values and policy always give the same plan. */
 export function proposePlan(values: Values, kind: Kind, policy: Policy, surroundings: Surroundings = {}): Proposal {
-  const { lessons = new Map(), listSize = 0 } = surroundings;
-  const selector = new Selector(policy, values, lessons);
-  // With no budget to miss, some candidate always succeeds.
+  const { trainingCache = new Map(), listSize = 0 } = surroundings;
+  const selector = new Selector(policy, values, trainingCache);
+  // Without a budget, some candidate always succeeds.
   const choice = selector.search(
     { values, scale: 1, listSize, candidates: policy.kinds[kind] ?? [], barred: [], depth: 1 },
     NO_BUDGET,
@@ -261,7 +270,7 @@ export interface Root {
   readonly listSize: number;
 }
 
-/** Plans the children of a root for these values. Gives nothing where they would cost more than the budget. */
+/** Plans the children of a root for these values. Returns undefined if they would cost more than the budget. */
 export function completePlan(root: Root, values: Values, kind: Kind, policy: Policy, budget: number): Plan | undefined {
   const { encoding, draft } = root;
   const selector = new Selector(policy, values, new Map());

@@ -1,11 +1,11 @@
-// Finds the 4-byte floats that doubles began as.
+// Recovers the 4-byte floats that doubles were widened from.
 import { kernels, scoped } from '../kernels/heap.js';
 import { allocateValues, type Values } from '../kernels/values.js';
 import { SCATTERED, sampleOf } from './sampling.js';
 
 export interface Singles {
   readonly singles: Values;
-  /** What to add to the bits of each widened single to get the double's. */
+  /** Adding a correction to the bits of a widened float gives the bits of the double. */
   readonly corrections: Values;
   readonly inexactCount: number;
 }
@@ -17,7 +17,7 @@ export function toSingles({ pointer, count }: Values): Singles {
   return { singles, corrections, inexactCount };
 }
 
-/** The mean size of the corrections in a sample, in bits. */
+/** Measures the mean size of the corrections in a sample, in bits. */
 export function correctionBitsOfSingles(doubles: Values): number {
   return scoped(() => {
     const { pointer, count } = toSingles(sampleOf(doubles, SCATTERED)).corrections;

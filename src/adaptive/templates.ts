@@ -6,13 +6,13 @@ import { unusedByteOf } from './arrays.js';
 
 export const MAX_FIELDS = 128;
 export const MAX_TEMPLATES = 255;
-/** A rarer template does not pay for its fields. */
+/** A template with fewer rows does not save what its fields cost. */
 const LEAST_ROWS = 12;
 /** Numbers this long are identifiers, which turn up in many templates. They share one field, and so one dictionary. */
 const IDENTIFIER_DIGITS = /^-?\d{12,}$/;
 
 export interface Template {
-  /** One more than there are fields. */
+  /** The text around the fields, so there is one more literal than there are fields. */
   readonly literals: readonly Uint8Array[];
   readonly fields: readonly number[];
 }
@@ -20,11 +20,14 @@ export interface Template {
 export interface Split extends Dictionary {
   readonly mark: number;
   readonly numberCount: number;
-  /** Points to where each number starts and ends. */
+  /** This points to the start and the end of each number. */
   readonly bounds: number;
 }
 
-/** With `joinsPoints`, an address or a signed decimal is one number. Gives nothing above `maxTemplates`. */
+/**
+ * With `joinsPoints`, an address or a signed decimal is one number. Returns undefined if there are more than
+ * `maxTemplates`.
+ */
 export function splitIntoTemplates(
   strings: Values,
   { joinsPoints }: { joinsPoints: boolean },
@@ -67,7 +70,7 @@ function literalsOf(template: Uint8Array, mark: number): Uint8Array[] {
 interface Candidate {
   readonly rowCount: number;
   readonly literals: Uint8Array[];
-  /** The number of the first number in the first row that has the template. */
+  /** The index of the first number in the first row that has this template. */
   firstNumber: number;
   kept?: Template;
 }
@@ -88,7 +91,7 @@ function candidatesOf({ entries, codes, mark }: Split): Candidate[] {
   return candidates;
 }
 
-/** Keeps the commonest templates, and gives how many values each field has. Field 0 takes the other rows whole. */
+/** Keeps the commonest templates, and returns how many values each field has. Field 0 takes all other rows whole. */
 function assignFields(candidates: readonly Candidate[], textOf: (number: number) => string): number[] {
   const counts = [0];
   let identifiers: number | undefined;
@@ -112,7 +115,7 @@ function assignFields(candidates: readonly Candidate[], textOf: (number: number)
 
 const WHOLE_ROW: Template = { literals: [new Uint8Array(0), new Uint8Array(0)], fields: [0] };
 
-/** The split's codes are changed to point into the templates that are given. */
+/** The split's codes are rewritten to point into the templates that are returned. */
 export function sortIntoFields(strings: Values, split: Split): { templates: Template[]; fields: Values[] } {
   const { codes, bounds, numberCount } = split;
   const candidates = candidatesOf(split);

@@ -1,4 +1,5 @@
-// A tree of encodings as bytes. A node is its encoding's number, its parameters, its body, then its children.
+// Writes and reads a tree of encodings. A node consists of its encoding's number, its parameters, its body and then its
+// children.
 import { type ByteReader, ByteWriter } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { type Span, span } from '../kernels/heap.js';
@@ -11,14 +12,14 @@ export const MAX_DEPTH = 24;
 const MAX_GROWTH = 64;
 const SMALL_ARRAY_BYTES = 4096;
 
-/** A tree that is ready to be written: a draft, and a plan for each of its children. */
+/** A plan is a tree that is ready to be written: a draft, and a plan for each of its children. */
 export interface Plan {
   readonly encoding: Layout;
   readonly draft: Draft;
   readonly children: readonly Plan[];
-  /** The size in bytes, plus a charge for the time that it takes. */
+  /** The size in bytes, plus a charge for the time that the plan takes. */
   readonly cost: number;
-  /** That charge alone. */
+  /** The charge for time alone. */
   readonly charge: number;
 }
 
@@ -37,12 +38,12 @@ export function writeTree(plan: Plan): Body {
   return parts;
 }
 
-/** What all the nodes of a tree are read from. */
+/** The bytes that all nodes of a tree are read from. */
 interface TreeSource {
   readonly reader: ByteReader;
-  /** Where the reader's bytes begin in kernel memory. */
+  /** The address of the reader's bytes in kernel memory. */
   readonly pointer: number;
-  /** How much the arrays that have yet to be read may take. */
+  /** The size that the arrays which have yet to be read may take together. */
   allowance: number;
 }
 

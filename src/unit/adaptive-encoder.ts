@@ -25,7 +25,7 @@ export function kindOf({ kind, width }: LeafType): Kind {
   return kind === 'opaque' && width > 2 ? 'blobs' : 'sized';
 }
 
-/** A relation that is to be tried, with the columns that it refers to. */
+/** A relation to try on a unit, together with the columns that it refers to. */
 export interface RelationJob {
   readonly suggestion: Suggestion;
   readonly columns: readonly ReferredColumn[];
@@ -41,7 +41,7 @@ function proposeBitmap(bitmap: Span, policy: Policy): Proposal {
   return proposePlan(asBytes(bitmap), 'sized', policy);
 }
 
-/** Booleans, like the validity, are coded as the bytes of their bitmap. */
+/** Plans the values. Booleans are coded like the validity, as the bytes of their bitmap. */
 function proposeValues(values: Values, type: LeafType, policy: Policy, surroundings: Surroundings): Proposal {
   if (type.kind !== 'bool') return proposePlan(values, kindOf(type), policy, surroundings);
   const bitmap = allocateValues(bitmapBytes(values.count), 1);
@@ -53,7 +53,7 @@ function frameOf(parts: Body, plan: Plan, values: Values): AdaptiveFrame {
   return { modes: Mode.ADAPTIVE, rawSize: values.byteLength, payload: join([...parts, ...writeTree(plan)]), plan };
 }
 
-/** A unit that has been planned. It is written only if its size turns out to suit. */
+/** A unit that has been planned but not yet written, so that the caller can first look at its estimated size. */
 export interface AdaptiveProposal {
   readonly size: number;
   write(): AdaptiveFrame;
@@ -74,7 +74,10 @@ export function proposeAdaptiveUnit(
   };
 }
 
-/** Gives nothing where the relation cannot hold the values, or would cost more than `maxCost`. */
+/**
+ * Encodes a unit against other columns. Returns undefined if the relation does not apply, or would cost more than
+ * `maxCost`.
+ */
 export function encodeRelatedUnit(
   { validity, values }: Staged,
   type: LeafType,
@@ -88,7 +91,7 @@ export function encodeRelatedUnit(
   const { encoder, children, costs } = suggested;
   const references = columns.map((column) => referenceTo(column, validity));
   const draft = encoder.draft(values, { type, references }, suggestion.settings);
-  // The search goes by estimates, so it gets some leeway.
+  // The search compares estimates, which may be too high, so its budget is somewhat above the real limit.
   const budget = 1.2 * maxCost;
   const plan =
     draft &&
@@ -106,7 +109,10 @@ export function encodeRelatedUnit(
   return frameOf([Uint8Array.of(proposals.indexOf(best)), ...writeTree(best.finish())], plan, values);
 }
 
-/** Whether the plan stores strings as codes and their entries. Where one child has all the rows, that child decides. */
+/**
+ * Tells whether the plan stores strings as a dictionary. If one child of the root holds all the rows, that child
+ * decides.
+ */
 export function storesCodes({ encoding, draft, children }: Plan): boolean {
   return (
     'codes' in encoding && (children.length > 1 || draft.children?.entries !== undefined || storesCodes(children[0]))

@@ -1,5 +1,6 @@
-// A unit of the adaptive levels. Its payload is a tree for the validity, if some row is null, then one for the values.
-// In a related unit a byte before the validity's tree says which of `VALIDITY_FORMS` that holds.
+// Reads a unit of the adaptive levels. Its payload is a tree of encodings for the validity bitmap, if any row is null,
+// and then a tree for the values. In a related unit, one byte before the validity's tree says which of `VALIDITY_FORMS`
+// the bitmap is stored in.
 
 import { codesOf, decodeAll, decodeRows, mapRows } from '../adaptive/decode.js';
 import { fixedShape, type Node, stringShape } from '../adaptive/encoding.js';
@@ -29,7 +30,7 @@ export function readAdaptiveUnit({ payload }: Frame, descriptor: UnitDescriptor,
   const validityForm = relation && nullCount > 0 ? reader.varint(VALIDITY_FORMS.length - 1) : 0;
   const validity =
     nullCount > 0 ? readTree(reader, payload, fixedShape(bitmapBytes(rowCount), 1), ENCODINGS) : undefined;
-  // A relation takes booleans as a byte each.
+  // A relation stores one byte for each boolean, where a plain unit stores a bitmap.
   const slotCount = type.kind === 'bool' && !relation ? bitmapBytes(valueCount) : valueCount;
   const shape = type.width === VARIABLE_WIDTH ? stringShape(valueCount, valueBytes) : fixedShape(slotCount, type.width);
   const unit: AdaptiveUnit = relation
@@ -48,7 +49,7 @@ function decodeValidity(unit: AdaptiveUnit, { descriptor, columns = [] }: Stored
   return bitmap;
 }
 
-/** The booleans from the `start`-th up to the `end`-th, a byte each. */
+/** Decodes the booleans from index `start` up to `end`, into one byte each. */
 function decodeBooleans(bits: Node, start: number, end: number): Values {
   const bitmap = decodeRows(bits, start >> 3, bitmapBytes(end));
   const bytes = fixedValues(allocate(8 * bitmap.count), 8 * bitmap.count, 1);

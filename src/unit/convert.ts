@@ -8,19 +8,19 @@ import { scoped } from '../kernels/heap.js';
 import { CODES } from './references.js';
 import { stage, stageSlots, unstage } from './staging.js';
 
-/** From one type of numbers to another. It is plain data, so that it can go to another thread. */
+/** Describes a conversion from one numeric type to another. It is plain data, so that it can go to another thread. */
 export interface Cast {
   readonly to: LeafType;
-  /** What each integer is multiplied by, for a finer unit of time or more decimals. */
+  /** Each integer is multiplied by this, to reach a finer unit of time or more decimal places. */
   readonly factor: bigint;
   readonly column: string;
-  /** The words before and after a value that the new type cannot hold, in the error. */
+  /** If the new type cannot hold a value, the error puts these words before and after that value. */
   readonly refusal: readonly [before: string, after: string];
 }
 
 const WORD = 2 ** 32;
 
-/** Gives a number where that is exact, since bigints are several times slower. */
+/** Returns a number rather than a bigint wherever that is exact, since bigints are several times slower. */
 function readNumber(source: DataView, at: number, { kind, width }: LeafType): number | bigint {
   const isSigned = kind !== 'uint';
   if (kind === 'float') return width === 4 ? source.getFloat32(at, true) : source.getFloat64(at, true);
@@ -57,7 +57,7 @@ function writeInteger(target: DataView, at: number, { kind, width }: LeafType, v
   return true;
 }
 
-/** Refuses a value that would change. */
+/** Converts every value of a leaf, and throws if one of them would change. */
 export function castLeaf({ type, rowCount, validity, values }: Leaf, { to, factor, column, refusal }: Cast): Leaf {
   const output = new Uint8Array(rowCount * to.width);
   const [source, target] = [values, output].map(dataViewOf);
@@ -75,7 +75,10 @@ export function castLeaf({ type, rowCount, validity, values }: Leaf, { to, facto
   return { type: to, rowCount, validity, values: output };
 }
 
-/** The entries that the codes of an Arrow dictionary point to. A row is null where its code or its entry is. */
+/**
+ * Replaces the codes of an Arrow dictionary by the entries that they point to. A row is null if its code or its entry
+ * is.
+ */
 export function expandLeaf(codes: Leaf, entries: Leaf): Leaf {
   const numbers = codesIn(codes);
   const validity = intersectBits(codes.validity, entries.validity && gatherBits(entries.validity, numbers));

@@ -1,4 +1,4 @@
-// A unit's rows, all or some of them, as a leaf.
+// Decodes all or some of a unit's rows into a leaf.
 
 import { bitmapBytes, copyBits, filledBitmap } from '../common/bitmap.js';
 import type { Allocator } from '../common/buffers.js';
@@ -12,7 +12,10 @@ import { type OpenUnit, openUnit, type StoredUnit } from './open-unit.js';
 import { CODES, type CodedLeaf, codedLeafOf } from './references.js';
 import { type Staged, stage, stageSlots, unstage, withNullSlots } from './staging.js';
 
-/** Up to this many scattered values are decoded one by one. Beyond it, decoding all between them is faster. */
+/**
+ * Up to this many scattered values are decoded one by one. For more, it is faster to decode the whole range that they
+ * span.
+ */
 const MAX_SINGLE_READS = 12;
 
 function stagedOf(stored: StoredUnit): Staged {
@@ -26,7 +29,7 @@ export function decodeUnit(stored: StoredUnit, allocator?: Allocator): Leaf {
     descriptor: { storage, rowCount },
     type,
   } = stored;
-  // New buffers are zeros already, and their pages cost nothing until they are touched.
+  // A new buffer is already filled with zeros, and its pages cost nothing until they are touched.
   if (storage === 'all-null') return { ...emptyLeaf(type, rowCount), validity: new Uint8Array(bitmapBytes(rowCount)) };
   return scoped(() => unstage(stagedOf(stored), type, allocator));
 }
@@ -41,10 +44,10 @@ function emptyLeaf(type: LeafType, rowCount: number): Leaf {
   };
 }
 
-/** Does `work` on one of a leaf's units, and names that unit in any error. */
+/** Runs `work` on one of a leaf's units, and names that unit in any error. */
 export type WithUnit = <Result>(index: number, work: (stored: StoredUnit) => Result) => Result;
 
-/** The units of one leaf, each copied straight to its place. */
+/** Decodes the units of one leaf. Each is copied straight to its position in the result. */
 export function decodeLeaf(
   type: LeafType,
   descriptors: readonly UnitDescriptor[],
@@ -57,7 +60,7 @@ export function decodeLeaf(
       descriptors.map((_, index) => withUnit(index, (stored) => decodeUnit(stored, allocator))),
     );
   const rowCount = sum(descriptors, (unit) => unit.rowCount);
-  // Each unit is checked to give exactly the bytes that its descriptor states, so all of these are written.
+  // Each unit must give exactly as many bytes as its descriptor states, so no part of this buffer stays unwritten.
   const values = allocator(sum(descriptors, (unit) => unit.valueBytes) + rowCount * type.width);
   const offsets = type.width === VARIABLE_WIDTH ? int32sOf(allocator(4 * (rowCount + 1))) : undefined;
   const validity = descriptors.some((unit) => unit.nullCount > 0) ? new Uint8Array(bitmapBytes(rowCount)) : undefined;
@@ -98,7 +101,7 @@ function decodeUnitCodes(stored: StoredUnit, allocator: Allocator): CodedLeaf {
   };
 }
 
-/** The units of one leaf as codes and distinct values. Stored dictionaries are not expanded. */
+/** Decodes the units of one leaf into codes and distinct values, without expanding the dictionaries that they store. */
 export function decodeLeafCodes(
   type: LeafType,
   descriptors: readonly UnitDescriptor[],
@@ -129,7 +132,7 @@ export function decodeLeafCodes(
   return { codes: concatLeaves(CODES, renumbered), entries: merged.entries };
 }
 
-/** The strings that the codes stand for, which must take `byteLength` bytes. */
+/** Looks up the string for each code. Together the strings must take `byteLength` bytes. */
 export function expandCodes({ codes, entries }: CodedLeaf, byteLength: number, allocator: Allocator): Leaf {
   return scoped(() => {
     const staged = stage(codes);
@@ -151,7 +154,7 @@ function readSingly(unit: OpenUnit, places: Values, width: number): Values {
   return copyInValues(concatBytes(parts), width);
 }
 
-/** The values at ascending, distinct `places`. */
+/** Reads the non-null values at the given indexes, which must be distinct and ascending. */
 function readPlaces(unit: OpenUnit, places: Values, width: number): Values {
   const { pointer, count } = places;
   if (count === 0) return unit.values(0, 0);
@@ -165,7 +168,7 @@ function readPlaces(unit: OpenUnit, places: Values, width: number): Values {
   return gather(stretch, relative, stretch.byteLength);
 }
 
-/** `rows` are ascending, distinct and within the unit. */
+/** Decodes the given rows into kernel memory. They must be distinct, ascending and within the unit. */
 export function stageRows(unit: OpenUnit, rows: Uint32Array, width: number): Staged {
   const rowCount = rows.length;
   const { pointer } = copyIn(bytesOf(rows));

@@ -6,15 +6,18 @@ import { readAdaptiveUnit } from './adaptive-unit.js';
 import { openFrame, type StoredUnit } from './open-unit.js';
 
 export interface UnitDescription {
-  /** In the order that they were applied. */
+  /** The names of the unit's encodings, in the order in which they were applied. */
   readonly methods: string[];
-  /** The same with their structure. */
+  /** The same encodings, written as a tree. */
   readonly tree: string;
-  /** For a related unit: what it has to do with the other columns. */
+  /** How a related unit depends on other columns. */
   readonly relation?: RelationSummary;
 }
 
-/** `names` are those of the unit's column, and then of the columns that it refers to. */
+/**
+ * Describes how a unit is encoded. `names` has the name of its own column, and then those of the columns that it refers
+ * to.
+ */
 export function describeUnit(
   { bytes, descriptor, type }: StoredUnit,
   [name, ...referred]: readonly string[],

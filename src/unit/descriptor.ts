@@ -1,4 +1,4 @@
-// What a file's footer knows about a unit.
+// A descriptor is what a file's footer records about one unit: its size, its statistics and how it is stored.
 import type { Link } from '../adaptive/relation.js';
 import type { CodecName } from '../codecs/registry.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
@@ -6,11 +6,11 @@ import { copyOut, kernels, span } from '../kernels/heap.js';
 import { extremes, type Order, type Values } from '../kernels/values.js';
 import type { Level } from './settings.js';
 
-/** Files record a storage by its place in this list. Only `stored` units have bytes of their own. */
+/** A file records a storage by its index in this list. Only `stored` units have bytes of their own. */
 export const STORAGES = ['stored', 'all-null', 'same-value'] as const;
 export type Storage = (typeof STORAGES)[number];
 
-/** A string bound of this length may have been cut from a longer value. */
+/** A string's minimum or maximum is truncated to this length, so a bound of this length may not be a whole value. */
 export const MAX_BOUND_BYTES = 32;
 
 export interface Bounds {
@@ -21,30 +21,36 @@ export interface Bounds {
 export interface UnitDescriptor {
   readonly storage: Storage;
   readonly level: Level;
-  /** The codec that stands in for lz4 or zlib. */
+  /** The codec that the unit uses instead of lz4 or zlib. */
   readonly codec?: CodecName;
   readonly rowCount: number;
   readonly nullCount: number;
-  /** The size of the non-null values, for variable width; else 0. */
+  /** The total size of the non-null values if they vary in width, and otherwise 0. */
   readonly valueBytes: number;
   readonly byteLength: number;
-  /** A copy of the checksum in the unit, so that a valid unit in the wrong place is noticed. */
+  /** The footer repeats the unit's checksum, so that a valid unit at the wrong offset is noticed. */
   readonly checksum: number;
-  /** Both are the value itself in a same-value unit. Otherwise absent for types without an order. */
+  /**
+   * The minimum and the maximum. Types without an order have none, except in a same-value unit, where both are its
+   * value.
+   */
   readonly bounds?: Bounds;
-  /** Whether its strings are stored as codes and their entries. Format version 1 does not say. */
+  /** Whether the unit stores its strings as a dictionary. Format version 1 does not record this. */
   readonly hasCodes?: boolean;
-  /** For the lengths of lists: their sum, so that later units can be placed without this one. */
+  /**
+   * In a unit of list lengths this is their sum, so that the items of later units can be found without decoding this
+   * one.
+   */
   readonly total?: number;
-  /** For the codes of an Arrow dictionary: no entry that they point to lies outside these. */
+  /** In a unit of an Arrow dictionary's codes, every entry that they point to lies within these bounds. */
   readonly entryBounds?: Bounds;
-  /** For a unit that is coded against other leaves: those, and what that saves. */
+  /** If the unit is encoded against other leaves, this names them, and says how many bytes that saves. */
   readonly relation?: { readonly links: readonly Link[]; readonly savedBytes: number };
-  /** Set for an adaptive unit that is its payload alone, with no frame around it. */
+  /** This is set if an adaptive unit consists of its payload alone, with no frame around it. */
   readonly isBare?: boolean;
-  /** The bytes of a bare unit that the footer holds. Its `byteLength` is then 0, and it has no checksum of its own. */
+  /** A tiny bare unit is kept here, in the footer. Its `byteLength` is then 0, and it has no checksum of its own. */
   readonly inline?: Uint8Array;
-  /** Set for a unit that has no bytes, since its values lie in a stack of like leaves. */
+  /** This is set if the unit has no bytes because its values are stored in a stack, together with similar leaves. */
   readonly isStacked?: boolean;
 }
 
@@ -54,14 +60,14 @@ export function orderOf({ kind }: LeafType): Order | undefined {
   return kind === 'int' || kind === 'timestamp' || kind === 'decimal' ? 'signed' : 'unsigned';
 }
 
-/** Whether at least one value is the same in every row, and so short that a bound can stand for it. */
+/** Tells whether there are values, all are equal, and the value is short enough to be stored as a bound. */
 export function isSameValue({ pointer, count, width, offsets }: Values): boolean {
   if (width !== VARIABLE_WIDTH) return width <= MAX_BOUND_BYTES && kernels().isConstant(pointer, count, width) === 1;
   const length = kernels().commonStringLength(offsets, count);
   return length >= 0 && length < MAX_BOUND_BYTES && kernels().isConstant(pointer, count, length) === 1;
 }
 
-/** Of at least one value. */
+/** Finds the minimum and the maximum. There must be at least one value. */
 export function boundsOf(values: Values, type: LeafType): Bounds | undefined {
   const order = orderOf(type);
   if (!order) return undefined;

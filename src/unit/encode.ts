@@ -17,21 +17,21 @@ import { encodeOpenGaussUnit } from './opengauss-unit.js';
 import { isAdaptive, type Settings } from './settings.js';
 import { type Staged, stage } from './staging.js';
 
-/** About what a relation takes in the footer. */
+/** A relation takes about this many bytes in the footer. */
 const RELATION_BYTES = 12;
 
 export interface EncodedUnit {
   readonly descriptor: UnitDescriptor;
-  /** Empty for a unit that lives in its descriptor. */
+  /** This is empty if the descriptor holds the whole unit. */
   readonly bytes: Uint8Array;
-  /** For an adaptive unit: how many bytes its level would give to be spared the time of decoding it. */
+  /** The time that decoding an adaptive unit takes, expressed as the bytes that its level would pay to avoid it. */
   readonly charge?: number;
 }
 
 /** A descriptor that is being filled in. Copying it for each step would take much of the time of a tiny unit. */
 type OpenDescriptor = { -readonly [Key in keyof UnitDescriptor]: UnitDescriptor[Key] };
 
-/** From version 3 of the format on, an adaptive unit has no frame, since its descriptor says all that one would. */
+/** From format version 3 on, an adaptive unit has no frame, since its descriptor holds all that a frame would. */
 function isBare({ modes }: Frame, { formatVersion }: Settings): boolean {
   return modes === Mode.ADAPTIVE && formatVersion > 2;
 }
@@ -53,7 +53,7 @@ function totalOf(lengths: Values): number {
   return readU32(toOffsets(lengths, 2 ** 31 - 1), lengths.count);
 }
 
-/** All that the rows alone say about their unit. It has no bytes yet. */
+/** Starts a descriptor with what is known before encoding, such as the numbers of rows and nulls. */
 function describe({ rowCount, values }: Staged, { isLengths }: LeafType, { level, codec }: Settings): OpenDescriptor {
   return {
     storage: 'stored',
@@ -71,7 +71,7 @@ function describe({ rowCount, values }: Staged, { isLengths }: LeafType, { level
   };
 }
 
-/** Whether the frame is larger than the raw form, which is the fallback that keeps any unit from growing. */
+/** Tells whether the frame is larger than the raw values. Those are then stored instead, so that no unit grows. */
 function hasGrown(frame: Frame, settings: Settings, { validity, values }: Staged): boolean {
   const byteLength = sizeOf(frame, settings) - HEADER_BYTES - (validity?.byteLength ?? 0);
   return byteLength > values.byteLength && byteLength > rawSizeOf(values);
@@ -79,14 +79,16 @@ function hasGrown(frame: Frame, settings: Settings, { validity, values }: Staged
 
 export interface UnitJob extends Surroundings {
   readonly settings: Settings;
-  /** It learns from each unit. */
+  /** The state of sampling, which carries what was learnt from one unit to the next. */
   readonly sampling: Sampling;
-  /** An adaptive unit that promises to be larger than this is not written. */
+  /** An adaptive unit is not written if its estimated size is above this. */
   readonly maxEstimate: number;
   readonly observe?: StageObserver;
 }
 
-/** Encodes a leaf of at least one row as one unit. Where that would be too large, gives its likely size instead. */
+/**
+ * Encodes a leaf of at least one row as one unit. If the unit would be too large, returns its estimated size instead.
+ */
 export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
   const { settings, sampling, maxEstimate, observe } = job;
   return scoped(() => {
@@ -107,7 +109,7 @@ export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
     const adaptive = proposal?.write();
     if (adaptive && !hasGrown(adaptive, settings, staged)) {
       learnFromUnit(sampling, adaptive.modes);
-      // The bounds of the distinct values are the same, and quicker to find.
+      // The distinct values have the same bounds as all values, and there are fewer of them to compare.
       descriptor.bounds = boundsOf(adaptive.plan.draft.distinct ?? values, type);
       descriptor.hasCodes = values.width === VARIABLE_WIDTH && storesCodes(adaptive.plan);
       return stored(adaptive, settings, descriptor);
@@ -121,7 +123,10 @@ export function encodeUnit(leaf: Leaf, job: UnitJob): EncodedUnit | number {
   });
 }
 
-/** The leaf as one unit that refers to other columns, if that is smaller than its `plain` units, and costs less. */
+/**
+ * Encodes the leaf as one unit that refers to other columns, if that is both smaller and cheaper than its `plain`
+ * units.
+ */
 export function encodeRelated(
   leaf: Leaf,
   settings: Settings,
@@ -139,7 +144,8 @@ export function encodeRelated(
     const { links } = job.suggestion;
     const savedBytes = plainBytes - sizeOf(frame, settings);
     if (savedBytes < frame.plan.charge - plainCharge) return undefined;
-    // Reading the column alone now fetches others too, so it must really save a third of what it had to promise.
+    // Reading this column alone will now fetch others too. So the real saving must reach a third of the estimated
+    // saving that was required for trying the relation.
     const leastSavedShare = (relationPolicyOf(settings)?.leastSavedShare ?? 0) / 3;
     if (savedBytes < leastSavedShare * plainBytes + RELATION_BYTES) return undefined;
     const hasCodes = type.width === VARIABLE_WIDTH && storesCodes(frame.plan);
@@ -152,7 +158,7 @@ export function encodeRelated(
   });
 }
 
-/** The unit of a leaf whose values lie in a stack. Some row must have a value. */
+/** Makes the unit, which has no bytes, for a leaf whose values are stored in a stack. Some row must have a value. */
 export function stackedUnitOf(leaf: Leaf, settings: Settings): EncodedUnit {
   return scoped(() => {
     const staged = stage(leaf);

@@ -15,9 +15,9 @@ import { codedLeafOf, stageKeys } from './references.js';
 import { isAdaptive, type Settings } from './settings.js';
 
 const STRETCH_COUNT = 8;
-/** Fewer values show no relation. */
+/** With fewer values than this, a relation cannot be told from chance. */
 const LEAST_VALUES = 16;
-/** Longer text says no more about relations. */
+/** Text is cut to this length, since more of it says no more about relations. */
 const MAX_TEXT_BYTES = 1024;
 
 /** A few rows of one leaf. It is plain data, so that it can go to another thread. */
@@ -29,10 +29,10 @@ export interface LeafSample {
   readonly settings: Settings;
 }
 
-/** What the samples of a row group suggest, by the numbers of its leaves. */
+/** The relations and stacks that the samples of a row group suggest. Leaves are named by their numbers in the group. */
 export interface Findings {
   readonly relations: ReadonlyMap<number, readonly Suggestion[]>;
-  /** Lists of like leaves. */
+  /** Each list names similar leaves that may be stored together. */
   readonly stacks: readonly (readonly number[])[];
 }
 
@@ -42,7 +42,7 @@ export function relationPolicyOf({ level, formatVersion }: Settings): RelationPo
   return isAdaptive(level) ? policyFor(level, formatVersion).relations : undefined;
 }
 
-/** Stretches of rows from all over the leaf. */
+/** Samples a leaf, by taking ranges of adjacent rows from all over it. */
 export function sampleLeaf(leaf: Leaf, rowCount: number): Leaf {
   if (leaf.rowCount <= rowCount) return leaf;
   const length = rowCount / STRETCH_COUNT;
@@ -96,7 +96,7 @@ function sampledRowsOf(leaf: Leaf): SampledRows {
   for (let row = 0; row < rowCount; row++) if (!validity || bitAt(validity, row)) all[count++] = row;
   const rows = all.subarray(0, count);
   const keys = new Uint32Array(scoped(() => copyOut(stageKeys(codedLeafOf(leaf)).codes)).buffer);
-  // Each of a column's neighbours asks for much the same rows.
+  // The texts are cached, because each of a column's neighbours asks for much the same rows.
   const texts: string[] = Array(rowCount);
   const rememberedTextAt = (row: number): string => {
     texts[row] ??= textAt(leaf, row);
@@ -111,7 +111,10 @@ function sampledRowsOf(leaf: Leaf): SampledRows {
   };
 }
 
-/** The same samples always give the same findings. Leaves with equally many rows are taken to share them. */
+/**
+ * The same samples always give the same findings. Leaves with equal numbers of rows are assumed to be aligned row by
+ * row.
+ */
 export function findRelations(samples: readonly LeafSample[]): Findings {
   return samples.length > 0 ? scoped(() => findingsOf(samples)) : NO_FINDINGS;
 }

@@ -1,4 +1,4 @@
-// The frame that units of all levels share: header, null bitmap, payload and padding.
+// A frame wraps a unit as openGauss does: a header, the null bitmap, the payload and padding.
 import { ByteReader, ByteWriter } from '../common/bytes.js';
 import { ColpressError, corrupt } from '../common/errors.js';
 import { after, bringIn, checksum, copyOut, EMPTY_SPAN, join, type Span, span, view } from '../kernels/heap.js';
@@ -9,14 +9,14 @@ export const HEADER_BYTES = 18;
 const METHOD_MODES = 0xff | Mode.NUMERIC_BY_SCALE;
 
 export interface Frame extends Coded {
-  /** A set bit is a null row, the reverse of Arrow. */
+  /** A set bit marks a null row here, which is the opposite of Arrow's validity bitmap. */
   readonly nullBitmap?: Span;
 }
 
 export interface FrameOptions {
   /** The unit is padded with zeros to a multiple of this. */
   readonly align?: number;
-  /** In openGauss, the inserting transaction. */
+  /** openGauss keeps the id of the inserting transaction here. */
   readonly magic?: number;
 }
 
@@ -39,7 +39,7 @@ export function storedChecksumOf(unit: Uint8Array): number {
   return new ByteReader(unit, 'the unit').u32();
 }
 
-/** Brings a unit into kernel memory, and checks it. */
+/** Copies a unit into kernel memory, and checks its header and its checksum. */
 export function readFrame(bytes: Uint8Array): Frame {
   const truncated = (): ColpressError =>
     new ColpressError('TRUNCATED', `the unit ends early, after ${bytes.length} bytes`);

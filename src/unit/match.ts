@@ -1,4 +1,4 @@
-// Which rows of a unit pass a comparison.
+// Finds the rows of a unit that pass a comparison.
 import type { Allocator } from '../common/buffers.js';
 import { concatBytes } from '../common/bytes.js';
 import type { LeafType } from '../common/leaf.js';
@@ -8,12 +8,12 @@ import { orderOf } from './descriptor.js';
 import { openUnit, type StoredUnit } from './open-unit.js';
 import { copyTo, withNullSlots } from './staging.js';
 
-/** The verdicts on a range of values. Those that depend are settled by the comparison's pattern. */
+/** A range of values fails a comparison, passes it, or depends on the comparison's pattern. */
 export const FAILS = 0;
 export const PASSES = 1;
 export const DEPENDS = 2;
 
-/** An automaton, as the kernel `matchPattern` takes it. */
+/** A `like` pattern as an automaton, in the form that the kernel `matchPattern` takes. */
 export interface Pattern {
   readonly table: Uint8Array;
   readonly lastState: number;
@@ -21,15 +21,18 @@ export interface Pattern {
 }
 
 export interface Comparison {
-  /** At least one, ascending and distinct: doubles for floats, else values as the leaf stores them. */
+  /**
+   * There is at least one literal, and they are distinct and ascending. Floats are doubles; other values are as the
+   * leaf stores them.
+   */
   readonly literals: readonly Uint8Array[];
   /** Byte 2i + 1 says whether literal i passes, and byte 2i whether the values just below it do. */
   readonly verdicts: Uint8Array;
-  /** The literals in one piece, as the kernels take them. A long list is joined once, and not for every unit. */
+  /** The literals in one buffer, as the kernels take them. This spares joining a long list again for every unit. */
   readonly joined: { readonly bytes: Uint8Array; readonly offsets: Int32Array };
-  /** Set where no value passes. */
+  /** This is set if no value can pass. */
   readonly isHopeless: boolean;
-  /** Where this is set, it alone tests the values, and the verdicts serve the statistics. */
+  /** If there is a pattern, it alone tests the values, and the verdicts are used only on statistics. */
   readonly pattern?: Pattern;
 }
 
@@ -40,7 +43,7 @@ export function comparisonOf(literals: readonly Uint8Array[], verdicts: Uint8Arr
   return { literals, verdicts, joined: { bytes: concatBytes(literals), offsets }, isHopeless, pattern };
 }
 
-/** Passes the values that fail the comparison. */
+/** Returns the comparison that passes exactly the values which fail the given one. */
 export function opposite({ literals, verdicts, pattern }: Comparison): Comparison {
   const opposites = verdicts.map((verdict) => (verdict === DEPENDS ? DEPENDS : PASSES - verdict));
   return comparisonOf(literals, opposites, pattern && { ...pattern, isNegated: !pattern.isNegated });
@@ -99,7 +102,10 @@ function matchValues(values: Values, type: LeafType, { joined, verdicts, pattern
   return output;
 }
 
-/** A byte for each row: 1 where it passes. A null never does. Without a comparison, every other row does. */
+/**
+ * Returns a byte for each row, which is 1 if the row passes. A null never passes. Without a comparison, all other rows
+ * do.
+ */
 export function matchUnit(stored: StoredUnit, allocator: Allocator, comparison?: Comparison): Uint8Array {
   const {
     type,

@@ -1,4 +1,4 @@
-// A checked unit of any level or storage, from which values can be had.
+// Opens a unit of any level or storage: checks it, and gives one interface for reading its values.
 
 import { repeated } from '../adaptive/arrays.js';
 import type { Mapping, Runs } from '../adaptive/encoding.js';
@@ -25,21 +25,23 @@ import { memberOf } from './stack.js';
 import { type Staged, stage } from './staging.js';
 
 export interface OpenUnit {
-  /** Present exactly when some row is null. */
+  /** The validity bitmap is present exactly when some row is null. */
   readonly validity?: Span;
   /** Whether `values` costs little for a short range, and may be called more than once. */
   readonly isSeekable: boolean;
-  /** The non-null values from the `start`-th up to the `end`-th. */
+  /** Decodes the non-null values from index `start` up to `end`. */
   values(start: number, end: number): Values;
-  /** `mapping` of every non-null value, where there is a faster way than decoding them. */
+  /** Applies `mapping` to every non-null value. It is offered only if that is faster than decoding them first. */
   map?(mapping: Mapping): Values;
-  /** The non-null values as codes, where they are stored so. An entry may repeat. */
+  /** Returns the non-null values as a dictionary, if they are stored as one. Its entries need not be distinct. */
   codes?(): Dictionary | undefined;
-  /** The non-null values as runs, where they are stored so. */
+  /** Returns the non-null values as runs, if they are stored as runs. */
   runs?(): Runs | undefined;
 }
 
-/** No form of raw data adds more than this to a value: a digit string becomes 8 bytes, a long string gains 4. */
+/**
+ * Raw storage adds at most this many bytes to a value: a string of digits becomes 8 bytes, and a long string gains 4.
+ */
 const MAX_RAW_BYTES_PER_ROW = 9;
 const MAX_RAW_HEADER_BYTES = 64;
 
@@ -57,7 +59,8 @@ export function openFrame(bytes: Uint8Array, descriptor: UnitDescriptor, type: L
   try {
     frame = readFrame(bytes);
   } catch (error) {
-    // The footer vouches for the unit's length and form, so a unit that seems short or foreign is damaged.
+    // The footer has stated the unit's length and form, so a unit that seems truncated or unsupported is in fact
+    // damaged.
     throw error instanceof ColpressError && error.code !== 'LIMIT' ? corrupt(error.message) : error;
   }
   if (storedChecksumOf(bytes) !== descriptor.checksum) throw corrupt('this is not the unit that the footer describes');
@@ -67,7 +70,7 @@ export function openFrame(bytes: Uint8Array, descriptor: UnitDescriptor, type: L
   return frame;
 }
 
-/** A unit that lives in its descriptor. */
+/** Opens a unit that has no bytes, because all its rows are null or have the value in its descriptor. */
 function openDescribed({ bounds, rowCount }: UnitDescriptor, { width }: LeafType): OpenUnit {
   const value = bounds?.minimum ?? new Uint8Array(0);
   return {
@@ -92,19 +95,19 @@ function openDescribed({ bounds, rowCount }: UnitDescriptor, { width }: LeafType
   };
 }
 
-/** A unit with all that decoding it takes. */
+/** A unit's bytes, together with everything else that is needed to decode them. */
 export interface StoredUnit {
   readonly bytes: Uint8Array;
   readonly descriptor: UnitDescriptor;
   readonly type: LeafType;
-  /** The leaves that its descriptor refers to, or its stack. */
+  /** The leaves that a related unit refers to, or the stack that a stacked unit is part of. */
   readonly columns?: readonly ReferredColumn[];
   readonly placeInStack?: number;
-  /** For a unit that is converted from others: its rows. */
+  /** If the unit is converted from other units, these are its rows. */
   readonly converted?: Leaf;
 }
 
-/** A unit that has been decoded as a whole. */
+/** Offers rows that are already decoded through the interface of an open unit. */
 function openDecoded({ validity, values }: Omit<Staged, 'rowCount'>, { descriptor, type }: StoredUnit): OpenUnit {
   if (values.count !== descriptor.rowCount - descriptor.nullCount)
     throw corrupt('the unit and the footer count different nulls');

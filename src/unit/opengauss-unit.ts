@@ -1,4 +1,4 @@
-// A unit of the openGauss levels: the null bitmap as it is, and the dispatcher's payload.
+// A unit of the openGauss levels consists of an uncompressed null bitmap and the payload that the dispatcher writes.
 import type { CodecName } from '../codecs/registry.js';
 import { bitmapBytes } from '../common/bitmap.js';
 import type { LeafType } from '../common/leaf.js';

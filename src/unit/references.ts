@@ -1,4 +1,4 @@
-// Other columns of a row group, as a related unit needs them.
+// Presents the other columns of a row group in the forms that a related unit needs.
 import type { Keys, Reference } from '../adaptive/relation.js';
 import { keysOfValues } from '../adaptive/relations/keys.js';
 import { bitmapBytes } from '../common/bitmap.js';
@@ -13,19 +13,19 @@ import { copyTo, stage, stageSlots, stageValidity, unstage, withNullSlots, witho
 
 export const CODES: LeafType = { kind: 'int', width: 4 };
 
-/** A leaf as a code for each row, with 0 under a null, and its distinct values. */
+/** A dictionary-encoded leaf: its distinct values, and a code for each row. A null row has the code 0. */
 export interface CodedLeaf {
   readonly codes: Leaf;
   readonly entries: Leaf;
 }
 
-/** `Keys` outside kernel memory. */
+/** The same as `Keys`, but held outside kernel memory. */
 export interface KeyedLeaf {
   readonly codes: Uint8Array;
   readonly keyCount: number;
 }
 
-/** A column that others refer to. Its leaf has zero, or the empty string, under each null. */
+/** A column that others refer to. In its leaf, the slot of each null holds zero or the empty string. */
 export interface ReferredColumn {
   readonly type: LeafType;
   leaf(): Leaf;
@@ -43,7 +43,7 @@ export function codedLeafOf(leaf: Leaf): CodedLeaf {
   });
 }
 
-/** For a leaf that comes from the user, and may hold anything under its nulls. */
+/** Wraps a leaf that comes from the user, in which the slots of nulls may hold anything. */
 export function referredColumnOf(given: Leaf): ReferredColumn {
   const { type } = given;
   return {
@@ -53,7 +53,7 @@ export function referredColumnOf(given: Leaf): ReferredColumn {
   };
 }
 
-/** For each item of lists with these lengths, its position in its list. There must be `itemCount` items in all. */
+/** Gives each item of some lists its position within its list. The lengths must add up to `itemCount`. */
 export function positionsOf(lengths: Leaf, itemCount: number): Leaf {
   const positions = new Int32Array(itemCount);
   let item = 0;
@@ -70,7 +70,10 @@ export function positionsColumnOf(lengths: () => Leaf, itemCount: number): Refer
   return { type: CODES, leaf, keyed: () => keyedLeafOf(leaf()) };
 }
 
-/** A key for each row, from a code for each in place. Where there are nulls, they take 0 and the others move up. */
+/**
+ * Turns the code of each row into its key, in place. If there are nulls, they get the key 0 and all codes move up by
+ * one.
+ */
 export function keysOfCodes(slots: Values, validity: Span | undefined, codeCount: number): Keys {
   if (validity) kernels().addBits(slots.pointer, slots.count, validity.pointer);
   return { codes: slots, keyCount: codeCount + (validity ? 1 : 0) };
@@ -90,7 +93,7 @@ export function keyedLeafOf(leaf: Leaf, allocator: Allocator = unclearedBytes): 
   });
 }
 
-/** The same for a leaf whose codes are known. Without nulls they are its keys as they stand. */
+/** Makes the keys of a leaf whose codes are known. If it has no nulls, the codes are the keys. */
 export function keyedByCodes(coded: CodedLeaf, allocator: Allocator): KeyedLeaf {
   if (!coded.codes.validity) return { codes: coded.codes.values, keyCount: coded.entries.rowCount };
   return scoped(() => {
@@ -104,7 +107,7 @@ function keysOfColumn(column: ReferredColumn): Keys {
   return { codes: copyInValues(codes, 4), keyCount };
 }
 
-/** `validity` is that of the related unit. */
+/** Makes the reference through which a related unit reads a column. `validity` is that of the related unit. */
 export function referenceTo(column: ReferredColumn, validity: Span | undefined): Reference {
   const aligned = (slots: Values): Values => (validity ? withoutNulls(slots, validity) : slots);
   return {
@@ -117,7 +120,10 @@ export function referenceTo(column: ReferredColumn, validity: Span | undefined):
   };
 }
 
-/** Where a unit's validity differs from that of a column it refers to. Doing this twice gives the validity back. */
+/**
+ * Marks the rows where a unit's validity differs from that of a column it refers to. Applying this twice restores the
+ * validity.
+ */
 function againstNulls(validity: Span, column: ReferredColumn): Span {
   const { validity: other, rowCount } = column.leaf();
   const difference = copyIn(other ?? new Uint8Array(bitmapBytes(rowCount)));
@@ -126,7 +132,7 @@ function againstNulls(validity: Span, column: ReferredColumn): Span {
   return difference;
 }
 
-/** The validity, flipped where the last row with the same key in the column is null. */
+/** Flips each bit of the validity for which the previous row with the same key in the column is null. */
 function againstKeys(validity: Span, column: ReferredColumn, isReversed: boolean): Span {
   const { codes, keyCount } = keysOfColumn(column);
   const flipped = join([validity]);
@@ -134,7 +140,10 @@ function againstKeys(validity: Span, column: ReferredColumn, isReversed: boolean
   return flipped;
 }
 
-/** The forms that a related unit's validity may be stored in, given its first reference. Version 2 has the first two. */
+/**
+ * A related unit may store its validity in any of these forms, which use its first reference. Version 2 has the first
+ * two.
+ */
 export const VALIDITY_FORMS: readonly ((bitmap: Span, column: ReferredColumn, isReversed: boolean) => Span)[] = [
   (bitmap) => bitmap,
   againstNulls,

@@ -4,26 +4,26 @@ import { checkBoolean, checkChoice, checkInteger } from '../common/arguments.js'
 import { FORMAT_VERSION, type FormatVersion } from '../common/format-version.js';
 import { MAX_SUBLEVEL, OPENGAUSS_LEVELS, OPENGAUSS_UNIT_ROWS } from '../opengauss/job.js';
 
-/** Files record a level by its place in this list. */
+/** A file records a level by its index in this list. */
 export const LEVELS = [...OPENGAUSS_LEVELS, ...ADAPTIVE_LEVELS] as const;
 export type Level = (typeof LEVELS)[number];
 
 /** How to compress a column. */
 export interface ColumnOptions {
-  /** Default `small`. */
+  /** The default is `small`. */
   level?: Level;
-  /** 0 to 3: how hard an openGauss level's lz4 or zlib stage works. Default 0. */
+  /** How hard the lz4 or zlib stage of an openGauss level works, from 0, the default, to 3. */
   sublevel?: number;
-  /** Whether openGauss levels code timestamps with Delta2 and floats with XOR. Default true. */
+  /** Whether the openGauss levels encode timestamps with Delta2 and floats with XOR. The default is true. */
   tsdb?: boolean;
-  /** Takes the place of an openGauss level's lz4 or zlib stage. */
+  /** A codec to use instead of the lz4 or zlib stage of an openGauss level. */
   codec?: CodecName;
 }
 
 export const COLUMN_OPTION_KEYS: readonly string[] = ['level', 'sublevel', 'tsdb', 'codec'];
 
 export interface Settings extends Required<Omit<ColumnOptions, 'codec'>>, Pick<ColumnOptions, 'codec'> {
-  /** It is the same for all columns of a file. */
+  /** The format version is the same for all columns of a file. */
   readonly formatVersion: FormatVersion;
 }
 
@@ -45,7 +45,7 @@ export function isAdaptive(level: Level): level is AdaptiveLevel {
 }
 
 const ADAPTIVE_UNIT_ROWS = 2 ** 17;
-/** The frame's 16-bit length holds a null bitmap of this many rows, and the selector's memory stays modest. */
+/** The null bitmap of this many rows still fits the frame's 16-bit length, and planning them takes modest memory. */
 const MAX_ADAPTIVE_UNIT_ROWS = 2 ** 18;
 
 export function defaultUnitRows(level: Level): number {

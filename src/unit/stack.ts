@@ -1,9 +1,12 @@
-// A stack holds the values of like leaves row by row: the first row of each, then the second row of each, and so on.
-// What the leaves share within a row then lies side by side, and their encodings learn from all of them at once.
+// A stack interleaves the values of similar leaves: it holds the first row of each, then the second row of each, and so
+// on. What the leaves share within a row then lies side by side, and one encoding learns from all of them at once.
 import { bitAt, bitmapBytes } from '../common/bitmap.js';
 import type { Leaf } from '../common/leaf.js';
 
-/** A leaf of `rowCount` values, each from the leaf and the row that `sourceOf` and `rowOf` give. Booleans are not stacked. */
+/**
+ * Builds a leaf of `rowCount` values, taking each from the leaf and row that `sourceOf` and `rowOf` give. Booleans are
+ * never stacked.
+ */
 function collect(rowCount: number, sourceOf: (index: number) => Leaf, rowOf: (index: number) => number): Leaf {
   const { type } = sourceOf(0);
   const startOf = ({ offsets }: Leaf, row: number): number => (offsets ? offsets[row] - offsets[0] : row * type.width);
@@ -24,7 +27,7 @@ function collect(rowCount: number, sourceOf: (index: number) => Leaf, rowOf: (in
   return { type, rowCount, validity, values, offsets: sourceOf(0).offsets && offsets };
 }
 
-/** The members must have one type, and equally many rows. */
+/** Interleaves the members, which must have the same type and the same number of rows. */
 export function stackOf(members: readonly Leaf[]): Leaf {
   const { length } = members;
   return collect(
@@ -34,7 +37,7 @@ export function stackOf(members: readonly Leaf[]): Leaf {
   );
 }
 
-/** The member at this place, which has `rowCount` rows. */
+/** Extracts one member, which has `rowCount` rows, from a stack. */
 export function memberOf(stack: Leaf, place: number, rowCount: number): Leaf {
   const memberCount = stack.rowCount / rowCount;
   return collect(

@@ -1,4 +1,4 @@
-// A unit's one way into kernel memory, and its one way out.
+// Moves a unit's rows into kernel memory, which is called staging them, and back out.
 import { bitmapBytes } from '../common/bitmap.js';
 import type { Allocator } from '../common/buffers.js';
 import { int32sOf, unclearedBytes } from '../common/bytes.js';
@@ -13,10 +13,10 @@ import {
   type Values,
 } from '../kernels/values.js';
 
-/** Rows in kernel memory: their non-null values, a byte each for booleans, and which rows have one. */
+/** Rows in kernel memory: their validity and their non-null values. A boolean takes one byte. */
 export interface Staged {
   readonly rowCount: number;
-  /** Present exactly when some row is null. */
+  /** The validity bitmap is present exactly when some row is null. */
   readonly validity?: Span;
   readonly values: Values;
 }
@@ -37,7 +37,7 @@ export function stageSlots({ type, rowCount, values, offsets }: Leaf): Values {
   return bytes;
 }
 
-/** The values of the rows that are valid. */
+/** Keeps only the values of the rows that are not null. */
 export function withoutNulls(slots: Values, validity: Span): Values {
   const rowCount = slots.count;
   const count = kernels().countSetBits(validity.pointer, rowCount);
@@ -58,7 +58,7 @@ export function stage(leaf: Leaf): Staged {
   return { rowCount: leaf.rowCount, validity, values: validity ? withoutNulls(slots, validity) : slots };
 }
 
-/** The values with a slot for every row: zeros, or the empty string, where it is null. */
+/** Spreads the values out to one slot for every row. The slot of a null holds zeros or the empty string. */
 export function withNullSlots({ rowCount, validity, values }: Staged): Values {
   if (!validity) return values;
   if (values.width === VARIABLE_WIDTH) {

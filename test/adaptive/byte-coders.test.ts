@@ -56,13 +56,13 @@ function decode(tree, byteLength, filler = 0) {
 }
 
 test('a shorter cut of a text keeps its table of tokens, and another text does not', () => {
-  const lessons = new Map();
+  const trainingCache = new Map();
   const tableFor = (seed, byteLength) =>
     scoped(() => {
       const text = copyInValues(
         generateTable(20_000, seed, 0, ['comment']).batches[0].data.children[0].values.subarray(0, byteLength),
       );
-      return Buffer.from(written(tokensEncoder.draft(new Input(text, 1, lessons)).body)[0]).toString('hex');
+      return Buffer.from(written(tokensEncoder.draft(new Input(text, 1, trainingCache)).body)[0]).toString('hex');
     });
   const whole = tableFor(1, 500_000);
   expect([tableFor(1, 250_000) === whole, tableFor(2, 250_000) === whole]).toEqual([true, false]);

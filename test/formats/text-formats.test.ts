@@ -94,6 +94,11 @@ test.each([
   expect(notes).toMatch(note);
 });
 
+test('a quoted cell stays whole where only the other cells follow a space', async () => {
+  const { table } = await read('id, name, price\n1,"Ann, B", 9.5\n2, Bo, 7.25\n');
+  expect(table.get(0).toArray()).toEqual([1n, 'Ann, B', 9.5]);
+});
+
 test('offsets and twelve-hour clocks give the right instant', async () => {
   const { table } = await read('a,b\n2025-06-01 02:30:00+02:00,"Jun 1, 2025 12:30 AM"\n');
   expect(table.get(0).toArray()).toEqual([Date.UTC(2025, 5, 1, 0, 30), Date.UTC(2025, 5, 1, 0, 30)]);

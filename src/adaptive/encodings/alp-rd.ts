@@ -1,4 +1,5 @@
-// ALP-RD: full-precision floats cut in two. Sign, exponent and first digits take few values; the rest is noise.
+// ALP-RD cuts full-precision floats in two. The high part, with the sign, the exponent and the first digits, takes few
+// distinct values and goes in a dictionary. The low part is noise, and is stored as it is.
 
 import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
@@ -9,7 +10,9 @@ import { type Encoding, fixedShape, isWord } from '../encoding.js';
 import { SCATTERED, sampleOf, sortedNumbers } from '../sampling.js';
 
 const MAX_HIGH_BITS = 16;
-/** Codes of up to 3 bits name the commonest high parts; a rarer one costs about this much more. */
+/**
+ * Codes of up to 3 bits name the commonest high parts. A rarer part costs about the number of extra bits given below.
+ */
 const MAX_CODE_BITS = 3;
 const PATCH_BITS = 12;
 
@@ -27,13 +30,13 @@ function cut({ pointer, count, width }: Values, highBits: number): Values[] {
   return parts;
 }
 
-/** How often the commonest high parts come among the sorted tops, from the commonest down. */
+/** Counts the commonest high parts among the sorted top bits, and returns the counts in descending order. */
 function talliesOf(tops: Int32Array, highBits: number): number[] {
   const shift = MAX_HIGH_BITS - highBits;
   const tallies: number[] = new Array(2 ** MAX_CODE_BITS).fill(0);
   for (let start = 0, end = 0; start < tops.length; start = end) {
     while (end < tops.length && tops[end] >> shift === tops[start] >> shift) end++;
-    // The tally is inserted in its place, and the least drops out.
+    // The count is inserted in order, and the smallest one drops out.
     let tally = end - start;
     for (let rank = 0; rank < tallies.length && tally > tallies[tallies.length - 1]; rank++) {
       const displaced = tallies[rank];

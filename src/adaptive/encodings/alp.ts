@@ -1,4 +1,4 @@
-// ALP: floats that began as decimals, as their digits. Corrections to the bits make any value exact.
+// ALP stores floats that were parsed from decimals as their digits. Corrections to the bits make any value exact.
 
 import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
@@ -7,7 +7,7 @@ import { decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
 
-/** Digits that fit 4 bytes convert to floats two at a time. */
+/** Digits are narrowed to 4 bytes if they fit, since those are converted to floats two at a time. */
 function narrowed(digits: Values): Values {
   if (digits.width === 4) return digits;
   const narrow = allocateValues(digits.count, 4);

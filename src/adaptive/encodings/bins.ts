@@ -1,4 +1,4 @@
-// Each value as a tANS-coded bin, and a raw offset from that bin's lowest value.
+// Stores each value as the number of a bin, coded with tANS, and its uncoded offset from the lowest value of that bin.
 
 import { ByteWriter, sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
@@ -11,13 +11,13 @@ import type { Encoding } from '../encoding.js';
 import type { Input } from '../input.js';
 import { sortedSample } from '../sampling.js';
 
-/** The kernels' buckets and bins are three 4-byte fields each. */
+/** In the kernels, each bucket and each bin has three fields of 4 bytes. */
 const FIELDS = 3;
 const MAX_BINS = 1023;
 const MAX_TABLE_BITS = 12;
-/** A table of this size fits the processor's first cache. A larger one is written only for very many bins. */
+/** A table of this size fits the processor's L1 cache. A larger one is used only for very many bins. */
 const CACHED_TABLE_BITS = 11;
-/** About what describing a bin costs. */
+/** Describing one bin costs about this many bits. */
 const BIN_BITS = 28;
 /** On a sample a bin costs less, but never so little that noise would look like structure. */
 const LEAST_SAMPLE_BIN_BITS = 5;
@@ -42,7 +42,7 @@ function bucketsOfSample(sorted: Values, wanted: number): Buckets {
 
 interface MergedBuckets extends Buckets {
   readonly binOfBucket: number;
-  /** What the values and the descriptions of their bins take together. */
+  /** The combined size of the values and the descriptions of their bins. */
   readonly bits: number;
 }
 
@@ -69,13 +69,15 @@ function estimateBytes(values: Values): number {
   return STATE_BYTES + bits / share / 8;
 }
 
-/** Whole weights of at least 1 that total `size`, as near to the counts' shares as that allows. */
+/**
+ * Finds whole weights of at least 1 that add up to `size`, and are as nearly proportional to the counts as that allows.
+ */
 function weightsFor(counts: readonly number[], size: number): number[] {
   const total = sum(counts, (count) => count);
   const weights = counts.map((count) => Math.max(1, Math.round((count * size) / total)));
   for (let excess = sum(weights, (weight) => weight) - size; excess !== 0; ) {
     const step = -Math.sign(excess);
-    // A step changes a bin's cost by about its count over its weight.
+    // Changing a bin's weight by 1 changes its cost by about its count divided by its weight.
     let chosen = 0;
     let bestGain = Number.NEGATIVE_INFINITY;
     for (let bin = 0; bin < weights.length; bin++) {

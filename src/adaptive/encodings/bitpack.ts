@@ -1,4 +1,5 @@
-// Frame of reference and bit packing in blocks, with patches for the values that would widen one.
+// Packs integers in blocks, each with its own frame of reference. Outliers that would widen a block are stored as
+// patches.
 
 import { allocate, checked, kernels, span } from '../../kernels/heap.js';
 import { fixedValues, type Values } from '../../kernels/values.js';
@@ -35,7 +36,7 @@ export const bitpack: Encoding = {
   },
 };
 
-/** Zigzag turns outliers on both sides of 0 into high ones, which patches can take. */
+/** Zigzag encoding turns outliers on both sides of 0 into high values, which patches can hold. */
 export function bitpackEncoder({ zigzag }: { zigzag: boolean }): Encoder {
   const pack = ({ pointer, count }: Values): Body => {
     const output = allocate(MAX_BLOCK_BYTES * Math.ceil(count / BLOCK_VALUES));

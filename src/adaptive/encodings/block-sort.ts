@@ -1,4 +1,5 @@
-// Bytes sorted by what follows them, and then coded by mixing a few adaptive models. Slow, and the smallest on text.
+// Applies the Burrows-Wheeler transform to bytes, and then codes them by mixing a few adaptive models. It is slow, but
+// very small on text.
 
 import { ByteReader, ByteWriter } from '../../common/bytes.js';
 import {
@@ -24,11 +25,11 @@ import { bodyBySample, type SampleShape } from '../sampling.js';
 /** Sorting takes 15 bytes for each byte, so this bounds its memory at 120 MiB. */
 const BLOCK_BYTES = 2 ** 23;
 const SAMPLE: SampleShape = [2, 2 ** 17];
-/** About how much better the whole does than its sample. */
+/** A whole array takes about this share of the size that its sample suggests. */
 const WHOLE_SHARE = 0.85;
 const WALKS = 8;
 const TABLE_BYTES = 800 * 1024;
-/** No bit costs more than 2 bytes, and a byte is nine of them. */
+/** No coded bit costs more than 2 bytes, and each byte is coded as nine bits. */
 const MAX_BYTES_PER_BYTE = 18;
 
 function encodeBlock({ pointer, byteLength }: Span): Span {
@@ -39,7 +40,7 @@ function encodeBlock({ pointer, byteLength }: Span): Span {
   );
   const header = new ByteWriter();
   for (let walk = 0; walk < WALKS; walk++) header.varint(readU32(ranks, walk));
-  // The first try has room for all but the most contrary bytes.
+  // The first attempt has enough room for all but the least compressible input.
   for (let capacity = byteLength + (byteLength >> 3) + 64; ; capacity = MAX_BYTES_PER_BYTE * byteLength) {
     const output = allocate(capacity);
     const size = scoped(() =>

@@ -1,4 +1,4 @@
-// Integers that come in repeating patterns, as the fewest bytes that hold them, for a byte codec.
+// Stores integers in the fewest bytes that hold them, so that a byte codec can find patterns that repeat.
 
 import { ByteWriter } from '../../common/bytes.js';
 import { copyIn, kernels } from '../../kernels/heap.js';

@@ -1,4 +1,4 @@
-// One value in every row.
+// Stores an array that has the same value in every row.
 
 import { kernels, type Span, span } from '../../kernels/heap.js';
 import { valueAt } from '../../kernels/values.js';

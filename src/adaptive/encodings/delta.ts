@@ -1,4 +1,5 @@
-// Each integer less the one before, with a whole value at intervals. Applied twice, it is the second delta.
+// Stores each integer as its difference from the previous one, with a full value at intervals. Applied twice, it is
+// delta-of-delta.
 
 import { corrupt } from '../../common/errors.js';
 import { kernels, view } from '../../kernels/heap.js';
@@ -35,7 +36,7 @@ export const delta: Encoding = {
   },
 };
 
-/** With `canSeek`, a whole value is stored every `SEEK_ROWS` rows. Otherwise only the first one is. */
+/** With `canSeek`, a full value is stored every `SEEK_ROWS` rows. Otherwise only the first one is. */
 export function deltaEncoder({ canSeek }: { canSeek: boolean }): Encoder<'starts' | 'differences'> {
   const intervalBits = canSeek ? Math.log2(SEEK_ROWS) : MAX_INTERVAL_BITS;
   const interval = 2 ** intervalBits;
@@ -45,7 +46,7 @@ export function deltaEncoder({ canSeek }: { canSeek: boolean }): Encoder<'starts
       if (count < 2) return undefined;
       const differences = allocateValues(count, width);
       kernels().subtract(pointer + width, pointer, count - 1, width, differences.pointer + width);
-      // The first difference is never read. It is set to the second, so that it widens no range.
+      // The first difference is never read. It is set to the second, so that it does not widen the range.
       view(differences).copyWithin(0, width, 2 * width);
       const starts = strided(pointer, count > interval ? interval : 1, Math.ceil(count / interval), width);
       return { parameters: [intervalBits], children: { starts, differences } };

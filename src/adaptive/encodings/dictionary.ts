@@ -1,4 +1,5 @@
-// The distinct values, and a code for each row. The order of the entries is chosen to suit the codes.
+// Stores the distinct values, and a code for each row. The order of the entries is chosen to make the codes compress
+// well.
 
 import { gather, numberValues } from '../../kernels/dictionaries.js';
 import { readU32 } from '../../kernels/heap.js';
@@ -45,7 +46,7 @@ export function dictionaryEncoder(order: DictionaryOrder): Encoder<'codes' | 'en
         children: { codes, entries },
         scales: { entries: growth },
         distinct: entries,
-        // More entries than the sample has met would need longer codes.
+        // The whole array has more entries than the sample, and so needs longer codes.
         hiddenBytes: (scale * values.count * Math.log2(growth)) / 8,
       };
     },

@@ -1,4 +1,4 @@
-// Strings of 1 to 19 decimal digits as numbers. Lengths are kept where there are leading zeros to restore.
+// Stores strings of 1 to 19 decimal digits as numbers. Their lengths are kept if there are leading zeros to restore.
 
 import { checked, kernels } from '../../kernels/heap.js';
 import { allocateOffsets, parseDigits, printDigits } from '../../kernels/values.js';

@@ -1,4 +1,4 @@
-// Opaque values of any fixed width as strings, which opens dictionaries and byte codecs to them.
+// Treats opaque values of any fixed width as strings, so that dictionaries and byte codecs can be used on them.
 
 import { expectSize } from '../../kernels/heap.js';
 import { evenStrings, fixedValues } from '../../kernels/values.js';

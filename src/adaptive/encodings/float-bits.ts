@@ -1,4 +1,4 @@
-// Floats as integers in the same order, so that a smooth series has small deltas.
+// Maps floats to integers that sort in the same order, so that a smooth series has small deltas.
 
 import { kernels } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';

@@ -1,4 +1,5 @@
-// Integers as a base plus a multiple of their common divisor, narrowed to 4 bytes where they then fit.
+// Stores integers against a frame of reference, as a base plus a multiple of their common divisor. The multiples are
+// narrowed to 4 bytes if they fit.
 
 import { ByteWriter, bytesOf } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
@@ -14,7 +15,7 @@ const BODY_BYTES = 16;
 
 /** Larger numbers are not exact as svarints. */
 const MAX_SHORT_NUMBER = 2n ** 51n;
-/** The flags that the parameter is made of. */
+/** The parameter is a sum of these flags. */
 const IS_WIDE = 1;
 const HAS_SHORT_BODY = 2;
 
@@ -72,7 +73,7 @@ function draftOf(
   const spread = (maximum - minimum) / divisor;
   const quotientWidth = spread < 2n * HALF_RANGE ? 4 : 8;
   if (divisor === 1n && quotientWidth === width) return undefined;
-  // Quotients keep the values' signs where they can, since differences gather around 0.
+  // Quotients keep the signs of the values if they can, since differences cluster around 0.
   let lowest = minimum / divisor;
   if (quotientWidth === 4 && (lowest < -HALF_RANGE || lowest + spread >= HALF_RANGE))
     lowest = spread < HALF_RANGE ? 0n : -HALF_RANGE;

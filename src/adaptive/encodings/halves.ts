@@ -1,4 +1,4 @@
-// 8-byte integers that no frame can narrow, as a high and a low half.
+// Splits 8-byte integers that `frame` cannot narrow into a high and a low half.
 
 import { kernels } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';

@@ -1,4 +1,5 @@
-// Strings in one pattern of hexadecimal digits and fixed characters, such as UUIDs and hashes, as 4-byte fields.
+// Stores strings that share one pattern of hexadecimal digits and fixed characters, such as UUIDs and hashes, as 4-byte
+// fields.
 
 import { corrupt } from '../../common/errors.js';
 import { allocate, copyOut, kernels, readU32, scoped, view } from '../../kernels/heap.js';
@@ -33,7 +34,7 @@ function fieldsOf(pattern: Uint8Array): Field[] {
   return fields;
 }
 
-/** The pattern of the longest string, if the others have its fixed characters. */
+/** Returns the pattern of the longest string, if the others have the same fixed characters. */
 function patternOf(values: Values, lengths: Values): Uint8Array | undefined {
   const [, longest] = extremes(lengths, 'unsigned');
   const model = valueAt(values, (longest.pointer - lengths.pointer) / 4);

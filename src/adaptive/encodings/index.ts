@@ -1,4 +1,4 @@
-// Every encoding that some level writes, with its encoder. Those that only older files have are in ../retired.
+// Exports every encoding that some level writes, with its encoder. Those that only older files use are in ../retired.
 export * from './alp.js';
 export * from './alp-rd.js';
 export * from './bins.js';

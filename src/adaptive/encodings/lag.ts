@@ -1,4 +1,5 @@
-// Each integer less the one a fixed distance back: for seasons, grids and interleaved series.
+// Stores each integer as its difference from the one a fixed distance back. That suits seasons, grids and interleaved
+// series.
 
 import { join, kernels } from '../../kernels/heap.js';
 import { allocateValues, fixedValues } from '../../kernels/values.js';
@@ -31,7 +32,7 @@ export const lagEncoder: Encoder<'differences' | 'head'> = {
   encoding: lag,
   draft(input) {
     const { pointer, count } = input.values;
-    // The same position of the list before is a likely guide, and a short array has no other period to find.
+    // The same position in the previous list is a likely predictor, and a short array has no other period to find.
     const periods = [likeliestPeriod(input.values) ?? 0, input.listSize].filter(
       (period) => period > 1 && period < count,
     );

@@ -1,5 +1,5 @@
-// Floats that are an offset plus a step times an integer, as on a grid, or from a converter. Corrections to the bits
-// make any value exact.
+// Stores floats that are an offset plus a step times an integer, such as grid coordinates or the readings of a digital
+// sensor. Corrections to the bits make any value exact.
 
 import { bytesOf } from '../../common/bytes.js';
 import { copyOut, kernels, scoped, span } from '../../kernels/heap.js';
@@ -57,15 +57,15 @@ function place({ pointer, count, width }: Values, { offset, step }: Lattice): Pl
   return { indexes, corrections, inexactCount };
 }
 
-/** The number, its neighbours among the doubles, and the round decimals near it. */
+/** Lists the number, the doubles next to it, and the round decimals near it. */
 function numbersNear(number: number): number[] {
   const neighbours = [-1, 1].map((side) => number * (1 + side * Number.EPSILON));
   return [number, ...neighbours, ...[6, 11].map((digits) => Number(number.toPrecision(digits)))];
 }
 
 /**
- * No corrections are needed where offset and step are the very ones that the values were computed from. The offset is
- * then likely to be 0, or a round number such as the least of the values.
+ * No corrections are needed if offset and step are the very ones that the values were computed from. The offset is then
+ * likely to be 0, or a round number such as the minimum.
  */
 function exactFormOf(found: Lattice, values: Values): Lattice {
   const sample = sampleOf(values, SCATTERED);

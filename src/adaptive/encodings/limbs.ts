@@ -1,4 +1,4 @@
-// Values of 16 or 32 bytes as two or four arrays of 8-byte integers.
+// Splits values of 16 or 32 bytes into two or four arrays of 8-byte integers.
 
 import { kernels } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';

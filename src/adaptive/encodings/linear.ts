@@ -1,4 +1,5 @@
-// Each integer less a weighted sum of earlier ones: the last few, and those about one and two seasons or grid rows back.
+// Stores each integer as its difference from a linear prediction. The predictors are the last few values, and those
+// about one and two seasons or grid rows back.
 
 import { ByteWriter } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';

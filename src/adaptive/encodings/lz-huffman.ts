@@ -1,4 +1,5 @@
-// Bytes as literals and matches in Huffman codes. It is about as small as zstd's first level, and decodes twice as fast.
+// Stores bytes as literals and matches in Huffman codes. It is about as small as zstd's first level, and decodes twice
+// as fast.
 
 import { allocate, kernels, type Span, span } from '../../kernels/heap.js';
 import { decodeBlocks, encodeBlocks } from '../blocks.js';

@@ -1,4 +1,4 @@
-// Bytes as LZ4 blocks.
+// Stores bytes as LZ4 blocks.
 
 import { lz4Codec } from '../../codecs/lz4.js';
 import { kernels, type Span } from '../../kernels/heap.js';

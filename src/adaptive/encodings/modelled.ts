@@ -1,4 +1,4 @@
-// Integers coded bit by bit, with probabilities that are learnt as they go from the values before.
+// Codes integers bit by bit, with probabilities that adapt to the values before.
 
 import { ByteWriter } from '../../common/bytes.js';
 import { after, allocate, allocateZeroed, checked, kernels, readU32, scoped, span } from '../../kernels/heap.js';
@@ -10,10 +10,13 @@ import type { Encoding } from '../encoding.js';
 import type { Input } from '../input.js';
 import { type SampleShape, sampleOf, sortedNumbers } from '../sampling.js';
 
-/** The first model judges a value by the size of those before it, and the second by what exactly they were. */
+/** The first model predicts a value from the magnitudes of those before it, and the second from their exact values. */
 const Model = { MAGNITUDES: 0, SYMBOLS: 1 } as const;
 const SAMPLE: SampleShape = [4, 2048];
-/** Values up to this long are modelled in full. Of longer ones the first few bits are, since the rest is noise. */
+/**
+ * Values of up to this many bits are modelled in full. In longer ones only the first few bits are, since the rest is
+ * noise.
+ */
 const MAX_SYMBOL_BITS = 14;
 const LEADING_BITS = 3;
 const MAX_LINE_BITS = 15;
@@ -37,7 +40,7 @@ function formFor({ values, range }: Input, model: number): Form | undefined {
   const spread = Number(range.maximum) - minimum;
   const sorted = sortedNumbers(values);
   const median = sorted[sorted.length >> 1];
-  // Values that gather at their minimum need no sign.
+  // Values that cluster at their minimum need no sign.
   const folds = Number(median - minimum > sorted[(3 * sorted.length) >> 2] - median);
   const bits = Math.min(32, bitLength(spread) + folds);
   const shared = { model, folds, lengthBits: bitLength(bits), center: folds ? median : minimum };
@@ -76,7 +79,9 @@ function sizeOf(values: Values, form: Form): number {
   return scoped(() => sizeOfBody(encode(values, form)));
 }
 
-/** The model pays for its learning once, so the rest is judged by the second half of the sample. */
+/**
+ * The model pays for its learning only once, so the rest of the array is estimated from the second half of the sample.
+ */
 function bodyFor(values: Values, form: Form): Body | EstimatedBody {
   const sample = sampleOf(values, SAMPLE);
   if (sample === values) return encode(values, form);

@@ -1,4 +1,5 @@
-// Floats of mixed precision in two arrays, the short decimals and the rest, and which one each row is in.
+// Splits floats of mixed precision into two arrays, the short decimals and the rest, and records which array each row
+// is in.
 
 import { corrupt } from '../../common/errors.js';
 import { allocate, allocateZeroed, kernels } from '../../kernels/heap.js';
@@ -10,11 +11,11 @@ import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
 import type { Input } from '../input.js';
 
-/** A value this many steps from a short decimal is one, with rounding error. */
+/** A value within this many units in the last place of a short decimal counts as that decimal with a rounding error. */
 const TOLERANCE = 4;
 const LEAST_GAIN_BITS = 0.8;
 
-/** The exponent whose exact values save the most by being kept apart, if any do. */
+/** Finds the exponent whose exact values save the most by being stored separately, if any do. */
 function bestExponent({ exponentTrials }: Input): number | undefined {
   const jointBits = Math.min(...exponentTrials.map((trial) => trial.bits));
   let best: number | undefined;

@@ -1,4 +1,4 @@
-// The values as they are.
+// Stores the values as they are.
 
 import { join } from '../../kernels/heap.js';
 import { fixedValues, sliceValues } from '../../kernels/values.js';

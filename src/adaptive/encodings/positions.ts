@@ -1,4 +1,4 @@
-// The items of lists of one size, as an array for each position: x apart from y, say.
+// Splits the items of equally long lists into one array for each position, which separates x from y, for example.
 
 import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
@@ -9,7 +9,7 @@ import { type Encoding, fixedShape, isWord, numberedShapes } from '../encoding.j
 
 const MAX_POSITIONS = 64;
 
-/** How many of the first `count` values have this position. */
+/** Counts how many of the first `count` values have this position. */
 function countAt(position: number, count: number, listSize: number): number {
   return Math.max(0, Math.ceil((count - position) / listSize));
 }
@@ -35,7 +35,7 @@ export const positions: Encoding = {
     const rowsAt = (position: number): Values =>
       decodeRows(children[position], countAt(position, start, listSize), countAt(position, end, listSize));
     scoped(() => {
-      // Pairs, which most points are, can be put together in whole vectors.
+      // Most points are pairs, and those can be interleaved with SIMD.
       if (listSize === 2) {
         const first = rowsAt(start % 2);
         kernels().interleave(first.pointer, rowsAt(1 - (start % 2)).pointer, first.count, width, output.pointer);

@@ -1,4 +1,5 @@
-// Each string as the length that it shares with the one before, and the rest. Every 1024th shares nothing.
+// Front coding stores each string as the length of the prefix that it shares with the previous one, and the rest. Every
+// 1024th string is stored whole.
 
 import { allocate, checked, kernels } from '../../kernels/heap.js';
 import { allocateOffsets, allocateValues, sliceValues, stringValues } from '../../kernels/values.js';

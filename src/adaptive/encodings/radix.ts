@@ -1,5 +1,5 @@
-// Strings in one pattern of digits, such as clock times and dates, each as one number. Every field counts in its own
-// radix, 60 for minutes, so that times which follow each other become numbers which do.
+// Stores strings that share one pattern of digits, such as clock times and dates, as one number each. Every field has
+// its own radix, such as 60 for minutes, so that consecutive times become consecutive numbers.
 
 import { type ByteReader, ByteWriter } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';

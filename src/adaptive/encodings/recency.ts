@@ -1,4 +1,5 @@
-// Dictionary codes as their distance behind the next unused one: 0 for a new entry, little for a recent one.
+// Stores dictionary codes as their distance behind the next unused code. That is 0 for a new entry, and small for a
+// recent one.
 
 import { kernels } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';

@@ -1,4 +1,4 @@
-// Calm and lively stretches of integers in separate arrays, so that each gets bins that suit it.
+// Puts the calm and the volatile stretches of a series in separate arrays, so that each gets bins that suit it.
 
 import { sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
@@ -11,10 +11,10 @@ import { sortedNumbers } from '../sampling.js';
 
 const BLOCK_VALUES = 32;
 const REGIME_COUNT = 4;
-/** Scores are sixteenths of a bit. The calmest and the liveliest regime must lie this far apart. */
+/** Scores are in sixteenths of a bit. The calmest and the most volatile regime must lie this far apart. */
 const LEAST_SPREAD = 20;
 
-/** Rounds of k-means in one dimension. Gives nothing where the scores are much alike. */
+/** Clusters the scores by k-means in one dimension. Returns undefined if they are all much alike. */
 function thresholdsFor(scores: Int32Array): number[] | undefined {
   let centers = Array.from(
     { length: REGIME_COUNT },
@@ -42,7 +42,7 @@ function moveBlocks(values: Values, regimes: Values, arrays: readonly Values[], 
   checked(result, 'the list of regimes');
 }
 
-/** The values after the last whole block. */
+/** Returns the values after the last whole block. */
 function tailOf({ pointer, count }: Values): Values {
   return fixedValues(pointer + 4 * (count - (count % BLOCK_VALUES)), count % BLOCK_VALUES, 4);
 }

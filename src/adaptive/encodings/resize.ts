@@ -1,4 +1,4 @@
-// Integers of 1 or 2 bytes as 4-byte ones, and of 16 or 32 bytes as 8-byte ones where they all fit.
+// Widens integers of 1 or 2 bytes to 4 bytes, and narrows those of 16 or 32 bytes to 8 if they all fit.
 
 import { kernels } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, resizeFrom64, resizeTo64, type Values } from '../../kernels/values.js';

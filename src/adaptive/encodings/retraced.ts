@@ -1,5 +1,6 @@
-// Points that were met before, as references to them. Neighbouring polygons share their borders, so such points come
-// in runs, which retrace the earlier ones forwards or backwards. A point is the values of one list, so it may be a whole vector.
+// Stores points that occurred before as references to them. Neighbouring polygons share their borders, so such points
+// come in runs, which retrace the earlier ones forwards or backwards. A point is the values of one list, so it may be a
+// whole vector.
 
 import { corrupt } from '../../common/errors.js';
 import { buildDictionary, gather } from '../../kernels/dictionaries.js';
@@ -9,7 +10,7 @@ import { decodeAll } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
 
-/** With fewer repeats, the moves cost more than they save. */
+/** With fewer repeats, the references cost more than they save. */
 const LEAST_REPEATED_SHARE = 0.02;
 
 export const retraced: Encoding = {

@@ -1,4 +1,4 @@
-// Runs of equal values: the value of each, and its length.
+// Run-length encoding stores the value and the length of each run of equal values.
 
 import { dataViewOf } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
@@ -9,7 +9,7 @@ import { codesOf, decodeAll, decodeRows, mapRows, toOffsets } from '../decode.js
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
 
-/** Points to where each run starts, and then where the last one ends. */
+/** Returns a pointer to the start of each run, followed by the end of the last. */
 function runStarts({ count, children: [, lengths] }: Node): number {
   const starts = toOffsets(decodeAll(lengths), count);
   if (readU32(starts, lengths.count) !== count) throw corrupt('the runs do not cover their rows');

@@ -1,5 +1,5 @@
-// Vectors that were computed in half precision and then normalised, as many embeddings are. Each value is a short float
-// divided by its row's divisor. Corrections to the bits make any value exact.
+// Stores vectors that were computed in half precision and then normalised, as many embeddings are. Each value is a
+// short float divided by its row's divisor. Corrections to the bits make any value exact.
 
 import { allocateZeroed, kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, sliceValues, type Values } from '../../kernels/values.js';
@@ -7,10 +7,10 @@ import { decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, roundDown } from '../encoding.js';
 
-/** How many bits of a 4-byte float's mantissa bfloat16 lacks, and how many IEEE's half precision does. */
+/** bfloat16 and IEEE half precision each lack this many bits of a 4-byte float's mantissa. */
 const DROPPED_BITS: readonly number[] = [16, 13];
 const PROBED_ROWS = 4;
-/** A shorter row has too few values to find its divisor by, or to repay it. */
+/** A shorter row has too few values to reveal its divisor, or to be worth storing it. */
 const LEAST_ROW_SIZE = 16;
 
 export const scaled: Encoding = {
@@ -44,7 +44,7 @@ export const scaled: Encoding = {
   },
 };
 
-/** A few rows take microseconds to try, so the vectors of other models cost next to nothing. */
+/** Trying a few rows takes microseconds, so vectors that do not fit cost next to no time. */
 function someRowFits({ pointer, count }: Values, rowSize: number, droppedBits: number): boolean {
   const rowCount = Math.floor(count / rowSize);
   for (let probe = 0; probe < PROBED_ROWS; probe++) {

@@ -1,4 +1,4 @@
-// Integers that rise or fall by a fixed step, stored as the first two.
+// Stores integers that rise or fall by a fixed step as their first two values.
 
 import { kernels, span } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';

@@ -1,4 +1,4 @@
-// One usual value, and the others with the gaps between their rows.
+// Stores the commonest value once, and the other values with the gaps between their rows.
 
 import { corrupt } from '../../common/errors.js';
 import { kernels, readU32, type Span, span } from '../../kernels/heap.js';
@@ -9,7 +9,7 @@ import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord, type Node } from '../encoding.js';
 import { majorityOf } from '../sampling.js';
 
-/** `othersIn` gives a stretch of the other values, in the form of `usual`. */
+/** `othersIn` returns a range of the other values, in the same form as `usual`. */
 function expand(
   node: Node,
   usual: Span,

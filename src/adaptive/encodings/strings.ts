@@ -1,4 +1,4 @@
-// Strings as their lengths and their joined bytes. The body may say where every 1024th begins.
+// Stores strings as their lengths and their joined bytes. The body may hold the offset of every 1024th string.
 
 import { kernels, readU32 } from '../../kernels/heap.js';
 import { stringValues } from '../../kernels/values.js';

@@ -1,5 +1,5 @@
-// Patterned text, such as log lines and addresses, as a template for each row and the numbers that fill it.
-// Each field is an array of strings, so leading zeros and widths survive.
+// Stores patterned text, such as log lines and addresses, as a template for each row and the numbers that fill it. Each
+// field is an array of strings, so leading zeros and widths are preserved.
 
 import { type ByteReader, ByteWriter } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
@@ -14,7 +14,7 @@ import { type SampleShape, sampleOf } from '../sampling.js';
 import { MAX_FIELDS, MAX_TEMPLATES, sortIntoFields, splitIntoTemplates, type Template } from '../templates.js';
 
 const SAMPLE: SampleShape = [8, 48];
-/** The share of the rows that may bring a template of their own. */
+/** At most this share of the rows may introduce a new template. */
 const MAX_TEMPLATE_SHARE = 0.15;
 const LEAST_NUMBERS_PER_ROW = 0.5;
 const FIELD_WORDS = 3;
@@ -55,7 +55,7 @@ function readTemplates(node: Node): StoredTemplate[] {
   return templates;
 }
 
-/** How many values of each field the rows use. */
+/** Counts how many values of each field the rows use. */
 function countsOfFields(codes: Values, templates: readonly StoredTemplate[], fieldCount: number): number[] {
   const tallies = talliesOf(codes, templates.length).pointer;
   const counts: number[] = Array(fieldCount).fill(0);
@@ -64,7 +64,7 @@ function countsOfFields(codes: Values, templates: readonly StoredTemplate[], fie
   return counts;
 }
 
-/** Lays the templates and fields out as the kernel wants them. Points to each template's first step. */
+/** Lays out the templates and fields for the kernel, and returns a pointer to the first step of each template. */
 function loadSteps(templates: readonly StoredTemplate[], fields: readonly Values[]): number {
   const cursors = copyInWords(fields.flatMap(({ offsets, count, pointer }) => [offsets, offsets + 4 * count, pointer]));
   const stepsOf = ({ literals, fields: numbers }: StoredTemplate): number[] =>

@@ -1,4 +1,5 @@
-// Strings joined by a byte that none of them has. A byte codec then learns their lengths with their text.
+// Joins strings with a byte that none of them contains. A byte codec then learns their lengths together with their
+// text.
 
 import { allocate, checked, kernels } from '../../kernels/heap.js';
 import { allocateOffsets, allocateValues, stringValues } from '../../kernels/values.js';

@@ -1,4 +1,5 @@
-// Bytes coded bit by bit, by mixing what the bytes and words before them foretell. The smallest on text, and the slowest.
+// Codes bytes bit by bit, by mixing predictions from the bytes and words before them. It is the smallest coder on text,
+// and the slowest.
 
 import { allocate, allocateZeroed, kernels, type Span, scoped, span } from '../../kernels/heap.js';
 import { bitLength } from '../bits.js';
@@ -11,7 +12,7 @@ import { bodyBySample, type SampleShape } from '../sampling.js';
 
 const BLOCK_BYTES = 2 ** 23;
 const SAMPLE: SampleShape = [1, 2 ** 16];
-/** About how much better the whole does than its sample. */
+/** A whole array takes about this share of the size that its sample suggests. */
 const WHOLE_SHARE = 0.75;
 /** No bit costs more than 2 bytes. */
 const MAX_BYTES_PER_BYTE = 16;
@@ -22,7 +23,7 @@ function modelFor(byteLength: number): { table: number; places: number; lineBits
 }
 
 function encodeBlock({ pointer, byteLength }: Span): Span {
-  // The first try has room for all but the most contrary bytes.
+  // The first attempt has enough room for all but the least compressible input.
   for (let capacity = byteLength + (byteLength >> 3) + 64; ; capacity = MAX_BYTES_PER_BYTE * byteLength) {
     const output = allocate(capacity);
     const size = scoped(() =>

@@ -1,5 +1,5 @@
-// Bytes as codes for a table of up to 4,096 tokens, which is learnt by joining tokens that often stand side by side.
-// On prose it is about a fifth smaller than LZ4, and quicker to decode.
+// Stores bytes as codes for a table of up to 4,096 tokens, which is learnt by byte-pair encoding. On prose it is about
+// a fifth smaller than LZ4, and quicker to decode.
 
 import { ByteReader, ByteWriter } from '../../common/bytes.js';
 import {
@@ -31,7 +31,7 @@ function sizeOfPairs(pairCount: number): number {
   return Math.ceil((2 * pairCount * width) / 8);
 }
 
-/** Gives the kernels the table that `reader` stands at, whose bytes are those of `source`. Returns its number of pairs. */
+/** Loads the table at `reader`, which reads the bytes of `source`, into the kernels. Returns its number of pairs. */
 function loadTable(reader: ByteReader, source: Span): number {
   const pairCount = reader.varint(2 ** MAX_WIDTH - BYTE_TOKENS);
   const pairs = source.pointer + reader.skip(sizeOfPairs(pairCount));
@@ -52,12 +52,12 @@ export const tokens: Encoding = {
   },
 };
 
-/** A token takes about this many bytes of text to be learnt from, and to repay its place in the table. */
+/** Each token needs about this many bytes of text, both to be learnt and to be worth its place in the table. */
 const BYTES_PER_TOKEN = 48;
 /** A longer array will be cut into several units, and a table that is learnt from its start then suits the first. */
 const MAX_LEARNT_BYTES = 2 ** 20;
 
-/** The table as it is stored: the number of pairs, and the pairs. */
+/** Learns a table, and returns it as it is stored: the number of pairs, and then the pairs. */
 function learnTable({ pointer, byteLength }: Span, width: number): Uint8Array {
   const pairs = allocate(3 * 2 ** width);
   const pairCount = kernels().learnTokens(
@@ -83,13 +83,13 @@ function encodeWithTable(bytes: Span, table: Uint8Array): Body {
 
 export const tokensEncoder: Encoder = {
   encoding: tokens,
-  draft({ values, lessons }) {
+  draft({ values, trainingCache }) {
     const width = Math.min(MAX_WIDTH, 31 - Math.clz32(values.byteLength / BYTES_PER_TOKEN));
     if (2 ** width <= BYTE_TOKENS) return undefined;
-    // Learning takes as long as coding half a megabyte, so a shorter cut of the same text keeps its table.
-    const lesson = `tokens of ${width} bits for ${checksum(span(values.pointer, BYTES_PER_TOKEN * BYTE_TOKENS))}`;
-    const table = lessons.get(lesson) ?? learnTable(values, width);
-    lessons.set(lesson, table);
+    // Learning takes as long as coding half a megabyte, so the table is kept in case the same text is cut shorter.
+    const cacheKey = `tokens of ${width} bits for ${checksum(span(values.pointer, BYTES_PER_TOKEN * BYTE_TOKENS))}`;
+    const table = trainingCache.get(cacheKey) ?? learnTable(values, width);
+    trainingCache.set(cacheKey, table);
     return { body: bodyBySample(values, SAMPLE, (bytes) => encodeWithTable(bytes, table), table) };
   },
 };

@@ -1,5 +1,5 @@
-// Doubles that began as 4-byte floats. Corrections to the bits make any value exact, such as one that was printed with
-// 15 or 16 digits and then parsed again.
+// Stores doubles that were widened from 4-byte floats. Corrections to the bits make any value exact, such as one that
+// was printed with 15 or 16 digits and then parsed again.
 
 import { corrupt } from '../../common/errors.js';
 import { kernels, scoped, view } from '../../kernels/heap.js';
@@ -10,7 +10,7 @@ import { type Encoding, fixedShape } from '../encoding.js';
 import type { Input } from '../input.js';
 import { toSingles } from '../singles.js';
 
-/** Version 2 of the format gave this encoding no parameters, so its body says this. */
+/** Format version 2 gave this encoding no parameters, so this flag is kept in its body. */
 const HAS_CORRECTIONS = 1;
 
 type Role = 'singles' | 'corrections';

@@ -1,4 +1,5 @@
-// Geometry in well-known binary, taken apart into its types, its counts and its coordinates. Other values stay bytes.
+// Splits geometry in well-known binary into its types, its counts and its coordinates. Values that are not valid WKB
+// stay bytes.
 
 import { corrupt } from '../../common/errors.js';
 import { UNIT_TARGET_BYTES } from '../../common/limits.js';
@@ -16,19 +17,19 @@ const STREAMS = Object.entries(WIDTHS) as [Role, number][];
 /** The first streams say where each value lies in the others, so they are always decoded whole. */
 const STRUCTURE_STREAMS = 3;
 const PROBED_VALUES = 8;
-/** An empty collection takes this much. */
+/** The smallest geometry, an empty collection, takes this many bytes. */
 const LEAST_GEOMETRY_BYTES = 9;
 
 function tableOf(streams: readonly Pick<Values, 'pointer' | 'byteLength'>[]): number {
   return copyInWords(streams.flatMap(({ pointer, byteLength }) => [pointer, pointer + byteLength]));
 }
 
-/** The address of a stream's next byte. */
+/** Returns the address of a stream's next byte. */
 function cursorOf(table: number, stream: number): number {
   return readU32(table, 2 * stream);
 }
 
-/** The parts of the streams that hold some rows, and the size of those rows. */
+/** Decodes the parts of the streams that hold the given rows, and finds the size of those rows. */
 function streamsOfRows({ children, byteLength }: Node, start: number, end: number): [Values[], number] {
   // Coordinates are only counted while rows are skipped, so their streams can begin at address 0.
   const structure = children.slice(0, STRUCTURE_STREAMS).map(decodeAll);
@@ -65,7 +66,7 @@ export const wkb: Encoding = {
   },
 };
 
-/** Geometry begins with a byte of 0 or 1, as text never does. */
+/** Geometry begins with a byte of 0 or 1, which text never does. */
 function hasGeometry(values: Values): boolean {
   for (let probe = 0; probe < PROBED_VALUES; probe++) {
     const { pointer, byteLength } = valueAt(values, Math.floor((probe * values.count) / PROBED_VALUES));

@@ -1,4 +1,4 @@
-// Free text as the words of each string. A dictionary of those beats zstd where the vocabulary is small.
+// Splits free text into the words of each string. A dictionary of words beats zstd if the vocabulary is small.
 import { buildStringDictionary, gather, numberValues, talliesOf } from '../../kernels/dictionaries.js';
 import { allocate, kernels, readU32, scoped } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, stringValues, type Values } from '../../kernels/values.js';
@@ -31,9 +31,9 @@ const SAMPLE_BYTES = 2 ** 15;
 /** Each round can double the length of a phrase. A third gains next to nothing. */
 const JOINING_ROUNDS = 2;
 const LEAST_WORDS_PER_STRING = 3;
-/** The share of a sample's words that may be distinct. */
+/** At most this share of a sample's words may be distinct. */
 const MAX_DISTINCT_SHARE = 0.4;
-/** Text in shorter pieces on average is markup, paths or formulas. */
+/** Text whose words are shorter on average is likely to be markup, paths or formulas. */
 const LEAST_WORD_BYTES = 3.75;
 
 function split({ offsets, pointer, byteLength, count }: Values): { words: Values; counts: Values } {
@@ -43,7 +43,10 @@ function split({ offsets, pointer, byteLength, count }: Values): { words: Values
   return { words: stringValues(pointer, byteLength, wordCount, wordOffsets), counts };
 }
 
-/** Makes one word of neighbours that come together far more often than by chance, such as "of the". It changes its arguments. */
+/**
+ * Joins neighbouring words that occur together far more often than by chance, such as "of the". It overwrites its
+ * arguments.
+ */
 function withPhrases(words: Values, counts: Values): Values {
   const count = scoped(() => {
     const singles = numberValues(words);

@@ -1,4 +1,4 @@
-// Bytes as one zstd frame.
+// Stores bytes as one zstd frame.
 
 import { zstdCodec } from '../../codecs/zstd.js';
 import { decodeCheckedFrame } from '../../codecs/zstd-native.js';
@@ -18,7 +18,10 @@ export const zstd: Encoding = {
 
 const SAMPLE: SampleShape = [1, 2 ** 17];
 const TRIAL_LEVEL = 3;
-/** Bytes that shrink this much cost mostly what is new in them, which a sample misjudges. They are quick to try whole. */
+/**
+ * If bytes shrink this much, their size depends mostly on what is new in them, which a sample misjudges. They are quick
+ * to try whole.
+ */
 const REPETITIVE_RATIO = 16;
 
 function trialSizeOf(values: Values): number {
@@ -27,13 +30,16 @@ function trialSizeOf(values: Values): number {
   return sizeOfBody(REPETITIVE_RATIO * sizeOfBody(body) < values.byteLength ? written(body) : body);
 }
 
-/** About how much smaller a high level's frame is than the trial's. It gains most on long arrays with many matches. */
+/**
+ * Estimates the size of a high level's frame as a share of the trial's. High levels gain most on long arrays with many
+ * matches.
+ */
 function finalShareOf(trialBytes: number, byteLength: number): number {
   const gain = 0.012 * Math.log2(Math.max(1, byteLength / 256));
   return Math.max(0.8, Math.min(1, trialBytes / byteLength) ** gain);
 }
 
-/** The smallest frame of the levels is kept, since on binary numbers a higher level can do worse. */
+/** Every given level is tried and the smallest frame is kept, since on binary numbers a higher level can do worse. */
 export function zstdEncoder({ levels }: { levels: readonly number[] }): Encoder {
   const write = (values: Values): Body => {
     const frames = levels.map((level) => zstdCodec.compress(values, level));

@@ -1,5 +1,5 @@
-// `small` and `smallest` add entropy coding, prediction and relations, and search on whole arrays.
-// index.ts says how to read a policy.
+// `small` and `smallest` add entropy coding, prediction and relations, and search on whole arrays. index.ts explains
+// how to read a policy.
 import { type Candidate, candidate, type Kind, type Policy, SAME } from '../candidate.js';
 import * as is from '../conditions.js';
 import * as use from '../encodings/index.js';
@@ -47,7 +47,7 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
     candidate(use.linearEncoder, { residuals: 'residuals' }, when(is.hasValues(2048), is.stillCosts(2))),
   );
   const regimes = candidate(use.regimesEncoder, { labels: 'counts', regime: 'counts' }, when(is.hasValues(8192)));
-  // Where new entries are rare, the next unused code barely moves, and ages are no better than codes.
+  // If new entries are rare, the next unused code barely moves, and ages are no better than codes.
   const recency = candidate(use.recencyEncoder, { ages: 'residuals' }, when(is.newCodeEvery(200)));
   const phrases = candidate(
     use.bytesEncoder,
@@ -73,7 +73,8 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
     { moves: 'series', distances: 'series', points: SAME },
     when(is.isInLists, is.hasValues(256)),
   );
-  // Once whole lists that repeat have had their turn, positions that differ as x does from y are best kept apart.
+  // Repeats of whole lists are tried first. After that, positions that differ as much as x does from y are best stored
+  // separately.
   const lists = [retraced, { ...positions, settles: is.positionsCloserBy(2) }];
   const radix = candidate(use.radixEncoder, { numbers: 'integers' });
   const stringsEncoder = use.stringsEncoder({ canSeek: false });
@@ -92,7 +93,8 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
     candidate(stringsEncoder, { lengths: 'counts', bytes: 'bytes' }, { ...BASELINE, ...when(is.oneLength) }),
     { ...strings, when: [is.not(is.oneLength)] },
   ];
-  // In a long line, an address or a decimal is likely to come again whole. In a short name, each number counts apart.
+  // In a long line, an address or a decimal is likely to recur whole. In a short name, each number is better taken
+  // separately.
   const lineTemplate = candidate(
     use.templateEncoder({ joinsPoints: true }),
     { templates: 'series', rest: 'pieces', field: 'fields' },
@@ -173,7 +175,8 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
       }),
       fields: [...text, prefix, nameTemplate],
       pieces: [...text, ...words],
-      // Judging `block-sort` is slow. So short arrays and bare bytes are judged by zstd, and offered to it only once they win.
+      // Estimating `block-sort` is slow. So short arrays and bare bytes are planned with zstd, and `block-sort` is
+      // tried once they have won.
       bytes: [zstd, ...only('smallest', blockSortFrom(1024))],
       bareBytes: [zstd],
     },

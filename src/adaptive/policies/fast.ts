@@ -1,5 +1,5 @@
-// `fast` uses only encodings that can decode a few rows without the others, and pays much for time.
-// index.ts says how to read a policy.
+// `fast` uses only encodings that can decode a few rows without the others, and gives up many bytes for speed. index.ts
+// explains how to read a policy.
 import { type Candidate, candidate, type Kind, type Policy, SAME } from '../candidate.js';
 import * as is from '../conditions.js';
 import * as use from '../encodings/index.js';
@@ -56,7 +56,8 @@ const dictionary = candidate(
 // The looser condition comes first, so that the strings are hashed once for both kinds of dictionary.
 const frequentStrings = { ...byFrequency('pieces'), when: [...dictionary.when, ...byFrequency('pieces').when] };
 const strings = candidate(use.stringsEncoder({ canSeek: true }), { lengths: 'counts', bytes: 'bytes' }, BASELINE);
-// A short array is left to `lz-huffman`. There `lz4` and `tokens` save too little time, and it finds most prefixes itself.
+// A short array is left to `lz-huffman`, which finds most prefixes itself. `lz4` and `tokens` would save too little
+// time there.
 const isLong = is.hasBytes(2 ** 15);
 const prefixes = [
   { ...prefix, when: [isLong, ...prefix.when] },

@@ -1,4 +1,4 @@
-// Which relations between columns `small` and `smallest` look for, and how hard. `fast` has none.
+// Says which relations between columns `small` and `smallest` look for, and how hard. `fast` looks for none.
 import { type RelationPolicy, relation, SAME } from '../candidate.js';
 import { contextualEncoder } from '../relations/contextual.js';
 import { groupedEncoder } from '../relations/grouped.js';

@@ -1,10 +1,10 @@
-// The candidates that all levels have in common. index.ts says how to read them.
+// The candidates that all levels have in common. index.ts explains how to read them.
 import { type Candidate, candidate, type Kind, type Rules, SAME } from '../candidate.js';
 import * as is from '../conditions.js';
 import * as use from '../encodings/index.js';
 
 export const BASELINE: Rules = { isBaseline: true };
-/** Where such a candidate fits at all, the later ones have nothing better to offer. */
+/** If a candidate with these rules fits at all, the later ones have nothing better to offer. */
 const DECISIVE: Rules = { isBaseline: true, settles: is.always };
 export const when = (...conditions: is.Condition[]): Rules => ({ when: conditions });
 
@@ -31,7 +31,8 @@ export const deltaWith =
   (differences: Kind): Candidate =>
     candidate(use.deltaEncoder(settings), { starts: 'counts', differences }, when(is.neighboursCloserBy(0.25)));
 export const digits = candidate(use.digitsEncoder, { numbers: 'integers', lengths: 'counts' });
-// Where strings as long as a UUID fit `hex`, a codec does better only if they repeat, which a glance by LZ4 shows.
+// If strings as long as a UUID fit `hex`, a byte codec does better only if they repeat, which a quick trial of LZ4
+// shows.
 export const hex = candidate(
   use.hexEncoder,
   { lengths: 'counts', field: 'integers' },
@@ -42,7 +43,7 @@ export const prefix = candidate(
   { prefixes: 'series', rests: 'pieces' },
   when(is.prefixesShare(0.17)),
 );
-// Small codes for common values suit bit packing. Codes in long runs are as cheap in any order.
+// Giving common values small codes suits bit packing. Codes in long runs are equally cheap in any order.
 export const byFrequency = (entries: Kind | typeof SAME): Candidate =>
   candidate(
     use.dictionaryEncoder('commonest first'),
@@ -69,8 +70,8 @@ export const wkb = candidate(
 );
 
 /**
- * Floats that began as short decimals are best left to `alp`. Otherwise their bits are all that there is to work on.
- * The search for a lattice takes a fixed time, so it is made only on arrays of at least `leastOnLattice` values.
+ * Floats that were parsed from short decimals are best left to `alp`. Otherwise only their bits can be used. The search
+ * for a lattice takes a fixed time, so it is made only on arrays of at least `leastOnLattice` values.
  */
 export const floatFormsWith = (leastOnLattice: number): Candidate[] => [
   // A 4-byte float saves 29 bits of a double's mantissa, so it is tried unless digits save clearly more.

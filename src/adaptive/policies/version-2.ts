@@ -1,4 +1,4 @@
-// The policy for version 2 of the format is today's, less what release 2.0 cannot read.
+// The policy for format version 2 is the current one, without whatever release 2.0 cannot read.
 import { type Candidate, candidate, type Policy } from '../candidate.js';
 import type { Layout } from '../encoding.js';
 import { lz4Encoder } from '../encodings/index.js';

@@ -1,10 +1,13 @@
-// Which leaves refer to which, kept free of circles and of chains that are too long.
+// Tracks which leaves refer to which, and prevents cycles and chains that are too long.
 
 function neighboursIn(edges: ReadonlyMap<number, readonly number[]>, leaf: number): readonly number[] {
   return edges.get(leaf) ?? [];
 }
 
-/** Notes that a chain of this length ends at the leaf, and so longer ones at those that `edges` lead on to. */
+/**
+ * Records that a chain of this length ends at the leaf, and so that longer chains end at the leaves that `edges` lead
+ * to.
+ */
 function lengthen(
   lengths: Map<number, number>,
   edges: ReadonlyMap<number, readonly number[]>,
@@ -19,7 +22,9 @@ function lengthen(
 export class Chains {
   private readonly references: Map<number, readonly number[]> = new Map();
   private readonly dependants: Map<number, number[]> = new Map();
-  /** For each leaf, the links of the longest chain that starts there, and of the longest that ends there. */
+  /**
+   * For each leaf, these hold the length of the longest chain that starts there, and of the longest that ends there.
+   */
   private readonly linksBelow: Map<number, number> = new Map();
   private readonly linksAbove: Map<number, number> = new Map();
 
@@ -39,7 +44,7 @@ export class Chains {
     return true;
   }
 
-  /** The leaves, and all that they refer to. */
+  /** Lists the leaves, and all that they refer to. */
   private reach(leaves: readonly number[]): Set<number> {
     const reached = new Set(leaves);
     for (const leaf of reached) for (const next of neighboursIn(this.references, leaf)) reached.add(next);

@@ -1,17 +1,17 @@
-// How much a column's values cost once another column's are known, judged by how often each pair of them comes.
+// Estimates the conditional entropy of one column given another, from how often each pair of their values occurs.
 import { gather, talliesOf } from '../../kernels/dictionaries.js';
 import { kernels, scoped, viewOfInt32s } from '../../kernels/heap.js';
 import { allocateValues, copyInValues, type Values } from '../../kernels/values.js';
 import type { Keys } from '../relation.js';
 import type { ColumnSample } from './sample.js';
 
-/** About what it takes to store how often one value comes in one context. */
+/** Storing how often one value occurs in one context takes about this many bits. */
 const CELL_BITS = 5;
 
-/** Numbers of more values are judged by this many ranges that are equally likely. */
+/** Numbers with more distinct values than this are divided into this many equally likely ranges. */
 const MAX_CLASSES = 24;
 
-/** Keys that tell the rows of a sample apart by few classes. Text of many values has none. */
+/** Divides the rows of a sample into a few classes. Text with many distinct values gets none. */
 export function coarseClassesOf(column: ColumnSample): Keys | undefined {
   const { numbers } = column.data;
   if (column.keyCount <= MAX_CLASSES) return column;
@@ -25,14 +25,20 @@ export function coarseClassesOf(column: ColumnSample): Keys | undefined {
   return { codes: copyInValues(ofRow), keyCount: MAX_CLASSES };
 }
 
-/** How often each of `own` comes in each context, negated, with a context's tallies side by side. */
+/**
+ * Counts how often each key of `own` occurs in each context. The counts are negated, and those of one context are
+ * adjacent.
+ */
 export function talliesInContexts(own: Keys, contexts: Keys, rows?: Values): Values {
   const cells = allocateValues(own.codes.count, 4);
   kernels().pairKeys(contexts.codes.pointer, own.codes.pointer, cells.count, own.keyCount, cells.pointer);
   return talliesOf(rows && rows.count < cells.count ? gather(cells, rows) : cells, contexts.keyCount * own.keyCount);
 }
 
-/** The bits that `own` takes for a value of `target` with a table of frequencies for each context, and the tables. */
+/**
+ * Estimates the bits that `own` takes for each value of `target`, with a frequency table for each context. The tables
+ * are included.
+ */
 export function bitsInContexts({ rows, scale }: ColumnSample, own: Keys, contexts: Keys): number {
   return scoped(() => {
     const { pointer, count } = talliesInContexts(own, contexts, rows);
@@ -45,7 +51,7 @@ export function bitsInContexts({ rows, scale }: ColumnSample, own: Keys, context
         const tally = -negated[cell];
         if (tally === 0) continue;
         total += tally;
-        // Frequencies fit the sample that they are taken from too well, by about 0.7 bits for each.
+        // Frequencies overfit the sample that they are taken from, by about 0.7 bits each.
         bits += 0.7 * (1 - 1 / scale) - tally * Math.log2(tally);
         tableBits += CELL_BITS - 1;
       }
@@ -57,7 +63,10 @@ export function bitsInContexts({ rows, scale }: ColumnSample, own: Keys, context
   });
 }
 
-/** What two columns say about each other is the same both ways. Taking only earlier ones as contexts avoids circles. */
+/**
+ * Mutual information is symmetric, so little is lost by taking only earlier columns as contexts, and that avoids
+ * cycles.
+ */
 export function isEarlier({ link }: ColumnSample, target: ColumnSample): boolean {
   return link.leaf < target.link.leaf;
 }

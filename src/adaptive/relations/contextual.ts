@@ -1,5 +1,5 @@
-// A column of few values, entropy coded with a table of frequencies for each key of one or two others.
-// An answer in a survey, say, is likelier where an earlier answer was like it.
+// Entropy codes a column of few distinct values, with a frequency table for each key of one or two other columns. In a
+// survey, for example, an answer is likelier if an earlier answer was similar.
 import { corrupt } from '../../common/errors.js';
 import { buildDictionary, type Dictionary, gather } from '../../kernels/dictionaries.js';
 import { allocate, checked, join, kernels, scoped, span, viewOfInt32s } from '../../kernels/heap.js';
@@ -17,14 +17,17 @@ const MAX_TABLES = 64;
 const LEAST_TABLE_BITS = 8;
 const MAX_TABLE_BITS = 12;
 const STATE_BYTES = 16;
-/** Pairs are made of the best single context and these many next ones. */
+/** The best single context is paired with each of this many next best ones. */
 const PAIRED_CONTEXTS = 4;
 /** A second context slows reading, so it must save this share of what the first leaves. */
 const LEAST_PAIR_GAIN = 0.03;
-/** A tally is stored as its root over this. Chance moves that root by about a half, so finer steps would store noise. */
+/**
+ * A count is stored as its square root divided by this. Chance moves that root by about a half, so finer steps would
+ * store noise.
+ */
 const ROOT_STEP = 1.5;
 
-/** Turns the roots into ranges, in place. */
+/** Turns the stored roots into the coder's ranges, in place. */
 function rangesOf({ pointer, count }: Values, symbolCount: number, tableBits: number): number {
   if (!kernels().rangesOfRoots(pointer, symbolCount, count / symbolCount, tableBits))
     throw corrupt('a table of frequencies is malformed');

@@ -1,5 +1,5 @@
-// Finds the keys that a column follows from, far beyond its neighbours. Rows that agree in a key must agree in the column,
-// and a few such pairs of rows rule out nearly all other columns at a glance.
+// Finds keys that determine a column, even far beyond its neighbours. Rows that agree in a key must agree in the
+// column, so a few such pairs of rows quickly rule out nearly all other columns.
 import type { ColumnSample } from './sample.js';
 
 /** A column is screened against this many on each side, which keeps the search linear in the number of columns. */
@@ -8,7 +8,7 @@ const WITNESS_PAIRS = 24;
 const MAX_MISSES = 2;
 const KEPT_KEYS = 3;
 
-/** Pairs of rows with the same key, one after the other, each for another key as long as there are others. */
+/** Lists pairs of rows that have the same key. Each pair is for a different key, as long as there are enough keys. */
 function witnessesOf({ keyCount, data: { rows, keys } }: ColumnSample): Uint32Array {
   const firstRows = new Int32Array(keyCount).fill(-1);
   const pairCounts = new Uint8Array(keyCount);
@@ -32,7 +32,7 @@ function missesOf({ data: { keys } }: ColumnSample, witnesses: Uint32Array): num
   return missCount;
 }
 
-/** For each of the columns, a few likely keys among those more than `nearCount` places away. */
+/** Finds a few likely keys for each column, among the columns that are more than `nearCount` away from it. */
 export function farKeysOf(columns: readonly ColumnSample[], nearCount: number): ColumnSample[][] {
   if (columns.length <= nearCount + 1) return columns.map(() => []);
   const witnesses = columns.map(witnessesOf);
@@ -44,7 +44,7 @@ export function farKeysOf(columns: readonly ColumnSample[], nearCount: number): 
       const missCount = missesOf(target, witnesses[other]);
       if (missCount <= MAX_MISSES) found.push({ key: columns[other], missCount });
     }
-    // Ties go to the earliest, so that all the columns of a joined table settle on the same keys.
+    // Ties go to the earliest column, so that all the columns of a joined table choose the same keys.
     found.sort((one, two) => one.missCount - two.missCount);
     return found.slice(0, KEPT_KEYS).map(({ key }) => key);
   });

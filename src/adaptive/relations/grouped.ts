@@ -1,5 +1,5 @@
-// A column with its rows sorted by the keys of others. That untangles interleaved series, such as the prices of
-// several exchanges. The reader has the keys too, and so can undo the sort.
+// Stores a column with its rows sorted by the keys of other columns. That untangles interleaved series, such as the
+// prices of several exchanges. The reader has the keys too, and so can undo the sort.
 import { gather } from '../../kernels/dictionaries.js';
 import { allocateZeroed, kernels } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
@@ -7,7 +7,7 @@ import { codesOf, decodeAll } from '../decode.js';
 import type { Relation, RelationContext, RelationEncoder } from '../relation.js';
 import { keysOf, MAX_KEY_COLUMNS } from './keys.js';
 
-/** Each row's place after the sort. */
+/** Computes each row's position after the sort. */
 function placesFor(context: RelationContext): Values {
   const { codes, keyCount } = keysOf(context);
   const places = allocateValues(codes.count, 4);

@@ -1,4 +1,4 @@
-// How well the keys of other columns foretell a column. The keyed and the grouped relation share this.
+// Estimates how well the keys of other columns predict a column. Both the keyed and the grouped relation use this.
 
 import { allocate, allocateZeroed, kernels, scoped, viewOfInt32s } from '../../kernels/heap.js';
 import { entropyOf } from '../bits.js';
@@ -9,35 +9,38 @@ import type { ColumnSample } from './sample.js';
 /** Pairs are made of the few best single keys, which keeps the search linear. */
 const PAIRED_KEYS = 3;
 const PAIR_SLOT_BITS = 16;
-/** How many rows of a group it takes until they count as much as the column's own frequencies. */
+/** After this many rows, a group's own frequencies count as much as those of the whole column. */
 const PRIOR_ROWS = 8;
 const KEY_HIT_SHARE = 0.98;
 
 export interface KeyScore {
   readonly columns: readonly ColumnSample[];
-  /** Whether it is one column, with each of whose keys the target nearly always has the same value. */
+  /** Whether this is a single column, and the target nearly always has the same value for the same key. */
   readonly isKey: boolean;
-  /** The bits that it saves a value to repeat the last one with the same key. */
+  /** The bits saved for each value by repeating the last value that had the same key. */
   readonly keyedGain: number;
-  /** The bits that it saves to sort the rows by key. */
+  /** The bits saved by sorting the rows by key. */
   readonly groupedGain: number;
-  /** The bits that it saves to learn the frequencies of values for each key, if the value before is left aside. */
+  /** The bits saved by learning the frequencies of values for each key, without using the previous value. */
   readonly learntGain: number;
 }
 
-/** A column, the columns near it, and how well the keys of those foretell it. */
+/** A column, the columns near it, and how well their keys predict it. */
 export interface Neighbourhood {
   readonly target: ColumnSample;
   readonly neighbours: readonly ColumnSample[];
   readonly keyScores: readonly KeyScore[];
-  /** The bits that a value takes on its own, given the one before it. */
+  /** The bits that a value takes without other columns, given the previous value. */
   readonly aloneBits: number;
 }
 
 interface Tally {
-  /** The share of the whole column's rows whose key has come before. */
+  /** The share of the whole column's rows whose key has occurred before. */
   readonly seenShare: number;
-  /** Of those rows: the share that repeat their key's last value, and what the step from it costs the others. */
+  /**
+   * Among those rows, the share that repeat their key's last value, and what the difference from that value costs the
+   * others.
+   */
   readonly hitShare: number;
   readonly stepBits: number;
 }
@@ -77,7 +80,7 @@ function slotOf(first: number, second: number): number {
   return Math.imul(Math.imul(first, 0x2545f491) + second, 0x9e3779b1) >>> (32 - PAIR_SLOT_BITS);
 }
 
-/** What a coder gains that learns each group's own frequencies, judged on the second half of the sample. */
+/** Estimates the gain of a coder that learns each group's own frequencies, from the second half of the sample. */
 function frequencyGain({ data: { rows } }: ColumnSample, own: Keys, key: ColumnSample): number {
   const codes = viewOfInt32s(own.codes.pointer, own.codes.count);
   const { keys } = key.data;
@@ -103,7 +106,9 @@ function tallyByPair(target: ColumnSample, first: ColumnSample, second: ColumnSa
   return tally(target, pairs, 2 ** PAIR_SLOT_BITS);
 }
 
-/** With `countsFrequencies`, a key also gains where it only makes some values likelier, which few coders can use. */
+/**
+ * With `countsFrequencies`, a key also gains if it only makes some values likelier, which few coders can make use of.
+ */
 export function neighbourhoodOf(
   target: ColumnSample,
   neighbours: readonly ColumnSample[],

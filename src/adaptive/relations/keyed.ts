@@ -1,5 +1,5 @@
-// A column that mostly repeats the value last seen with the same key, as a city does with its postcode.
-// It stores which rows do not, and the values of those and of each key's first row.
+// Encodes a column that mostly repeats the value last seen with the same key, as a city does with its postcode. It
+// stores which rows do not, and the values of those rows and of each key's first row.
 import { corrupt } from '../../common/errors.js';
 import { type Dictionary, gather, numberValues } from '../../kernels/dictionaries.js';
 import { allocate, allocateZeroed, kernels } from '../../kernels/heap.js';
@@ -10,7 +10,7 @@ import { fixedShape, type Node, shapeOf } from '../encoding.js';
 import type { Relation, RelationContext, RelationEncoder } from '../relation.js';
 import { keysOf, MAX_KEY_COLUMNS } from './keys.js';
 
-/** Up to this share of misses, mispredicting each costs less than a loop without branches does. */
+/** Up to this share of misses, a mispredicted branch for each costs less than a branchless loop does. */
 const RARE_SHARE = 1 / 16;
 
 function codesOfRows(node: Node<Relation>, context: RelationContext): Dictionary {

@@ -1,4 +1,4 @@
-// The keys of one column, or of two together.
+// Computes the keys of one column, or of two columns together.
 import { numberValues } from '../../kernels/dictionaries.js';
 import { allocateZeroed, kernels } from '../../kernels/heap.js';
 import { allocateValues, copyInValues, rangeOf, type Values } from '../../kernels/values.js';
@@ -6,15 +6,15 @@ import { isWord } from '../encoding.js';
 import type { Keys, RelationContext } from '../relation.js';
 
 export const MAX_KEY_COLUMNS = 2;
-/** Up to this many possible pairs are their own keys, which spares hashing them. */
+/** If there are at most this many possible pairs, each pair's own number is its key, which spares hashing. */
 const MAX_DIRECT_PAIRS = 2 ** 18;
 
 /** A range of this many values is narrow enough, however few rows there are. */
 const LEAST_NARROW_RANGE = 256;
 
 /**
- * Keys for one value or more. They depend on the values alone, but are in no promised order.
- * Where the values' bits, read as integers, lie in a narrow range, their places in that range spare hashing them.
+ * Computes keys for at least one value. They depend on the values alone, but are in no particular order. If the values'
+ * bits, read as integers, lie in a narrow range, their offsets in that range are the keys, which spares hashing.
  */
 export function keysOfValues(values: Values): Keys {
   const { pointer, count, width } = values;
@@ -55,8 +55,8 @@ export function pairedKeys(first: Keys, second: Keys): Keys {
 }
 
 /**
- * How a reference's keys are numbered depends on how it is stored. These numbers depend on its values alone.
- * Keys that come after `maxCount` others share the last number. The keys are overwritten.
+ * Renumbers keys in place, in order of first appearance. A reference's keys depend on how it is stored, whereas these
+ * numbers depend on its values alone. All keys after the first `maxCount` share the last number.
  */
 export function inOrderOfAppearance({ codes, keyCount }: Keys, maxCount: number = keyCount): Keys {
   const { pointer, count } = codes;

@@ -1,17 +1,19 @@
-// Finds leaves that are so alike that they may be smaller when stacked, such as a column for each sample or each day.
+// Finds leaves that are so similar that they may be smaller when stacked, such as a column for each sample or each day.
 import { sum } from '../../common/bytes.js';
 import type { ColumnSample } from './sample.js';
 
 const BIN_COUNT = 256;
 const JUDGED_TEXTS = 128;
-/** This share of two leaves' bytes, or of the sizes of their numbers, must be the same. */
+/** The histograms of two leaves' bytes, or of the magnitudes of their numbers, must overlap by this share. */
 const LEAST_OVERLAP = 0.7;
 /** A leaf is compared with the latest member of this many groups, which keeps the search linear. */
 const OPEN_GROUPS = 8;
 /** A few columns of numbers have more to gain from relations. */
 const LEAST_NUMERIC_MEMBERS = 8;
 
-/** How the bytes of a column's text are spread, or the signs and exponents of its numbers. It adds up to 1. */
+/**
+ * Makes a histogram, which adds up to 1, of the bytes of a column's text, or of the signs and exponents of its numbers.
+ */
 function histogramOf({ data: { rows, numbers, textAt } }: ColumnSample): Float64Array {
   const bins = new Float64Array(BIN_COUNT);
   if (numbers) {
@@ -34,7 +36,7 @@ interface Group {
   latest: Float64Array;
 }
 
-/** The columns share their rows. Gives lists of them, each in their order. */
+/** Returns lists of similar columns, each in the columns' order. The columns must share their rows. */
 export function likeColumnsAmong(columns: readonly ColumnSample[]): ColumnSample[][] {
   const groups: Group[] = [];
   for (const column of columns) {

@@ -1,5 +1,5 @@
-// A column that has only its nulls in common with another, as the fields of a struct that is often null do.
-// Any related unit may code its nulls against its first reference. This relation leaves the values as they are.
+// Encodes a column that has only its nulls in common with another, as the fields of a struct that is often null do. Any
+// related unit may encode its nulls against its first reference. This relation leaves the values as they are.
 import { entropyOf } from '../bits.js';
 import { codesOf, decodeAll } from '../decode.js';
 import type { Relation, RelationEncoder } from '../relation.js';
@@ -25,7 +25,7 @@ function validityOf({ data: { keys, rows } }: ColumnSample): Uint8Array {
   return validity;
 }
 
-/** The share of rows that are null although the last with their key was not, or the reverse. */
+/** Computes the share of rows that are null although the last row with their key was not, or the reverse. */
 function missShare(validity: Uint8Array, keys: Uint32Array, keyCount: number): number {
   const latest = new Uint8Array(keyCount).fill(1);
   let missCount = 0;

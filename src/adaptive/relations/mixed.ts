@@ -1,4 +1,4 @@
-// A column coded bit by bit, by mixing what its last value and up to three other columns foretell.
+// Codes a column bit by bit, by mixing predictions from its previous value and from up to three other columns.
 import type { LeafType } from '../../common/leaf.js';
 import { buildDictionary, type Dictionary, gather } from '../../kernels/dictionaries.js';
 import {
@@ -26,7 +26,10 @@ import type { ColumnSample } from './sample.js';
 
 const CONTEXT_COUNT = 3;
 const MAX_SYMBOLS = 2 ** 16;
-/** What the time of day says shows only over many days, which a sample lacks. It is taken to be this share of a value. */
+/**
+ * What the time of day predicts shows only over many days, which a sample lacks. It is assumed to save this share of a
+ * value.
+ */
 const LEAST_HOPED_SHARE = 0.05;
 const NOISE_STEP_BITS = 2;
 const LEAST_USES_OF_HIGH_BITS = 64;
@@ -44,7 +47,7 @@ function classesOf(reference: Reference): Span {
   return classes;
 }
 
-/** What the kernels take as a model. A missing reference counts as all zeros. */
+/** Lays out the model for the kernels. A missing reference counts as all zeros. */
 function modelFor({ references }: RelationContext, count: number, symbolCount: number): Model {
   const zeros = span(allocateZeroed(4 * count), 4 * count);
   const missing: Span[] = Array(CONTEXT_COUNT - references.length).fill(zeros);
@@ -96,7 +99,10 @@ export const mixed: Relation = {
   }),
 };
 
-/** Gives what a column says about the target beyond what `known` does. By default nothing is known. */
+/**
+ * Returns a function that estimates what a column tells about the target beyond what `known` does. By default nothing
+ * is known.
+ */
 function gainsBeyond(target: ColumnSample, known?: Keys): (other: ColumnSample) => number {
   const { classes: own, codes } = target;
   if (!own) return () => 0;
@@ -105,7 +111,7 @@ function gainsBeyond(target: ColumnSample, known?: Keys): (other: ColumnSample) 
   return ({ classes }) => (classes ? knownBits - bitsInContexts(target, own, pairedKeys(contexts, classes)) : 0);
 }
 
-/** Neighbouring numbers get neighbouring codes, so that a code's first bits give its size. */
+/** Neighbouring numbers get neighbouring codes, so that a code's first bits give its magnitude. */
 function inOrderOfSize(found: Dictionary, { kind, width }: LeafType): Dictionary {
   if (isWord(width)) return ORDERS[kind === 'float' ? 'ascending floats' : 'ascending integers'](found);
   const keys = kind === 'decimal' ? resizeTo64(found.entries) : undefined;
@@ -116,7 +122,7 @@ function canSplit({ kind, width }: LeafType): boolean {
   return width >= 4 && ['int', 'uint', 'decimal'].includes(kind);
 }
 
-/** The lowest bits of integers that seldom repeat are noise. Without those, the rest can be foretold. */
+/** The lowest bits of integers that seldom repeat are noise. Without those, the rest can be predicted. */
 function withoutNoise(values: Values): { found: Dictionary; low: Values } | undefined {
   const { count, width } = values;
   const low = allocateValues(count, 4);
@@ -139,7 +145,7 @@ export const mixedEncoder: RelationEncoder<'entries' | 'low'> = {
   *suggest({ target, keyScores, aloneBits }): Iterable<Finding> {
     if (target.keyCount > target.data.rows.length / 2 && !canSplit(target.data.type)) return;
     const gainOf = gainsBeyond(target);
-    // What the value before foretells is not lost, but much of it will be the same as what the other columns do.
+    // The previous value is still used, but much of what it predicts will overlap with what the other columns do.
     const beyondLastValue = (gain: number): number => Math.max(gain - (target.valueBits - aloneBits), 0.4 * gain);
     const singles = keyScores
       .filter(({ columns }) => columns.length === 1)

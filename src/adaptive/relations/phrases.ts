@@ -1,4 +1,5 @@
-// Which phrases some rows of a column's text have, as a bit for the hash of each. A phrase here is any six bytes.
+// Sketches the phrases in some rows of a column's text, by setting a bit for the hash of each. A phrase here is any six
+// bytes.
 
 const SKETCHED_ROWS = 24;
 const HASH_BITS = 11;
@@ -9,7 +10,7 @@ const LEAST_MEAN_COUNT = 6;
 
 export interface Phrases {
   readonly bits: Int32Array;
-  /** How many a row has. */
+  /** The mean number of phrases in a row. */
   readonly meanCount: number;
 }
 
@@ -19,7 +20,7 @@ function countBits(word: number): number {
   return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
-/** Columns with equally many rows are sketched at the same ones. */
+/** Columns with equal numbers of rows are sketched at the same rows. */
 export function phrasesOf(textAt: (row: number) => string, rowCount: number): Phrases | undefined {
   const bits = new Int32Array(SKETCHED_ROWS * WORDS_PER_ROW);
   for (let index = 0; index < SKETCHED_ROWS; index++) {
@@ -36,7 +37,7 @@ export function phrasesOf(textAt: (row: number) => string, rowCount: number): Ph
   return meanCount >= LEAST_MEAN_COUNT ? { bits, meanCount } : undefined;
 }
 
-/** How many more of a row's phrases the other column has in the same row than in another. */
+/** Estimates how many more of a row's phrases the other column has in the same row than in an unrelated one. */
 export function sharedPhrases({ bits: own }: Phrases, { bits: other }: Phrases): number {
   let excess = 0;
   for (let word = 0; word < own.length; word++) {

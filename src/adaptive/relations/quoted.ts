@@ -1,4 +1,4 @@
-// Text that quotes phrases from its row's text in another column, as an answer does from its question.
+// Encodes text that quotes phrases from another column of its row, as an answer does from its question.
 import { allocate, checked, kernels, readU32 } from '../../kernels/heap.js';
 import { allocateOffsets, fixedValues, stringValues } from '../../kernels/values.js';
 import { isVariable, unusedByteOf } from '../arrays.js';
@@ -8,9 +8,11 @@ import type { Relation, RelationEncoder } from '../relation.js';
 import { isEarlier } from './contexts.js';
 import { sharedPhrases } from './phrases.js';
 
-/** This share of a text's phrases must be in the other column's text of the same row, beyond those in any row's. */
+/**
+ * This share of a text's phrases must occur in the other column in the same row, beyond those that occur in any row.
+ */
 const LEAST_SHARE = 0.12;
-/** About what each of those saves. */
+/** Each quoted phrase saves about this many bits. */
 const PHRASE_BITS = 1.6;
 
 export const quoted: Relation = {
@@ -54,7 +56,7 @@ export const quotedEncoder: RelationEncoder<'rests' | 'jumps' | 'lengths'> = {
   relation: quoted,
 
   *suggest({ target, neighbours }) {
-    // Text that repeats is paid for only once anyway.
+    // Text that repeats is stored only once anyway.
     const own = 2 * target.keyCount > target.data.rows.length ? target.phrases : undefined;
     if (!own) return;
     for (const other of neighbours) {

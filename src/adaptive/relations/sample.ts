@@ -1,4 +1,4 @@
-// A column as the search for relations sees it: a few stretches of rows, and rough costs in bits a value.
+// The search for relations sees a column as a sample: a few ranges of rows, with rough costs in bits for each value.
 import { bytesOf } from '../../common/bytes.js';
 import type { LeafType } from '../../common/leaf.js';
 import { copyIn, type Span } from '../../kernels/heap.js';
@@ -18,9 +18,9 @@ export interface SampledRows {
   readonly keys: Uint32Array;
   /** The rows that are not null. */
   readonly rows: Uint32Array;
-  /** For numeric types: the values, with 0 for a null. */
+  /** A numeric column has its values here, with 0 for a null. */
   readonly numbers?: Float64Array;
-  /** For strings and integers: a row's text, a character for each byte. */
+  /** For strings and integers, returns a row's text, with one character for each byte. */
   textAt?(row: number): string;
 }
 
@@ -57,28 +57,28 @@ function commonStep(integers: Float64Array, rows: Uint32Array): number {
 
 export class ColumnSample implements Keys {
   readonly keyCount: number;
-  /** For numbers that are whole once multiplied by ten to this power. */
+  /** This is set if the numbers are whole once multiplied by ten to this power. */
   readonly exponent?: number;
-  /** Such numbers so multiplied, and then divided by `step`, which is what they have in common. */
+  /** The numbers after that multiplication, divided by `step`, their common divisor. */
   readonly steps?: Span;
   readonly step: number = 1;
-  /** What a value costs if nothing is known of it. */
+  /** The bits that a value costs if nothing is known about it. */
   readonly valueBits: number;
-  /** For text that is long enough to quote. */
+  /** This is set for text that is long enough to quote. */
   readonly phrases?: Phrases;
   /** These are the data's arrays in kernel memory, so a sample lasts only for the enclosing `scoped`. */
   readonly codes: Values;
   readonly rows: Values;
   readonly numbers?: Span;
-  /** The rows in few classes, where the policy has a use for those. Text of many values has none. */
+  /** The rows divided into a few classes, if the policy uses those. Text with many distinct values has none. */
   readonly classes?: Keys;
 
   constructor(
     readonly link: Link,
     readonly data: SampledRows,
-    /** How many rows each of the sample's stands for. */
+    /** The number of rows that each row of the sample stands for. */
     readonly scale: number,
-    /** Absent for a column that may be referred to, but is not itself related. */
+    /** This is absent for a column that may be referred to, but is not itself related. */
     readonly policy: RelationPolicy | undefined,
     wantsClasses: boolean,
   ) {

@@ -1,4 +1,4 @@
-// Chooses which leaves of a row group to code against which.
+// Chooses which leaves of a row group to encode against which others.
 import { scoped } from '../../kernels/heap.js';
 import type { RelationPolicy } from '../candidate.js';
 import type { Finding, Link, Suggestion } from '../relation.js';
@@ -44,7 +44,7 @@ function optionsFor(target: ColumnSample, neighbours: readonly ColumnSample[], p
   return options.sort(byFallingSaving);
 }
 
-/** The options of each of these columns, which share their rows. */
+/** Lists the options for each of these columns, which must share their rows. */
 function optionsAmong(columns: readonly ColumnSample[]): Option[][] {
   const farKeys = farKeysOf(columns, NEIGHBOURS_PER_SIDE);
   return columns.map((target, place) => {
@@ -56,15 +56,15 @@ function optionsAmong(columns: readonly ColumnSample[]): Option[][] {
   });
 }
 
-/** Options that are taken together, with what they save in all. */
+/** Options that are taken together, with their total saving. */
 interface Bundle {
   readonly options: Option[];
   savedBytes: number;
 }
 
 /**
- * For each key, the options of the columns that follow from it. Taking those together undoes a join: its key is chosen
- * before its dependants, and they all refer to it rather than to each other.
+ * Collects for each key the options of the columns that it determines. Taking those together undoes a join: the key is
+ * chosen before its dependants, and they all refer to it rather than to each other.
  */
 function bundlesByKey(optionsByTarget: readonly (readonly Option[])[]): Bundle[] {
   const byKey = new Map<ColumnSample, Bundle>();
@@ -80,7 +80,9 @@ function bundlesByKey(optionsByTarget: readonly (readonly Option[])[]): Bundle[]
   return [...byKey.values()];
 }
 
-/** Adds the option's links to the chains, and returns them. There are none where the chains do not allow it. */
+/**
+ * Adds the option's links to the chains, and returns them. The result is empty if the chains do not allow the option.
+ */
 function addLinks(chains: Chains, { target, columns, anyOf, policy }: Option): Link[] {
   const links = columns.map((column) => column.link);
   const add = (own: readonly Link[]): boolean =>
@@ -95,7 +97,10 @@ function addLinks(chains: Chains, { target, columns, anyOf, policy }: Option): L
   return added;
 }
 
-/** Each list has the samples of leaves that share their rows, in order. Gives what to try for some, by the leaf's number. */
+/**
+ * Each list has the samples of leaves that share their rows, in order. Returns the relations to try, by the number of
+ * the leaf.
+ */
 export function suggestRelations(samplesByRows: readonly (readonly ColumnSample[])[]): Map<number, Suggestion[]> {
   const optionsByTarget = samplesByRows.flatMap(optionsAmong);
   const singles = optionsByTarget.flat().map((option) => ({ options: [option], savedBytes: option.savedBytes }));

@@ -1,5 +1,5 @@
-// Text that holds the text or the number of other columns, as a log line holds its request id.
-// Each of those is replaced by a mark.
+// Encodes text that contains the text or the number of other columns, as a log line contains its request id. Each
+// occurrence is replaced by a placeholder byte.
 import { sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
 import { type LeafType, VARIABLE_WIDTH } from '../../common/leaf.js';
@@ -15,7 +15,7 @@ const MAX_INSERTS = 4;
 const TRIED_ROWS = 48;
 const LEAST_SHARE = 0.3;
 const MAX_PRINTED_BYTES = 20;
-/** About what a character of text costs. */
+/** A character of text costs about this many bits. */
 const CHARACTER_BITS = 2.5;
 
 export function hasText({ kind, width }: LeafType): boolean {
@@ -92,7 +92,7 @@ export const splicedEncoder: RelationEncoder<'rests'> = {
         Number(insert.length >= 2 && texts[index].includes(insert));
       const share = sum(indexes, (index) => holds(index, inserts[index])) / tried.length;
       if (share < LEAST_SHARE || columns.length === MAX_INSERTS) continue;
-      // A placeholder that fills both columns is found in any row, and costs little anyway.
+      // A filler value that is common in both columns matches in any row, and costs little anyway.
       const chance = sum(indexes, (index) => holds(index, inserts[(index + (tried.length >> 1)) % tried.length]));
       if (share < LEAST_SHARE + chance / tried.length) continue;
       const rests = texts.map((text, index) =>

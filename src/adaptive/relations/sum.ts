@@ -1,5 +1,5 @@
-// A column less a signed sum of others, such as a total less its parts, or an end time less its start.
-// All are first scaled to integers, so the difference is exact whatever the rows hold.
+// Stores a column minus a signed sum of others, such as a total minus its parts, or an end time minus its start. All
+// are first scaled to integers, so the difference is exact whatever the rows hold.
 import type { LeafType } from '../../common/leaf.js';
 import { allocate, allocateZeroed, kernels, type Span } from '../../kernels/heap.js';
 import {
@@ -18,7 +18,7 @@ import type { ColumnSample } from './sample.js';
 
 const MAX_EXPONENT = 18;
 const TRIED_ROWS = 400;
-/** A further term must save this many bits a value. */
+/** A further term must save this many bits for each value. */
 const LEAST_TERM_BITS = 0.1;
 const NUMERIC_KINDS: readonly string[] = ['int', 'uint', 'float', 'timestamp', 'decimal'];
 
@@ -36,7 +36,7 @@ function addTerm(totals: Values, values: Values, type: LeafType, exponent: numbe
   }
 }
 
-/** Bit i of `minuses` is set where reference i is subtracted in the sum. */
+/** Bit i of `minuses` is set if reference i is subtracted in the sum. */
 function addSum(
   totals: Values,
   { references }: RelationContext,
@@ -47,7 +47,7 @@ function addSum(
     addTerm(totals, reference.values(), reference.type, exponent, (minuses >> index) & 1 ? -sign : sign);
 }
 
-/** The values as 8-byte integers, in an array of their own. */
+/** Copies the values into a new array of 8-byte integers. */
 function asIntegers(values: Values, type: LeafType): Values | undefined {
   if (values.width >= 4 && type.kind !== 'uint') return resizeTo64(values);
   const integers = fixedValues(allocateZeroed(8 * values.count), values.count, 8);
@@ -62,7 +62,7 @@ function fromIntegers(integers: Values, width: number): Values {
   return narrow;
 }
 
-/** Pairs of neighbouring rows from all over the sample. There is an even number of pairs. */
+/** Picks an even number of pairs of neighbouring rows from all over the sample. */
 function triedRows({ data: { rows } }: ColumnSample): Values {
   const pairCount = roundDown(Math.min(TRIED_ROWS, rows.length) / 2, 2);
   const stride = Math.floor(rows.length / pairCount);
@@ -110,7 +110,7 @@ export const sum: Relation = {
 export const sumEncoder: RelationEncoder<'residuals' | 'corrections'> = {
   relation: sum,
 
-  /** Takes the term that helps most, for as long as one does. */
+  /** Keeps adding the term that helps most, for as long as any helps. */
   *suggest({ target, neighbours }) {
     const { numbers, exponent, step } = target;
     if (!numbers || exponent === undefined || !isNumeric(target.data.type)) return;
@@ -122,7 +122,7 @@ export const sumEncoder: RelationEncoder<'residuals' | 'corrections'> = {
       return output;
     };
     const residuals = differencesOf(numbers);
-    // The values cost about the bits between neighbours or between strangers, whichever are fewer.
+    // A value costs about the bits of its difference from its neighbour or from a distant value, whichever are fewer.
     const bitsLess = (term: number, sign: number): number => {
       const near = kernels().bitsLessTerm(residuals, term, sign, pairCount);
       const far = kernels().bitsLessTerm(residuals + 8 * pairCount, term + 8 * pairCount, sign, pairCount);

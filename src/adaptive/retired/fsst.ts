@@ -1,4 +1,5 @@
-// Bytes as FSST codes for a table of up to 255 symbols. `tokens` has taken its place, being smaller and quicker.
+// Decodes bytes that are stored as FSST codes for a table of up to 255 symbols. Writers use `tokens`, which is smaller
+// and quicker.
 
 import { allocateZeroed, kernels, span, view } from '../../kernels/heap.js';
 import { decodeBlocks } from '../blocks.js';

@@ -1,5 +1,5 @@
-// Codes that are ordered by frequency, in one byte for the commonest and in two for the rest.
-// It served the codes of `words` at `fast`, and earns nothing without them.
+// Decodes codes that are ordered by frequency, and take one byte for the commonest and two for the rest. Files of
+// format version 2 use it for `words` at `fast`.
 
 import { corrupt } from '../../common/errors.js';
 import { kernels } from '../../kernels/heap.js';

@@ -1,4 +1,4 @@
-// What every aggregate function offers, and the form in which it is given values.
+// The interface of aggregate functions, and the form in which they are given values.
 import type { Data } from 'apache-arrow';
 import { dataViewOf } from '../../common/bytes.js';
 import type { LeafType } from '../../common/leaf.js';
@@ -7,14 +7,15 @@ import type { Values } from '../../kernels/values.js';
 import type { Unit } from '../format/footer.js';
 
 /**
- * The groups of some rows. Within a row group each has a place, a small number made from the codes of its keys.
- * Kernels work by place, and their results are then carried to the groups, which are numbered over the whole table.
+ * Assigns rows to groups. Within a row group each group has a place, which is a small number made from the codes of its
+ * keys. Kernels accumulate by place. Their results are then added to the groups, which are numbered over the whole
+ * table.
  */
 export interface Places {
-  /** A u32 for each row. Absent where all rows are in one group, at place 0. */
+  /** The place of each row, as a u32. It is absent if all rows are in one group, whose place is 0. */
   readonly places?: Values;
   readonly placeCount: number;
-  /** The group at each place that is used. */
+  /** Lists the places that are in use, each with its group. */
   readonly groups: readonly PlacedGroup[];
 }
 
@@ -23,28 +24,34 @@ export interface PlacedGroup {
   readonly group: number;
 }
 
-/** Values without nulls, in kernel memory, with a place for each. */
+/** Non-null values in kernel memory, with the place of each. */
 export interface Portion extends Places {
   readonly values: Values;
 }
 
-/** `counts` always has the number of non-null values in each group. `State` is plain data. */
+/**
+ * One aggregate function. Wherever `counts` is passed, it has the number of non-null values in each group. `State` is
+ * plain data.
+ */
 export interface Accumulator<State = unknown> {
   /** Makes room for this many groups. */
   reserve(groupCount: number): void;
-  /** Whether `addDescribed` can take in the whole unit from its descriptor alone. */
+  /** Tells whether `addDescribed` can add the whole unit from its statistics alone. */
   isDescribed?(unit: Unit): boolean;
   addDescribed?(unit: Unit, group: number): void;
-  /** Takes in runs, all of one group. The lengths are u32s. */
+  /** Adds runs that all belong to one group. The lengths are u32s. */
   addRuns(values: Values, lengths: Values, group: number): void;
   add(portion: Portion): void;
-  /** Takes in u32 codes into `entries`. It is for values that may be too long to be repeated for every row. */
+  /** Adds u32 codes that point into `entries`. This is for values that may be too long to be copied for every row. */
   addCodes?(portion: Portion, entries: Values): void;
-  /** For a function whose result depends on the order in which its parts are combined. */
+  /** Marks the end of a stripe, for a function whose result depends on the order in which its parts are combined. */
   endStripe?(): void;
-  /** What it holds after a single stripe. */
+  /** Returns the partial result after a single stripe. */
   state(): State;
-  /** Takes in the state and the counts of a later stripe. `groups` has the number here of each group there. */
+  /**
+   * Adds the partial result and the counts of a later stripe. `groups` maps that stripe's group numbers to those used
+   * here.
+   */
   merge(state: State, groups: Uint32Array, counts: Float64Array): void;
   finish(counts: Float64Array): Data;
 }
@@ -61,7 +68,7 @@ export function isSigned({ kind }: LeafType): boolean {
   return kind !== 'uint' && kind !== 'bool';
 }
 
-/** Has a kernel fill zeroed results of this size, one for each place. They are good until the next allocation. */
+/** Has a kernel fill one zeroed result of this size for each place. The results are valid until the next allocation. */
 export function resultsBy(
   { places, placeCount }: Places,
   size: number,
@@ -72,7 +79,7 @@ export function resultsBy(
   return dataViewOf(view(span(results, size * placeCount)));
 }
 
-/** A result is null for a group without values. */
+/** Makes the validity bitmap of the results, in which a group without values is null. */
 export function validityOf(counts: Float64Array): Uint8Array | undefined {
   if (!counts.includes(0)) return undefined;
   const validity = new Uint8Array(Math.ceil(counts.length / 8));

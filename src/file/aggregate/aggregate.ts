@@ -1,6 +1,6 @@
-// Counts, sums, extremes and means of a table, computed from its compressed units.
-// The row groups are taken in stripes, which other threads can work on. Floats are added within each stripe and then
-// across them, on one thread too, so that the result does not depend on the number of threads.
+// Computes counts, sums, extremes and means of a table from its compressed units. Adjacent row groups are joined into
+// stripes, which other threads can work on. Floats are added first within each stripe and then across the stripes. That
+// is done on one thread too, so that the result does not depend on the number of threads.
 
 import type { Table } from 'apache-arrow';
 import { checkKeys } from '../../common/arguments.js';
@@ -18,16 +18,19 @@ export interface AggregateOptions extends Query {
 
 export const AGGREGATE_OPTION_KEYS: readonly string[] = ['select', 'filter', 'groupBy', 'plainNumbers', 'signal'];
 
-/** The row groups from the `start`-th up to the `end`-th. */
+/** A stripe covers the row groups from index `start` up to `end`. */
 export type Stripe = readonly [start: number, end: number];
 
-/** Has other threads work on the stripes, and gives their results in order. It gives nothing for one that they cannot do. */
+/**
+ * Has other threads work on the stripes, and yields their results in order. It yields undefined for a stripe that they
+ * cannot do.
+ */
 export type Spread = (query: Query, stripes: readonly Stripe[]) => AsyncIterable<PartialResult | undefined>;
 
 export interface AggregateContext {
   readonly footer: Footer;
   readonly maxOutputBytes: number;
-  /** Gives a promise only where it has to wait for bytes. */
+  /** Runs the steps, and returns a promise only if it has to wait for bytes. */
   run(steps: Steps<void>): Promise<void> | void;
   readonly spread?: Spread;
   /** Throws once the reader has been closed. */
@@ -65,7 +68,7 @@ export async function aggregate(options: AggregateOptions, context: AggregateCon
     }
     for (const group of footer.groups.slice(start, end)) {
       const reading = run(aggregation.add(group));
-      // A local file stays open until the next `await`, so there is none unless it is needed.
+      // A local file stays open only until the next `await`, so this loop awaits only when it must.
       if (!reading && !isPauseDue()) continue;
       await reading;
       await pauseIfDue(signal);

@@ -1,4 +1,4 @@
-// The state of one aggregate: its groups, and for each what has been counted and added so far.
+// Holds the state of one aggregate query: its groups, and what has been counted and added for each so far.
 
 import { type Data, type DataType, Field, Float64, Int64, Schema, Table, Type } from 'apache-arrow';
 import { assembleFlat } from '../../arrow/assemble.js';
@@ -32,10 +32,10 @@ const SUMMABLE: readonly Type[] = [Type.Int, Type.Float, Type.Decimal, Type.Bool
 export type Aggregate = readonly ['count'] | readonly [name: (typeof FUNCTIONS)[number], column: string];
 
 export interface Query {
-  /** The results, by the names that they are to have. */
+  /** The aggregates to compute, keyed by the names of their result columns. */
   select: Readonly<Record<string, Aggregate>>;
   filter?: FilterExpression;
-  /** Columns with a row of results for each combination of their values. Without them there is one row. */
+  /** The result has a row for each combination of these columns' values. Without them it has one row. */
   groupBy?: readonly string[];
   /** Gives counts and sums as Float64, which JavaScript reads as plain numbers. They are rounded only at the end. */
   plainNumbers?: boolean;
@@ -64,7 +64,7 @@ function countsAsData(counts: Float64Array, plainNumbers: boolean): Data {
   return assembleFlat(type, { type: ownLeafType(type), rowCount: counts.length, values });
 }
 
-/** Whether the footer shows that all the chunk's rows have one value. */
+/** Tells whether the footer shows that all rows of the chunk have the same value. */
 function isConstant({ leaves: [units], type, parents }: Chunk): boolean {
   return units.length === 1 && units[0].storage !== 'stored' && !isDictionary(type) && !parents;
 }
@@ -99,7 +99,7 @@ export class Aggregation {
       }),
     );
     if (this.keys.length + this.results.length === 0) throw invalid('select is empty, and there is no groupBy');
-    // Without keys there is one row of results, even of no rows.
+    // A query without keys has one row of results, even if no rows match.
     if (this.keys.length === 0) this.grouping.groupOf([]);
   }
 
@@ -194,7 +194,7 @@ export class Aggregation {
       for (const accumulator of accumulators) accumulator.endStripe?.();
   }
 
-  /** Ends an aggregation of one stripe, for another to `merge`. */
+  /** Ends the aggregation of one stripe, and returns its state for another aggregation to `merge`. */
   partial(): PartialResult {
     this.reserve();
     this.buffers.release();
@@ -202,7 +202,7 @@ export class Aggregation {
     return { keys: this.grouping.keys.packed(), rowCounts: this.rowCounts, measures };
   }
 
-  /** Takes in the next stripe, as `add` and `endStripe` would have. */
+  /** Adds the partial result of the next stripe, with the same effect as `add` and `endStripe` on its row groups. */
   merge({ keys, rowCounts, measures }: PartialResult): void {
     const groups = this.grouping.keys.numberAll(keys);
     this.reserve();

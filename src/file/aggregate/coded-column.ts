@@ -1,4 +1,4 @@
-// A flat chunk as a code for each row, in kernel memory. Stored dictionaries are not expanded.
+// Reads a flat chunk into kernel memory as one code for each row, without expanding stored dictionaries.
 
 import { type DataType, Type, type Vector } from 'apache-arrow';
 import type { Keys } from '../../adaptive/relation.js';
@@ -21,21 +21,21 @@ import { integerOf } from '../format/statistics.js';
 import { ChunkDecoder, presenceOfParents } from '../read/chunk-decoder.js';
 import type { UnitReader } from '../read/unit-reader.js';
 
-/** Integers that span no more than this are their own codes, which spares hashing them. */
+/** Integers whose range is no larger than this serve as their own codes, which spares hashing them. */
 const MAX_DIRECT_SPAN = 4096;
 
-/** Equal codes stand for equal values. Equal values may have several codes. */
+/** A column to group by. Equal codes stand for equal values, but one value may have several codes. */
 export interface KeyColumn extends Keys {
-  /** Gives nothing for a null. */
+  /** Returns undefined for a null. */
   valueOfRow(row: number): Span | undefined;
 }
 
-/** The type of what a column holds, also where it is an Arrow dictionary. */
+/** Returns the type of a column's values, which for an Arrow dictionary is the type of its entries. */
 export function valueTypeOf(type: DataType): DataType {
   return isDictionary(type) ? type.dictionary : type;
 }
 
-/** `codes` are those of the non-null rows. */
+/** Builds a key column from the codes of the non-null rows. */
 function keyColumn(codes: Staged, codeCount: number, entryOf: (code: number, row: number) => Span): KeyColumn {
   const keys = keysOfCodes(withNullSlots(codes), codes.validity, codeCount);
   const nullKeys = keys.keyCount - codeCount;
@@ -86,7 +86,7 @@ export class ColumnCoder {
     return leaf;
   }
 
-  /** The codes of any flat chunk, and their entries. A row whose entry is null becomes a null. */
+  /** Stages any flat chunk as codes and their entries. A row whose entry is null becomes a null. */
   stageCodes(chunk: Chunk, reader: UnitReader): { codes: Staged; entries: Values } {
     const [units] = chunk.leaves;
     const { type } = chunk.layout.leaves[0];
@@ -110,7 +110,7 @@ export class ColumnCoder {
     return keyColumn(codes, entries.count, (code) => valueAt(entries, code));
   }
 
-  /** The nulls of a chunk of any type, for counting. The values mean nothing. */
+  /** Stages the validity of a chunk of any type, for counting. The values in the result mean nothing. */
   stageNulls(chunk: Chunk, reader: UnitReader): Staged {
     const { type, rowCount, leaves, layout } = chunk;
     const hasInnerNulls = isDictionary(type) || type.typeId === Type.Union;

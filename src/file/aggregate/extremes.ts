@@ -1,4 +1,4 @@
-// Minimums and maximums. NaN lies above every number, and strings are ordered by their bytes.
+// Computes minimums and maximums. NaN is greater than every number, and strings are ordered by their bytes.
 
 import type { Data, DataType } from 'apache-arrow';
 import { assembleFlat } from '../../arrow/assemble.js';
@@ -12,11 +12,13 @@ import { compareStored } from '../filter/literal.js';
 import type { Unit } from '../format/footer.js';
 import { type Accumulator, isSigned, oneGroup, type Portion, resultsBy } from './accumulator.js';
 
-/** What the kernels keep for each place, and where in that the index of its best value lies, plus 1. */
+/**
+ * The kernels keep this many bytes for each place. At the offset below they store the index of its best value, plus 1.
+ */
 const BEST_BYTES = 16;
 const INDEX_AT = 8;
 
-/** 1 for a maximum, and -1 for a minimum. */
+/** The direction is 1 for a maximum, and -1 for a minimum. */
 type Direction = 1 | -1;
 
 function isBytes({ kind }: LeafType): boolean {
@@ -37,14 +39,14 @@ abstract class Extreme<State> implements Accumulator<State> {
   abstract add(portion: Portion): void;
   abstract state(): State;
   abstract merge(state: State, groups: Uint32Array, counts: Float64Array): void;
-  /** The value, as it is stored, of a group that has one. */
+  /** Returns a group's best value, in its stored form. The group must have a value. */
   protected abstract bestOf(group: number): Uint8Array;
 
   private boundOf({ bounds }: Unit): Uint8Array | undefined {
     return this.direction > 0 ? bounds?.maximum : bounds?.minimum;
   }
 
-  /** A string's bound may have been cut. */
+  /** The bound of a string may have been truncated, and then does not give the value. */
   isDescribed(unit: Unit): boolean {
     const bound = this.boundOf(unit);
     return bound !== undefined && (this.leafType.width !== VARIABLE_WIDTH || bound.length < MAX_BOUND_BYTES);
@@ -75,7 +77,9 @@ interface BestNumbers {
   readonly best: Uint8Array;
 }
 
-/** For numbers of up to 8 bytes. The kernel gives each a key of two u32s, which is higher the better the number is. */
+/**
+ * Handles numbers of up to 8 bytes. The kernel gives each a sort key of two u32s, which is higher for a better number.
+ */
 class NumberExtreme extends Extreme<BestNumbers> {
   private keys: Uint32Array = new Uint32Array(0);
   private best: Uint8Array = new Uint8Array(0);
@@ -102,7 +106,7 @@ class NumberExtreme extends Extreme<BestNumbers> {
     }
   }
 
-  /** Makes value `index` of `bytes` the group's best, unless that has a higher key. */
+  /** Makes the value at `index` in `bytes` the group's best, unless the present best has a higher key. */
   private offer(group: number, low: number, high: number, bytes: Uint8Array, index: number): void {
     const { keys, best } = this;
     const { width } = this.leafType;
@@ -128,7 +132,7 @@ class NumberExtreme extends Extreme<BestNumbers> {
 
 type BestBytes = (Uint8Array | undefined)[];
 
-/** For strings, and integers of over 8 bytes. */
+/** Handles strings, and integers of over 8 bytes. */
 class BytesExtreme extends Extreme<BestBytes> {
   private readonly best: BestBytes = [];
 
@@ -144,7 +148,7 @@ class BytesExtreme extends Extreme<BestBytes> {
     this.addBest(portion, entries, portion.values.pointer);
   }
 
-  /** `codes` points to the number of each row's value among `values`, or is 0 where the values are the rows. */
+  /** `codes` points to the index of each row's value in `values`. It is 0 if `values` has one value for each row. */
   private addBest(portion: Portion, values: Values, codes: number): void {
     const { pointer, offsets, width } = values;
     const { count } = portion.values;

@@ -1,4 +1,4 @@
-// Gives each row its group. It works on codes, and looks at a key's bytes once in each row group.
+// Assigns each row to its group. It works on codes, and so reads the bytes of a key only once in each row group.
 
 import type { Keys } from '../../adaptive/relation.js';
 import { pairedKeys } from '../../adaptive/relations/keys.js';
@@ -12,23 +12,23 @@ import type { PlacedGroup, Places } from './accumulator.js';
 import type { KeyColumn } from './coded-column.js';
 import { KeyTable } from './key-table.js';
 
-/** The rows of a row group that count. */
+/** The rows of a row group that pass the filter, with their groups. */
 export interface Members extends Places {
-  /** Ascending. Absent where all count. */
+  /** The rows in ascending order. This is absent if all rows pass. */
   readonly rows?: Uint32Array;
   readonly rowCount: number;
-  /** Points to the number of rows at each place, where that is known. */
+  /** This points to the number of rows at each place, if that is known. */
   readonly tallies?: number;
 }
 
-/** All NaNs are one key, and so are both zeros. */
+/** All NaNs count as one key, and so do 0 and -0. */
 function canonicalFloat(stored: Uint8Array): Uint8Array {
   const value = floatOf(stored);
   if (value !== 0 && !Number.isNaN(value)) return stored;
   return bytesOf((stored.length === 8 ? Float64Array : Float32Array).of(value === 0 ? 0 : Number.NaN));
 }
 
-/** How many values each place has, and which is the first of each. */
+/** Counts the values at each place, and finds the first of them. */
 function tally({ pointer, count }: Values, placeCount: number): { tallies: number; firsts: Values } {
   const tallies = allocateZeroed(4 * placeCount);
   const firsts = allocate(4 * Math.min(count, placeCount));
@@ -59,7 +59,9 @@ export class Grouping {
     return this.keys.finishKey();
   }
 
-  /** It reads the values from one view of all `memory`, since making a view of each would take longer than the rest. */
+  /**
+   * Values are read through one view of the whole `memory`, since making a view for each would take most of the time.
+   */
   private groupOfRow(columns: readonly KeyColumn[], row: number, memory: Uint8Array): number {
     for (let index = 0; index < columns.length; index++) {
       const value = columns[index].valueOfRow(row);

@@ -10,22 +10,22 @@ const NULL_LENGTH = -1;
 const FNV_PRIME = 0x01000193;
 const GOLDEN_RATIO = 0x9e3779b1;
 
-/** All keys of a table, as it holds them. */
+/** All keys of a key table, in the form in which it holds them. */
 export interface PackedKeys {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
   readonly hashes: Int32Array;
 }
 
-/** A key is built from parts, one for each column, and then `finishKey` gives its number. */
+/** Numbers distinct keys. A key is built from one part for each column, and `finishKey` then returns its number. */
 export class KeyTable {
   count: number = 0;
-  /** All keys, then the one in the making. Each part follows its length. */
+  /** This holds all finished keys, and then the one being built. Each part is preceded by its length. */
   private bytes: Uint8Array = new Uint8Array(1024);
   private end: number = 0;
   private starts: Int32Array = new Int32Array(2);
   private hashes: Int32Array = new Int32Array(1);
-  /** Open addressing. A slot has a key's number plus 1, or 0. */
+  /** The hash table uses open addressing. A slot holds a key's number plus 1, or 0 if it is empty. */
   private slots: Int32Array = new Int32Array(256);
   private hash: number = 0;
 
@@ -116,7 +116,7 @@ export class KeyTable {
     }
   }
 
-  /** The keys as columns of these types. */
+  /** Returns the keys as columns of the given types. */
   leaves(types: readonly LeafType[]): Leaf[] {
     const fields = dataViewOf(this.bytes);
     const positions = this.starts.slice(0, this.count);

@@ -1,4 +1,4 @@
-// Hands one column's values to the functions that take it, in the cheapest form that each unit allows.
+// Hands one column's values to the aggregate functions that use it, in the cheapest form that each unit allows.
 import { Type } from 'apache-arrow';
 import { isDictionary } from '../../arrow/layout.js';
 import { withRoom } from '../../common/bytes.js';
@@ -16,13 +16,13 @@ import { type Accumulator, addByGroup } from './accumulator.js';
 import type { ColumnCoder } from './coded-column.js';
 import { countRows, type Members } from './grouping.js';
 
-/** The units that hold some of the rows, with those rows; or with nothing where all of a unit's count. */
+/** Pairs each unit that holds some of the rows with those rows, or with undefined if all its rows are wanted. */
 function unitsWith({ leaves: [units] }: Chunk, rows: Uint32Array | undefined): [Unit, Uint32Array | undefined][] {
   if (!rows) return units.map((unit) => [unit, undefined]);
   return [...splitRows(units, rows)].map(([unit, own]) => [unit, own.length < unit.rowCount ? own : undefined]);
 }
 
-/** Whether the values or the nulls of a chunk depend on more than its first leaf. */
+/** Tells whether the values or the nulls of a chunk depend on more than its first leaf. */
 export function isIndirect({ type, parents, leaves: [units] }: Chunk): boolean {
   const isExpanded = units.some((unit) => unit.conversion === 'expansion');
   return isExpanded || isDictionary(type) || type.typeId === Type.Union || parents !== undefined;
@@ -35,7 +35,7 @@ export interface PartialMeasure {
 
 export class Measure {
   readonly accumulators: Accumulator[] = [];
-  /** The non-null values in each group. */
+  /** The number of non-null values in each group. */
   counts: Float64Array = new Float64Array(0);
 
   constructor(
@@ -57,14 +57,14 @@ export class Measure {
     for (const [index, accumulator] of this.accumulators.entries()) accumulator.merge(states[index], groups, counts);
   }
 
-  /** `isWhole` says that all the unit's rows count, and are in one group. */
+  /** Tells whether statistics are not enough. `isWhole` says that all the unit's rows pass, and are in one group. */
   private mustRead(unit: Unit, isWhole: boolean): boolean {
     if (unit.nullCount === unit.rowCount) return false;
     if (!isWhole) return unit.nullCount > 0 || this.accumulators.length > 0;
     return this.accumulators.some((accumulator) => !accumulator.isDescribed?.(unit));
   }
 
-  /** What `add` will read of a chunk that is not indirect. */
+  /** Lists the units that `add` will read from a chunk that is not indirect. */
   unitsFor(chunk: Chunk, rows: Uint32Array | undefined, isOneGroup: boolean): Unit[] {
     if (isIndirect(chunk)) return [];
     return unitsWith(chunk, rows).flatMap(([unit, own]) => (this.mustRead(unit, isOneGroup && !own) ? [unit] : []));
@@ -121,7 +121,7 @@ export class Measure {
     });
   }
 
-  /** With `entries`, the staged values are codes into them. */
+  /** If `entries` is given, the staged values are codes that point into it. */
   private addStaged({ validity, values }: Staged, members: Members, entries?: Values): void {
     const places = members.places && validity ? withoutNulls(members.places, validity) : members.places;
     const present = validity ? { ...members, places, rowCount: values.count, tallies: undefined } : members;

@@ -1,4 +1,4 @@
-// Sums and means. Integers and decimals are added exactly, however large the sum.
+// Computes sums and means. Integers and decimals are added exactly, however large the sum.
 import { type Data, type DataType, Decimal, Float64 } from 'apache-arrow';
 import { assembleFlat } from '../../arrow/assemble.js';
 import { ownLeafType } from '../../arrow/layout.js';
@@ -11,7 +11,9 @@ import type { Values } from '../../kernels/values.js';
 import { type Accumulator, addByGroup, isSigned, type Portion, resultsBy, validityOf } from './accumulator.js';
 
 const WORD = 2 ** 32;
-/** A double holds the sum of 2^21 words exactly. Carrying after this many rows leaves room for one more unit. */
+/**
+ * A double holds the sum of 2^21 words of 32 bits exactly. Carrying after this many rows leaves room for one more unit.
+ */
 const ROWS_BETWEEN_CARRIES = MAX_UNIT_ROWS / 2;
 
 function resultOf(type: DataType, values: Uint8Array, counts: Float64Array): Data {
@@ -19,7 +21,7 @@ function resultOf(type: DataType, values: Uint8Array, counts: Float64Array): Dat
 }
 
 export class FloatSum implements Accumulator<Float64Array> {
-  /** The sums of this stripe, and the totals of those before it. */
+  /** The sums of the present stripe are kept apart from the totals of the stripes before it. */
   private sums: Float64Array = new Float64Array(0);
   private totals: Float64Array = new Float64Array(0);
 
@@ -65,7 +67,9 @@ export class FloatSum implements Accumulator<Float64Array> {
   }
 }
 
-/** Each word of the values has its own sum, in a double. One more takes the carries from the highest. */
+/**
+ * Each 32-bit word of the values has its own sum, in a double. One more sum takes the carries from the highest word.
+ */
 export class IntegerSum implements Accumulator<Float64Array[]> {
   private sums: Float64Array[];
   private rowsSinceCarry: number = 0;
@@ -126,7 +130,7 @@ export class IntegerSum implements Accumulator<Float64Array[]> {
 
   merge(sums: Float64Array[], groups: Uint32Array): void {
     for (const [word, own] of this.sums.entries()) addByGroup(own, groups, sums[word]);
-    // After its carries, a stripe adds no more to a word than one row could.
+    // Once its carries are done, a stripe adds no more to a word than a single row could.
     this.carryIfDue(1);
   }
 
@@ -155,7 +159,7 @@ export class IntegerSum implements Accumulator<Float64Array[]> {
   finish(counts: Float64Array): Data {
     const { scale = 0, width } = this.type;
     if (this.result === 'rounded sum') {
-      // Parsing rounds once, where dividing by the power of ten would round twice.
+      // Parsing the digits rounds once, whereas dividing by the power of ten would round twice.
       const sums = counts.map((_, group) => Number(`${this.totalOf(group)}e${-scale}`));
       return resultOf(new Float64(), bytesOf(sums), counts);
     }

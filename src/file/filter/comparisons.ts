@@ -1,11 +1,11 @@
-// Turns an operator and its values into a comparison that units can be tested by.
+// Turns an operator and its operands into a comparison that units can be tested against.
 import { type DataType, type Float, Precision, Type } from 'apache-arrow';
 import { childFields, isValueless, ownLeafType } from '../../arrow/layout.js';
 import type { LeafType } from '../../common/leaf.js';
 import { type Comparison, comparisonOf } from '../../unit/match.js';
 import { compareStored, type Literal, literalOf, literalRangeOf } from './literal.js';
 
-/** Whether a value passes that lies below the literal, on it, and above it. */
+/** For each operator, this says whether a value passes if it is below the literal, equal to it, or above it. */
 const VERDICTS = {
   '<': [1, 0, 0],
   '<=': [1, 1, 0],
@@ -20,7 +20,7 @@ export function isComparable(type: DataType): boolean {
 
 export type Inequality = keyof typeof VERDICTS;
 
-/** The comparison that no value passes. */
+/** Returns the comparison that no value passes. */
 export function never(type: DataType): Comparison {
   return comparisonOf([new Uint8Array(Math.max(8, ownLeafType(type).width))], new Uint8Array(3));
 }
@@ -36,14 +36,17 @@ export function inequality(operator: Inequality, value: unknown, type: DataType)
   return comparisonOf([bytes], Uint8Array.of(verdicts[0], verdicts[1 - excess], verdicts[2]));
 }
 
-/** Passes the values that equal any of the members, none of which is null. */
+/** Returns a comparison that passes the values which equal any of the members. No member may be null. */
 export function membership(members: readonly unknown[], type: DataType): Comparison {
   const leaf = ownLeafType(type);
   const ranges = members.map((member) => literalRangeOf(member, type, leaf));
   return withinRanges(ranges, leaf) ?? never(type);
 }
 
-/** Passes the values in any of the ranges, which are equal or apart. Gives nothing where the column can hold none. */
+/**
+ * Passes the values in any of the ranges, which must be equal or disjoint. Returns undefined if the column can hold
+ * none of them.
+ */
 function withinRanges(ranges: readonly (readonly Literal[])[], leaf: LeafType): Comparison | undefined {
   const reachable = ranges.filter(([lowest, highest]) => lowest.excess <= 0 && highest.excess >= 0);
   reachable.sort(([left], [right]) => compareStored(left.bytes, right.bytes, leaf));

@@ -19,9 +19,12 @@ import { judgeUnit, type Verdict } from './judge.js';
 import { intersect, type Mask } from './masks.js';
 
 export interface Matcher {
-  /** What the footer alone shows. */
+  /** Says what the statistics in the footer show about the row group. */
   judge(group: RowGroup): Verdict;
-  /** The rows of `alive`, or of all, that pass. It may overwrite `alive`. Call it only where the verdict is `some`. */
+  /**
+   * Returns the rows of `alive`, by default all, that pass. It may overwrite `alive`. Call it only if the verdict is
+   * `some`.
+   */
   narrow(group: RowGroup, alive?: Mask): Steps<Mask>;
 }
 
@@ -39,7 +42,7 @@ function lookUpCodes(stored: StoredUnit, entries: Mask): Mask {
   return mask;
 }
 
-/** Which rows of a unit of codes pass, given which entries do. */
+/** Judges a unit of dictionary codes by its statistics, given which entries pass. */
 function judgeCodes({ bounds, nullCount, rowCount, leaf }: Unit, entries: Mask): Verdict {
   if (nullCount === rowCount) return 'none';
   if (!bounds) return 'some';
@@ -50,7 +53,7 @@ function judgeCodes({ bounds, nullCount, rowCount, leaf }: Unit, entries: Mask):
   return nullCount > 0 || reachable.includes(0) ? 'some' : 'all';
 }
 
-/** One condition of a filter. It tests each of its column's dictionaries once. */
+/** Matches one condition of a filter. It tests each of its column's dictionaries only once. */
 export class ConditionMatcher implements Matcher {
   private readonly segments: WeakMap<Segment, Mask> = new WeakMap();
   private readonly comparison?: Comparison;
@@ -93,7 +96,7 @@ export class ConditionMatcher implements Matcher {
   private *matchEntries(last: Segment): Steps<Mask> {
     const masks: Mask[] = [];
     for (const segment of chainOf(last)) {
-      // The mask outlasts this row group, whose buffers may be used again.
+      // The mask is kept beyond this row group, whose buffers may be reused.
       const mask = this.segments.get(segment) ?? (yield* this.match(segment.chunk)).slice();
       this.segments.set(segment, mask);
       masks.push(mask);
@@ -101,7 +104,7 @@ export class ConditionMatcher implements Matcher {
     return masks.length === 1 ? masks[0] : concatBytes(masks);
   }
 
-  /** A union's nulls are those of its members. It cannot be compared with anything but null, which never holds. */
+  /** A union's nulls are those of its members. It can be compared only with null, and that comparison never passes. */
   private *matchUnion(chunk: Chunk): Steps<Mask> {
     const mask = new Uint8Array(chunk.rowCount);
     if (this.comparison) return mask;
@@ -109,7 +112,7 @@ export class ConditionMatcher implements Matcher {
     return mask.map((_, row) => (presence ? bitAt(presence, row) : 1));
   }
 
-  /** Units that hold no row of `alive` are left out. */
+  /** Units that hold no row of `alive` are not read. */
   private *match(chunk: Chunk, alive?: Mask): Steps<Mask> {
     if (chunk.type.typeId === Type.Union) return yield* this.matchUnion(chunk);
     const entries = isDictionary(chunk.type) ? yield* this.matchEntries(chunk.dictionaries[0]) : undefined;

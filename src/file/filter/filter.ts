@@ -1,5 +1,6 @@
-// Filters as callers write them, and as readers take them: a tree of conditions with no `not` in it.
-// SQL's `not` leaves "unknown" unknown. So it is moved inwards to the conditions, where a null passes neither way.
+// Compiles a filter, as callers write it, into a tree of conditions without any `not`. In SQL, the negation of
+// "unknown" is still unknown. So each `not` is pushed down to the conditions, where a null fails both a test and its
+// opposite.
 
 import { type DataType, type Schema, Type } from 'apache-arrow';
 import { innermostValueType, ownLeafType } from '../../arrow/layout.js';
@@ -16,7 +17,10 @@ const ALL_OPERATORS = [...OPERATORS, 'not in', 'between', 'not between', 'like',
 export type FilterOperator = (typeof OPERATORS)[number];
 type Operator = (typeof ALL_OPERATORS)[number];
 
-/** Conditions that a row must all meet. A comparison with null is never met; NaN equals NaN, and lies above every number. */
+/**
+ * A row must meet all of these conditions. A comparison with null is never met. NaN equals NaN, and is greater than
+ * every number.
+ */
 export type Filter = readonly (readonly [column: string, op: FilterOperator, value?: unknown])[];
 
 export type FilterCondition =
@@ -25,7 +29,7 @@ export type FilterCondition =
   | readonly [column: string, op: 'between' | 'not between', bounds: readonly [lowest: unknown, highest: unknown]]
   | readonly [column: string, op: 'like' | 'not like', pattern: string | null, escapeCharacter?: string];
 
-/** Conditions joined as in SQL, with its three values. A plain list means `and`. */
+/** Conditions joined as in SQL, with its three-valued logic. A plain list means `and`. */
 export type FilterExpression =
   | FilterCondition
   | readonly FilterExpression[]
@@ -33,21 +37,21 @@ export type FilterExpression =
   | { readonly or: readonly FilterExpression[] }
   | { readonly not: FilterExpression };
 
-/** How deep brackets and `not` may nest in text. */
+/** Brackets and `not` may nest this deeply in a filter's text. */
 export const MAX_FILTER_DEPTH = 64;
 /** A pair of brackets may hold an `or` of `and`s, and the innermost condition may be a list too. */
 const MAX_EXPRESSION_DEPTH = 4 * MAX_FILTER_DEPTH;
 
 export interface Condition {
   readonly selected: Selected;
-  /** Absent for the two tests of null. */
+  /** The two tests for null have no comparison. */
   readonly comparison?: Comparison;
   readonly wantsNull: boolean;
 }
 
 export type Predicate = Condition | { readonly needs: 'all' | 'any'; readonly parts: readonly Predicate[] };
 
-/** The operators that say the opposite of another. */
+/** Each of these operators is the negation of another. */
 const OPPOSITES: Partial<Record<Operator, Operator>> = {
   '!=': '==',
   'is not null': 'is null',
@@ -119,7 +123,7 @@ function compile(expression: unknown, schema: Schema, isNegated: boolean, depth:
   return { needs: (word === 'and') !== isNegated ? 'all' : 'any', parts };
 }
 
-/** Gives nothing for no filter, or an empty list. */
+/** Returns undefined if there is no filter, or it is an empty list. */
 export function compileFilter(filter: FilterExpression | undefined, schema: Schema): Predicate | undefined {
   const isEmpty = filter === undefined || filter === null || (Array.isArray(filter) && filter.length === 0);
   return isEmpty ? undefined : compile(filter, schema, false, 1);

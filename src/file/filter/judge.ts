@@ -1,13 +1,13 @@
-// What a unit's statistics settle about a comparison.
+// Decides from a unit's statistics whether none, some or all of its rows pass a comparison.
 import { type LeafType, VARIABLE_WIDTH } from '../../common/leaf.js';
 import { MAX_BOUND_BYTES, type UnitDescriptor } from '../../unit/descriptor.js';
 import { type Comparison, FAILS, PASSES } from '../../unit/match.js';
 import { compareStored } from './literal.js';
 
-/** Which of some rows pass. */
+/** Says how many rows of a unit or a row group pass. */
 export type Verdict = 'none' | 'some' | 'all';
 
-/** The index in the verdicts of the value for which `compareTo` gives the order of any literal. */
+/** Finds the index of a value's verdict. `compareTo` compares that value with a literal. */
 function placeAmong(literals: readonly Uint8Array[], compareTo: (literal: Uint8Array) => number): number {
   let low = 0;
   let high = literals.length;
@@ -21,7 +21,7 @@ function placeAmong(literals: readonly Uint8Array[], compareTo: (literal: Uint8A
   return 2 * low;
 }
 
-/** Which of a unit's rows have a value that passes, as far as its descriptor shows. */
+/** Judges a unit by its descriptor alone. The verdict is `some` wherever the statistics leave doubt. */
 export function judgeUnit(unit: UnitDescriptor, type: LeafType, comparison?: Comparison): Verdict {
   const { bounds, nullCount } = unit;
   if (nullCount === unit.rowCount || comparison?.isHopeless) return 'none';
@@ -30,7 +30,7 @@ export function judgeUnit(unit: UnitDescriptor, type: LeafType, comparison?: Com
   const { minimum, maximum } = bounds;
   const isCut = type.width === VARIABLE_WIDTH && maximum.length === MAX_BOUND_BYTES;
   const first = placeAmong(comparison.literals, (literal) => compareStored(minimum, literal, type));
-  // A maximum that was cut may lie above any literal that begins with it.
+  // If the maximum was truncated, the true one may be greater than any literal that begins with it.
   const last = placeAmong(comparison.literals, (literal) =>
     isCut
       ? compareStored(maximum, literal.subarray(0, MAX_BOUND_BYTES), type) || 1

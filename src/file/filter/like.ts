@@ -1,18 +1,18 @@
-// SQL's `like`, in which `%` stands for any text and `_` for any one character.
+// Implements SQL's `like`, in which `%` stands for any text and `_` for any one character.
 import { bytesOf } from '../../common/bytes.js';
 import { invalid } from '../../common/errors.js';
 import { enforceLimit } from '../../common/limits.js';
 import { type Comparison, comparisonOf, DEPENDS, FAILS, PASSES, type Pattern } from '../../unit/match.js';
 
-/** Each 64 bytes of a pattern add a step for every byte that is tested. */
+/** Patterns are limited, because each 64 bytes of a pattern add one step for every byte that is tested. */
 const MAX_PATTERN_BYTES = 4096;
 const ANY_TEXT = -1;
 const ANY_CHARACTER = -2;
-/** The rows of a pattern's table that follow those for the 256 bytes. See `matchPattern` in the kernels. */
+/** These rows of a pattern's table follow the rows for the 256 byte values. See `matchPattern` in the kernels. */
 const STAY_AT_START = 256;
 const STAY_WITHIN = 257;
 
-/** The pattern's bytes, with a negative number for each wildcard. */
+/** Returns the pattern's bytes, with a negative number for each wildcard. */
 function partsOf(pattern: string, escapeMark: string | undefined): number[] {
   const encoder = new TextEncoder();
   const parts: number[] = [];
@@ -33,7 +33,7 @@ function continuesCharacter(byte: number): boolean {
   return (byte & 0xc0) === 0x80;
 }
 
-/** An automaton whose state n says that the text so far matches the pattern's first n bytes and `_`s. */
+/** Builds an automaton whose state n says that the text so far matches the first n bytes and `_`s of the pattern. */
 function automatonOf(parts: readonly number[]): Pattern {
   enforceLimit('the size of the pattern', parts.length, 'like', MAX_PATTERN_BYTES);
   const lastState = parts.filter((part) => part !== ANY_TEXT).length;

@@ -1,4 +1,4 @@
-// The values in a filter, turned into the form in which their column stores values.
+// Turns the values in a filter into the form in which their column stores values.
 import { type DataType, type Date_, DateUnit, type Timestamp, TimeUnit, Type } from 'apache-arrow';
 import { isBytes } from '../../common/arguments.js';
 import { bytesOf, compareBytes } from '../../common/bytes.js';
@@ -6,30 +6,30 @@ import { invalid } from '../../common/errors.js';
 import type { LeafType } from '../../common/leaf.js';
 import { floatOf, integerOf } from '../format/statistics.js';
 
-/** The nearest value that the column could hold. */
+/** A filter's value, rounded to the nearest one that the column could hold. */
 export interface Literal {
   readonly bytes: Uint8Array;
-  /** The sign of the true value less the nearest: 2.5 is 2 with an excess of 1 in a column of integers. */
+  /** The sign of the true value minus the rounded one. In a column of integers, 2.5 is 2 with an excess of 1. */
   readonly excess: number;
 }
 
 export type Fraction = readonly [numerator: bigint, denominator: bigint];
 
-/** A number of a column's own units, such as ticks, that need not be whole. */
+/** A quantity in a column's own units, such as the ticks of a timestamp. It may have a fraction. */
 export class ExactValue {
   constructor(readonly fraction: Fraction) {}
 }
 
 const DECIMAL_TEXT = /^([+-]?\d+)(?:\.(\d+))?(?:e([+-]?\d{1,3}))?$/i;
 const MILLISECONDS_PER_DAY = 86_400_000n;
-/** Larger than any integer that a column holds. */
+/** This is larger than any integer that a column can hold. */
 const BEYOND_RANGE = 2n ** 300n;
 
 function signOf(left: number | bigint, right: number | bigint): number {
   return Number(left > right) - Number(left < right);
 }
 
-/** NaN equals NaN and lies above every number, as in PostgreSQL and DuckDB. */
+/** NaN equals NaN and is greater than every number, as in PostgreSQL and DuckDB. */
 export function compareStored(left: Uint8Array, right: Uint8Array, type: LeafType): number {
   if (type.kind === 'text' || type.kind === 'binary' || type.kind === 'opaque') return compareBytes(left, right);
   if (type.kind !== 'float') return signOf(integerOf(left, type), integerOf(right, type));
@@ -97,7 +97,10 @@ export function literalOf(value: unknown, type: DataType, leaf: LeafType): Liter
   throw invalid(`${type} cannot be compared with the ${typeof value} ${String(value)}`);
 }
 
-/** The first tick that Arrow's `get` shows as a number for which `isReached` holds. It must hold from there on. */
+/**
+ * Finds the first tick whose number, as Arrow's `get` shows it, satisfies `isReached`. All later ticks must satisfy it
+ * too.
+ */
 function firstTick(milliseconds: number, ticksPerMillisecond: bigint, isReached: (shown: number) => boolean): bigint {
   const margin = BigInt(Math.ceil(Math.abs(milliseconds) * Number.EPSILON) + 2) * ticksPerMillisecond;
   let low = BigInt(Math.trunc(milliseconds)) * ticksPerMillisecond - margin;
@@ -113,8 +116,8 @@ function firstTick(milliseconds: number, ticksPerMillisecond: bigint, isReached:
 }
 
 /**
- * The lowest and the highest stored value that a filter's value stands for. They differ where a number is too coarse
- * for a timestamp's unit: it then stands for every tick that Arrow's `get` shows as that number.
+ * Returns the lowest and the highest stored value that a filter's value stands for. They differ if a number is too
+ * coarse for a timestamp's unit. It then stands for every tick that Arrow's `get` shows as that number.
  */
 export function literalRangeOf(value: unknown, type: DataType, leaf: LeafType): [Literal, Literal] {
   const { unit } = type as Timestamp;

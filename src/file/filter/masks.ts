@@ -1,6 +1,9 @@
-// Sets of a row group's rows.
+// A mask is a set of a row group's rows.
 
-/** A byte for each row: 1 where it passes. It starts on a word, so that four rows can go at once. */
+/**
+ * A mask has a byte for each row, which is 1 if it passes. It is aligned to 4 bytes, so that four rows can be handled
+ * at once.
+ */
 export type Mask = Uint8Array;
 
 /** Keeps the rows of `alive` where `mask` differs from `flip`. */

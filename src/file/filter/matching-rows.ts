@@ -13,7 +13,7 @@ import { intersect, type Mask } from './masks.js';
 
 export type { Matcher };
 
-/** `decisive` is the verdict by which one part settles the whole. */
+/** `decisive` is the verdict with which a single part decides the whole: `none` for `and`, and `all` for `or`. */
 function judgeParts(parts: readonly Matcher[], group: RowGroup, decisive: 'none' | 'all'): Verdict {
   const verdicts = parts.map((part) => part.judge(group));
   if (verdicts.includes(decisive)) return decisive;
@@ -51,19 +51,19 @@ function matcherOf(predicate: Predicate): Matcher {
   return predicate.needs === 'all' ? allOf(parts) : anyOf(parts);
 }
 
-/** Gives nothing where there is no filter. */
+/** Returns undefined if there is no filter. */
 export function matcherFor(filter: FilterExpression | undefined, schema: Schema): Matcher | undefined {
   const predicate = compileFilter(filter, schema);
   return predicate && matcherOf(predicate);
 }
 
-/** The matching rows in ascending order, or nothing where the footer shows that all match. */
+/** Returns the matching rows in ascending order, or undefined if the statistics show that all rows match. */
 export function* matchingRows(group: RowGroup, matcher: Matcher | undefined): Steps<Uint32Array | undefined> {
   const verdict = matcher?.judge(group);
   if (!matcher || verdict === 'all') return undefined;
   if (verdict === 'none') return new Uint32Array(0);
   const alive = yield* matcher.narrow(group);
-  // No more units are needed here, only the reader's buffers.
+  // This step asks for no units. It only needs the reader's allocator.
   const { allocator } = yield [];
   return rowsOf(alive, allocator);
 }

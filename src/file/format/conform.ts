@@ -27,7 +27,7 @@ type Parts = Pick<Chunk, 'leaves' | 'dictionaries'>;
 export interface NamedFooter {
   readonly name: string;
   readonly footer: Footer;
-  /** Set where the types were inferred from text. */
+  /** This is set if the types were inferred from text. */
   readonly isInferred?: boolean;
 }
 
@@ -35,13 +35,16 @@ function rowCountOf(units: readonly Unit[]): number {
   return sum(units, (unit) => unit.rowCount);
 }
 
-/** A cast keeps the order of values, so it turns bounds into bounds. Most values that it refuses show here already. */
+/**
+ * A cast keeps the order of values, so it turns bounds into bounds. Most values that it would refuse are noticed here
+ * already.
+ */
 function castBounds(bounds: Bounds | undefined, from: LeafType, cast: Cast): Bounds | undefined {
   const castOne = (values: Uint8Array): Uint8Array => castLeaf({ type: from, rowCount: 1, values }, cast).values;
   return bounds && { minimum: castOne(bounds.minimum), maximum: castOne(bounds.maximum) };
 }
 
-/** A unit of the same rows that has no bytes, and no ties to other leaves. */
+/** Makes a unit that stands for the same rows, but has no bytes and no links to other leaves. */
 function standInFor({ storage, level, rowCount, nullCount, number, file }: Unit, leaf: LeafLayout): Unit {
   return {
     storage,
@@ -65,7 +68,7 @@ function castUnit(unit: Unit, cast: Cast): Unit {
   return storage === 'stored' ? { ...standIn, conversion: cast, referred: [{ layout: leaf, units: [unit] }] } : standIn;
 }
 
-/** The unit keeps the bounds of its entries, by which filters can pass it over. */
+/** The expanded unit keeps the bounds of its entries, so that filters can still skip it. */
 function expandedUnit(codes: Unit, entries: readonly Unit[], type: LeafType): Unit {
   const { leaf, rowCount, nullCount, entryBounds } = codes;
   const layout = { path: leaf.path, type };
@@ -104,7 +107,7 @@ class Conformer {
     return { ...chunk, type, layout, leaves, dictionaries };
   }
 
-  /** For a chunk of the right type, whose dictionaries need only the table's ids. */
+  /** A chunk that already has the right type only needs its dictionaries to get the table's ids. */
   private renumbered({ leaves, dictionaries }: Chunk, layout: ColumnLayout, column: string): Parts {
     return {
       leaves,
@@ -112,7 +115,7 @@ class Conformer {
     };
   }
 
-  /** `type` is a dictionary, or the flat type that one is expanded to. */
+  /** `type` is a dictionary type, or the flat type that the dictionary is expanded to. */
   private segment(last: Segment, type: DataType, column: string): Segment {
     const known = this.segments.get(type) ?? new Map<Segment, Segment>();
     this.segments.set(type, known);
@@ -129,7 +132,7 @@ class Conformer {
   private converted(chunk: Chunk, type: DataType, column: string, isInMap: boolean): Parts {
     const [own] = chunk.leaves;
     const isAllNull = childFields(chunk.type).length === 0 && own.every((unit) => unit.nullCount === unit.rowCount);
-    // The table has such another type only where this file's cells all stand for null, as `NA` does.
+    // The table's type is of another family only if all of this file's cells stand for null, as `NA` does.
     const isStranger = familyOf(chunk.type) !== familyOf(type) || (isDictionary(type) && !isDictionary(chunk.type));
     if (isStranger || (isAllNull && !isSameType(chunk.type, type, { heedsOrder: false }))) {
       this.hasConverted ||= chunk.leaves.flat().some((unit) => unit.isReferred || unit.isStacked);
@@ -165,7 +168,7 @@ class Conformer {
     return { leaves: [codes.map((unit) => expandedUnit(unit, entries, ownLeafType(to)))], dictionaries: [] };
   }
 
-  /** The chunk's codes, with what they say about their entries put in the new type. */
+  /** Returns the chunk's codes, with the bounds of their entries cast to the new type. */
   private withEntryType(chunk: Chunk, from: DataType, to: DataType, column: string): readonly Unit[] {
     const [codes] = chunk.leaves;
     const cast = this.castFor(chunk, from, to, column);
@@ -178,7 +181,7 @@ class Conformer {
     }));
   }
 
-  /** Gives nothing where the values stay as they are stored. */
+  /** Returns undefined if the values can stay as they are stored. */
   private castFor({ name }: Chunk, from: DataType, to: DataType, column: string): Cast | undefined {
     const factor = factorBetween(from, to);
     if (factor === 1n && isSameLeaf(from, to)) return undefined;

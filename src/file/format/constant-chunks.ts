@@ -1,4 +1,5 @@
-// The chunks of columns that a file lacks: nulls, or the one value that its folder's name gives.
+// Makes chunks for the columns that a file lacks. They hold nulls, or the one value that a partition folder's name
+// gives.
 
 import { type DataType, type Field, type FixedSizeList, Schema, Type, type Union, UnionMode } from 'apache-arrow';
 import { type ColumnLayout, childFields, isList, type LeafLayout, layoutOf } from '../../arrow/layout.js';
@@ -10,7 +11,10 @@ import { enforceLimit, MAX_UNIT_ROWS, UNIT_TARGET_BYTES } from '../../common/lim
 import { MAX_BOUND_BYTES } from '../../unit/descriptor.js';
 import type { Chunk, Footer, Unit } from './footer.js';
 
-/** A null of a fixed size takes as much room as a value. This bounds the units that a type's size alone can ask for. */
+/**
+ * A null of a fixed-size type takes as much room as a value. Without this limit, a huge type could ask for countless
+ * units.
+ */
 const MAX_NULL_BYTES = 2 ** 36;
 
 function describedUnit(leaf: LeafLayout, rowCount: number, value?: Uint8Array): Unit {
@@ -29,7 +33,7 @@ function describedUnit(leaf: LeafLayout, rowCount: number, value?: Uint8Array): 
   return { ...common, storage: 'same-value', nullCount: 0, valueBytes, bounds: { minimum: value, maximum: value } };
 }
 
-/** The rows, cut into units of the sizes that a file may hold. */
+/** Cuts the rows into units of the sizes that a file may hold. */
 function describedUnits(leaf: LeafLayout, rowCount: number, value?: Uint8Array): Unit[] {
   enforceLimit('the size of its nulls', rowCount * leaf.type.width, 'one row group', MAX_NULL_BYTES);
   const unitRows = Math.max(1, Math.min(MAX_UNIT_ROWS, Math.floor(UNIT_TARGET_BYTES / leaf.type.width)));
@@ -58,7 +62,7 @@ export function nullChunk(name: string, type: DataType, rowCount: number): Chunk
   return { name, type, rowCount, layout, leaves, dictionaries };
 }
 
-/** A flat column with one value in all of a file's rows. The value is as a unit stores it, and absent for null. */
+/** A flat column that has one value in all rows of a file. The value is in its stored form, and absent for null. */
 export interface Constant {
   readonly field: Field;
   readonly value?: Uint8Array;
@@ -78,7 +82,7 @@ function constantChunk({ field: { name, type }, value }: Constant, rowCount: num
   };
 }
 
-/** A column that the file has itself wins over a constant of its name. */
+/** Lists the constants that the file lacks. A column of the file itself wins over a constant of the same name. */
 function lackedBy({ fields }: Schema, constants: readonly Constant[]): Constant[] {
   return constants.filter(({ field }) => !placesByName(fields).has(field.name));
 }

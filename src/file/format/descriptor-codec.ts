@@ -1,4 +1,4 @@
-// A unit's entry in the footer.
+// Writes and reads a unit's entry in the footer.
 import type { Link } from '../../adaptive/relation.js';
 import type { LeafLayout } from '../../arrow/layout.js';
 import { CODEC_NAMES } from '../../codecs/registry.js';
@@ -9,7 +9,7 @@ import { MAX_UNIT_ROWS } from '../../common/limits.js';
 import { type Bounds, MAX_BOUND_BYTES, STORAGES, type UnitDescriptor } from '../../unit/descriptor.js';
 import { LEVELS } from '../../unit/settings.js';
 
-/** These are added to the number of a stored unit's storage. */
+/** These flags are added to the number of a stored unit's storage. */
 const Flag = {
   HAS_CODES: 4,
   IS_RELATED: 8,
@@ -19,7 +19,7 @@ const Flag = {
   IS_INLINE: 128,
   IS_STACKED: 256,
 } as const;
-/** The highest sum of storage and flags, in each version of the format from 1 on. */
+/** This is the highest valid sum of storage and flags in each format version, from version 1 on. */
 const MAX_FLAGS: readonly number[] = [3, 63, 511];
 const MAX_TOTAL = 2 ** 31 - 1;
 const CODECS = [undefined, ...CODEC_NAMES];
@@ -37,7 +37,7 @@ function flagsOf(unit: UnitDescriptor): number {
   );
 }
 
-/** How a version of the format numbers the leaves that relations refer to. */
+/** Maps the leaves that relations refer to onto the numbers that a format version stores for them. */
 export interface LinkNumbering {
   numberOf(link: Link): number;
   linkOf(number: number): Link;
@@ -93,7 +93,7 @@ function readBound(reader: ByteReader, { width }: LeafType): Uint8Array {
   return bound;
 }
 
-/** One stored value stands for both bounds. */
+/** If only one value is stored, it is both the minimum and the maximum. */
 function readBounds(reader: ByteReader, type: LeafType, allowedCounts: readonly number[]): Bounds | undefined {
   const count = reader.varint();
   if (!allowedCounts.includes(count)) throw corrupt("a unit's bounds do not fit its type");
@@ -102,12 +102,12 @@ function readBounds(reader: ByteReader, type: LeafType, allowedCounts: readonly 
   return { minimum, maximum: count > 1 ? readBound(reader, type) : minimum };
 }
 
-/** What follows from where a unit's entry stands in the footer. */
+/** The facts about a unit that follow from the position of its entry in the footer. */
 export interface UnitPlace {
   readonly leaf: LeafLayout;
-  /** Its place among the units of its leaf, over the whole file. */
+  /** The unit's index among the units of its leaf, counted over the whole file. */
   readonly number: number;
-  /** Where its bytes begin. Where several files are one table, this counts through all of them. */
+  /** The offset of the unit's bytes. If several files form one table, offsets run through all of them. */
   offset: number;
 }
 

@@ -1,4 +1,5 @@
-// The two ends of a file: the header, and the trailer that finds and guards the footer.
+// Writes and checks the two ends of a file: the header, and the trailer, which locates the footer and holds its
+// checksum.
 import { ByteWriter, compareBytes, concatBytes, dataViewOf } from '../../common/bytes.js';
 import { ColpressError, corrupt } from '../../common/errors.js';
 import { FORMAT_VERSION } from '../../common/format-version.js';
@@ -6,19 +7,19 @@ import { crc32c } from '../../kernels/heap.js';
 
 const MAGIC = new TextEncoder().encode('COLP');
 export const HEADER_BYTES = 8;
-/** The footer's length, the version again, the checksum, and the magic again. */
+/** The trailer holds the footer's length, the version again, the checksum, and the magic word again. */
 export const TRAILER_BYTES = 16;
 
 export function writeHeader(version: number = FORMAT_VERSION): Uint8Array {
   return new ByteWriter().bytes(MAGIC).u32(version).finish();
 }
 
-/** The version's highest byte is 0, which tells a header from text that begins with the magic word. */
+/** The version's highest byte is 0, which distinguishes a header from text that begins with the magic word. */
 export function isHeader(bytes: Uint8Array): boolean {
   return compareBytes(bytes.subarray(0, MAGIC.length), MAGIC) === 0 && bytes[HEADER_BYTES - 1] === 0;
 }
 
-/** The footer with its trailer. The checksum covers the header too. */
+/** Appends the trailer to a footer. The checksum covers the header too. */
 export function sealFooter(footer: Uint8Array, version: number = FORMAT_VERSION): Uint8Array {
   const sealed = new ByteWriter().bytes(footer).u32(footer.length).u32(version);
   return sealed
@@ -51,7 +52,7 @@ export function endsWithMagic(tail: Uint8Array): boolean {
   return compareBytes(tail.subarray(-MAGIC.length), MAGIC) === 0;
 }
 
-/** The size of footer and trailer together, from the last `TRAILER_BYTES` of the file or more. */
+/** Reads the combined size of footer and trailer. `tail` must hold at least the last `TRAILER_BYTES` of the file. */
 export function sealedFooterSize(tail: Uint8Array, fileSize: number): number {
   if (fileSize < HEADER_BYTES + TRAILER_BYTES || !endsWithMagic(tail)) {
     throw new ColpressError('TRUNCATED', 'the file does not end with a footer: it is cut short, or damaged');
@@ -67,7 +68,7 @@ export function versionOf(sealed: Uint8Array): number {
   return dataViewOf(sealed.subarray(-TRAILER_BYTES)).getUint32(4, true);
 }
 
-/** The reverse of `sealFooter`. */
+/** Checks the trailer that `sealFooter` added, and returns the footer without it. */
 export function unsealFooter(sealed: Uint8Array): Uint8Array {
   const checksumAt = sealed.length - 2 * 4;
   if (

@@ -1,4 +1,4 @@
-// Columns, and fields of structs, by name.
+// Finds columns, and fields of structs, by their names.
 import { type DataType, type Field, type Schema, Type } from 'apache-arrow';
 import { childStartsOf, layoutOf } from '../../arrow/layout.js';
 import { asNullable, fieldWith } from '../../arrow/retype.js';
@@ -8,10 +8,10 @@ import { corrupt, invalid, located } from '../../common/errors.js';
 import type { Chunk, RowGroup } from './footer.js';
 
 export interface Selected {
-  /** As it appears in results. */
+  /** The field as it appears in results. */
   readonly field: Field;
   readonly column: number;
-  /** The place of a field in each struct on the way to it. Empty for a whole column. */
+  /** The index of the field to follow in each struct on the way. It is empty for a whole column. */
   readonly path: readonly number[];
 }
 
@@ -19,7 +19,7 @@ export function wholeColumn({ fields }: Schema, column: number): Selected {
   return { field: fields[column], column, path: [] };
 }
 
-/** The places, from the outside in, of the field that a dotted name leads to. A name with a dot in it wins. */
+/** Resolves a dotted name to the index of a field at each depth. A field whose own name has the dot is preferred. */
 function placesOf(fields: readonly Field[], name: string): number[] | undefined {
   const byName = placesByName(fields);
   const exact = byName.get(name);
@@ -46,7 +46,7 @@ function nestedField(schema: Schema, name: string): Selected | undefined {
   return { field, column, path };
 }
 
-/** In the order asked for. A name stands for every column that has it. */
+/** Returns the fields in the order asked for. A name selects every column that has it. */
 export function selectFields(schema: Schema, names: readonly string[] | undefined): Selected[] {
   if (!Array.isArray(names) || !names.some((name) => String(name).includes('.')))
     return columnIndexes(schema, names).map((column) => wholeColumn(schema, column));
@@ -63,7 +63,7 @@ export function selectField(schema: Schema, name: string): Selected {
   });
 }
 
-/** The part of a nested chunk that holds one child. */
+/** Returns the part of a nested chunk that holds one child. */
 export function childChunk(chunk: Chunk, place: number): Chunk {
   const children: readonly Field<DataType>[] = chunk.type.children;
   const { firstLeaf, firstDictionary } = childStartsOf(chunk.type)[place];

@@ -1,4 +1,4 @@
-// The footer: the schema, then every section of the file in order. A section is a row group or a
+// The footer holds the schema, and then describes every section of the file in order. A section is a row group or a
 // segment of an Arrow dictionary, and its units follow one another without gaps.
 
 import type { DataType, Schema } from 'apache-arrow';
@@ -15,40 +15,43 @@ export type SectionHeader =
   | { readonly kind: 'rows'; readonly rowCount: number; readonly metadata: ReadonlyMap<string, string> }
   | { readonly kind: 'dictionary'; readonly rowCount: number; readonly id: number; readonly previous?: number };
 
-/** One column's share of a section. */
+/** A chunk is one column's part of a section, like a column chunk in Parquet. */
 export interface ChunkOf<LeafData> {
   readonly leaves: readonly LeafData[];
-  /** For each dictionary type in the layout, the number of its dictionary's last segment. */
+  /** For each dictionary type in the layout, this has the number of the dictionary's last segment. */
   readonly dictionaries: readonly number[];
 }
 
-/** Like leaves of a row group whose values are stored together, row by row. */
+/** Similar leaves of a row group whose values are stored together, interleaved row by row. */
 export interface StackOf<StackData> {
-  /** The numbers of its leaves in the row group, in the order that their values have within a row. */
+  /** The numbers of the stack's leaves in the row group, in the order in which their values are interleaved. */
   readonly members: readonly number[];
   readonly data: StackData;
 }
 
-/** A leaf or a stack that a unit cannot be decoded without. */
+/** A leaf or a stack that is needed in order to decode some unit. */
 export interface Referred {
   readonly layout: LeafLayout;
   readonly units: readonly Unit[];
-  /** Set where what is wanted of this leaf of lengths is the position of each item in its list. */
+  /** This is set if the leaf holds list lengths, and the unit needs the position of each item within its list. */
   readonly isPositions?: boolean;
 }
 
 export interface Unit extends UnitDescriptor, UnitPlace {
-  /** Where several files are one table, this names the unit's own. */
+  /** If several files form one table, this names the file that holds the unit. */
   file?: string;
-  /** For a related unit: the leaves that it refers to. For a stacked one: its stack, which its members share. */
+  /**
+   * A related unit lists here the leaves that it refers to. A stacked unit lists its stack, which all members share.
+   */
   referred?: readonly Referred[];
-  /** For a stacked unit: its place among the members of its stack. */
+  /** The index of a stacked unit among the members of its stack. */
   placeInStack?: number;
-  /** Set where some unit refers to this one's leaf. */
+  /** This is set if some unit refers to this unit's leaf. */
   isReferred?: boolean;
   /**
-   * Set for a unit that lies in no file, and gives rows the type that they have in a table of many. It casts the one
-   * leaf that it refers to, or expands codes by their entries. An expansion only estimates its nulls and its size.
+   * This is set for a unit that is in no file, but converts rows to the type that they have in a table of many files.
+   * It either casts the one leaf that it refers to, or replaces codes by their entries. The null count and the size of
+   * an expansion are only estimates.
    */
   readonly conversion?: Cast | 'expansion';
 }
@@ -60,11 +63,11 @@ export interface Chunk {
   readonly layout: ColumnLayout;
   readonly leaves: readonly (readonly Unit[])[];
   readonly dictionaries: readonly Segment[];
-  /** For a struct's field that is read alone: the leaves of the structs around it that have nulls. */
+  /** If a struct's field is read alone, these are the leaves of the enclosing structs that have nulls. */
   readonly parents?: readonly (readonly Unit[])[];
 }
 
-/** The values that one section adds to a dictionary. */
+/** A segment holds the values that one section adds to a dictionary. */
 export interface Segment {
   readonly id: number;
   readonly previous?: Segment;
@@ -76,28 +79,33 @@ export interface RowGroup {
   readonly rowCount: number;
   readonly metadata: ReadonlyMap<string, string>;
   readonly chunks: readonly Chunk[];
-  /** Set where its units are not as a file could store them, so that copying them would not do. */
+  /**
+   * This is set if the units are converted as they are read, so that their bytes cannot simply be copied to another
+   * file.
+   */
   readonly isConverted?: boolean;
 }
 
 export interface Footer {
   readonly formatVersion: number;
   readonly fileBytes: number;
-  /** The share of their size that compression has left of the footer's contents. Absent where several files are one table. */
+  /** The footer's compressed size as a share of its contents. It is absent if several files form one table. */
   readonly footerShare?: number;
   readonly schema: Schema;
   readonly rowCount: number;
   readonly groups: readonly RowGroup[];
-  /** Where several files are one table: what joining them has changed. */
+  /** If several files form one table, these notes say what joining them has changed. */
   readonly notes?: readonly string[];
 }
 
-/** The size that `MAX_LEAF_SIZE` bounds. */
+/** Computes the size of a leaf, as `MAX_LEAF_SIZE` limits it. */
 export function leafSizeOf(units: readonly Unit[]): number {
   return sum(units, (unit) => unit.valueBytes + unit.rowCount * unit.leaf.type.width);
 }
 
-/** The units of the chunks and of their dictionaries, each once. Segments for which `skip` holds are left out. */
+/**
+ * Lists the units of the chunks and of their dictionaries, each once. Segments for which `skip` is true are left out.
+ */
 export function unitsOf(chunks: readonly Chunk[], skip: (segment: Segment) => boolean = () => false): Unit[] {
   const seen = new Set<Segment>();
   const pending = [...chunks];
@@ -120,7 +128,7 @@ export function unitsOf(chunks: readonly Chunk[], skip: (segment: Segment) => bo
   return units;
 }
 
-/** The units, and those that they refer to, each once. */
+/** Lists the units and all units that they refer to, each once. */
 export function withReferred(units: readonly Unit[]): readonly Unit[] {
   if (!units.some((unit) => unit.referred)) return units;
   const all = new Set(units);
@@ -135,7 +143,7 @@ export function withReferred(units: readonly Unit[]): readonly Unit[] {
   return [...all];
 }
 
-/** All segments of a dictionary, from the first. */
+/** Lists all segments of a dictionary, from the first to the given one. */
 export function chainOf(last: Segment): Segment[] {
   const chain: Segment[] = [];
   for (let segment: Segment | undefined = last; segment; segment = segment.previous) chain.push(segment);

@@ -1,4 +1,4 @@
-// Several files as one: a footer whose units lie in one long row of all their bytes.
+// Joins the footers of several files into one. Its offsets run through the bytes of all files, one file after another.
 
 import { invalid } from '../../common/errors.js';
 import { enforceLimit, type Limits } from '../../common/limits.js';
@@ -8,14 +8,14 @@ import { type Footer, type RowGroup, type Unit, unitsOf, withReferred } from './
 import { integerOf } from './statistics.js';
 import { type Fact, type FileSchema, uniteSchemas } from './unite-schemas.js';
 
-/** Files lie this far apart, so that no read spans two. */
+/** The offsets of two files are this far apart, so that no merged read spans both. */
 const GAP_BYTES = 2 ** 20;
-/** Every footer is held in memory. */
+/** The number of files is limited, because every footer is held in memory. */
 export const MAX_FILES = 100_000;
 
 export interface Joined {
   readonly footer: Footer;
-  /** Which file an offset lies in, and where in it. */
+  /** Finds the file that an offset lies in, and the offset within that file. */
   locate(offset: number): { file: number; offset: number };
 }
 
@@ -38,7 +38,10 @@ export function fileSchemaOf({ name, footer: { schema, groups } }: NamedFooter):
   };
 }
 
-/** The footers are used up: their units become those of the joined one. `constants` has further columns for each file. */
+/**
+ * The given footers cannot be used afterwards, since the result takes over their units. `constants` adds columns to
+ * each file.
+ */
 export function joinFooters(given: readonly NamedFooter[], limits: Limits, constants: ConstantsByFile = []): Joined {
   const notes: string[] = [];
   const files = given.map(({ name, footer }, place) => ({

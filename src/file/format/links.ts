@@ -7,21 +7,21 @@ import { leafSizeOf, type Referred, type StackOf, type Unit } from './footer.js'
 
 const OFFSET_BYTES = 4;
 
-/** The only unit of the leaf, since no other can be related or stacked. */
+/** Returns the leaf's only unit. A leaf of several units can be neither related nor stacked. */
 function soleUnitOf({ units }: Referred): Unit {
   if (units.length !== 1) throw corrupt('only a whole leaf can refer to others');
   return units[0];
 }
 
-/** A writer's stack has few units, since it ends them only at the most rows that one may have. */
+/** A real stack has few units, since the writer ends a stack's unit only when it has the most rows allowed. */
 const MAX_STACK_UNITS = 512;
 
-/** Marks the leaf or stack as one that others need, and gives its number of rows. `known` has those that are marked. */
+/** Marks a leaf or a stack as needed by others, and returns its number of rows. `known` has those already marked. */
 function referTo({ layout, units }: Referred, known: Map<readonly Unit[], number>): number {
   const knownRows = known.get(units);
   if (knownRows !== undefined) return knownRows;
   const rowCount = sum(units, (unit) => unit.rowCount);
-  // It is decoded whole for any of the units that need it. A string takes an offset, even where it is empty.
+  // The whole leaf is decoded for any unit that needs it. Each string takes an offset, even if it is empty.
   const byteLength = Math.max(leafSizeOf(units), rowCount * (layout.type.width || OFFSET_BYTES));
   if (byteLength > UNIT_TARGET_BYTES) throw corrupt(`${layout.path} is too large for other leaves to need it`);
   for (const unit of units) unit.isReferred = true;
@@ -36,7 +36,7 @@ function linkRelation(unit: Unit, leaves: readonly Referred[], known: Map<readon
     const other = leaves[leaf];
     if (!other) throw corrupt(`it refers to leaf ${leaf}, which is not there`);
     const rowCount = referTo(other, known);
-    // Lengths are checked against the unit's rows once they have been decoded.
+    // List lengths are checked against the unit's rows later, once they have been decoded.
     const suits = isPositions ? other.layout.type.isLengths : rowCount === unit.rowCount;
     if (!suits) throw corrupt(`it refers to ${JSON.stringify(other.layout.path)}, which has other rows`);
     return { ...other, isPositions };
@@ -59,7 +59,7 @@ function linkStack({ members, data: stack }: StackOf<Referred>, leaves: readonly
   }
 }
 
-/** A circle counts as a chain that is too long. */
+/** Checks that no chain of references is too long. A cycle counts as such a chain. */
 function checkChains(related: readonly Unit[], maxLinks: number): void {
   const lengths = new Map<Unit, number>();
   const linksBelow = (unit: Unit | undefined, linksAbove: number): number => {

@@ -1,4 +1,4 @@
-// Reads a footer, and checks all that can be checked without the units.
+// Parses a footer, and checks everything that can be checked without reading the units.
 
 import type { Schema } from 'apache-arrow';
 import { type LeafLayout, layoutOf } from '../../arrow/layout.js';
@@ -23,22 +23,22 @@ import {
 import { linkUnits } from './links.js';
 import { contentsOfFooter } from './packed-footer.js';
 
-/** A column, or the values of a dictionary. */
+/** The state for one column, or for the values of one dictionary. */
 interface Track extends Pick<Chunk, 'name' | 'type' | 'layout'> {
-  /** How many units each leaf has had so far. */
+  /** The number of units that each leaf has had so far. */
   readonly unitCounts: number[];
 }
 
 class SectionReader {
   readonly groups: RowGroup[] = [];
-  /** Where the next unit begins in the file, and the next row group in the table. */
+  /** The offset of the next unit in the file, and the first row of the next row group. */
   offset: number = HEADER_BYTES;
   rowCount: number = 0;
   private readonly segments: Segment[] = [];
   private readonly dictionaries: Map<number, Track> = new Map();
   private readonly columns: readonly Track[];
   private readonly numbering: LinkNumbering;
-  /** Whether some unit of the section that is being read needs others. */
+  /** Whether some unit of the current section refers to others. */
   private hasLinks: boolean = false;
 
   constructor(
@@ -129,7 +129,7 @@ class SectionReader {
 
   private readLeaf(leaf: LeafLayout, firstNumber: number): Unit[] {
     const units: Unit[] = [];
-    // Every unit takes a byte at least, which bounds their count.
+    // Every unit takes at least one byte of the footer, which limits their number.
     for (const count = this.reader.varint(this.reader.remaining); units.length < count; ) {
       const unit = readUnit(this.reader, this.formatVersion, this.numbering, {
         leaf,
@@ -162,7 +162,7 @@ export function parseFooter(sealed: Uint8Array, dataEnd: number, limits: Limits)
   return { formatVersion, fileBytes: dataEnd + sealed.length, footerShare, schema, rowCount, groups };
 }
 
-/** The footer of a file that is wholly in memory. */
+/** Parses the footer of a file that is wholly in memory. */
 export function footerOf(bytes: Uint8Array, limits: Limits): Footer {
   checkHeader(bytes.subarray(0, HEADER_BYTES));
   const dataEnd = bytes.length - sealedFooterSize(bytes, bytes.length);

@@ -1,8 +1,11 @@
-// A unit's bounds as JavaScript values.
+// Turns a unit's minimum and maximum into JavaScript values.
 import { dataViewOf } from '../../common/bytes.js';
 import type { LeafType } from '../../common/leaf.js';
 
-/** A stored value: a bigint from 8 bytes up, with decimals unscaled and times in their type's unit. */
+/**
+ * A value as it is stored. Integers of 8 bytes or more are bigints, decimals are unscaled, and times are in their
+ * type's unit.
+ */
 export type StoredValue = number | bigint | boolean | string | Uint8Array;
 
 const textDecoder = new TextDecoder('utf-8', { ignoreBOM: true });

@@ -1,4 +1,5 @@
-// The schema of several files that are read as one table. Each field gets the type that holds its values in all of them.
+// Finds the schema of several files that are read as one table. Each field gets a type that holds its values in all the
+// files.
 import { type DataType, type Dictionary, type Field, type Int, type Map_, Schema, Type } from 'apache-arrow';
 import { commonInteger, commonType, familyOf } from '../../arrow/common-type.js';
 import { extensionOf, isSameExtension, withoutExtension } from '../../arrow/extensions.js';
@@ -9,30 +10,33 @@ import { joinedMetadata, type NamedSchema } from '../../arrow/schema-keys/follow
 import { ColpressError } from '../../common/errors.js';
 import { asShellWord } from '../../common/shell.js';
 
-/** What a leaf holds. It is asked for only where the types alone do not settle the matter. */
+/** A kind of value that a leaf may hold. This is looked up only if the types alone do not decide the common type. */
 export type Fact = 'values' | 'negatives';
 
 export interface FileSchema extends NamedSchema {
-  /** Set where the types were inferred from text, so that the user can name others. */
+  /** This is set if the types were inferred from text, so that the user can choose others. */
   readonly isInferred?: boolean;
-  /** Whether a leaf, which is numbered within its column, holds any of these. */
+  /** Tells whether a leaf, which is numbered within its column, holds any values of this kind. */
   holds(fact: Fact, column: number, leaf: number): boolean;
 }
 
 export interface Cause extends Pick<FileSchema, 'isInferred'> {
-  /** Such as "Float64 in b.colp". */
+  /** The cause in words, such as "Float64 in b.colp". */
   readonly words: string;
 }
 
 export interface UnitedSchema {
   readonly schema: Schema;
-  /** For each column, the key that `keysOf` gives it in a file. */
+  /** The key that `keysOf` gives each column in a file. */
   readonly keys: readonly string[];
-  /** For each flat type that some file's values are cast to: the type and the file that call for it. */
+  /**
+   * For each flat type that some file's values are cast to, this names the type and the file that made the cast
+   * necessary.
+   */
   readonly causes: ReadonlyMap<DataType, Cause>;
 }
 
-/** One file's field. Among the values of a dictionary it has no leaf of its column. */
+/** A field as one file has it. A field among the values of a dictionary has no leaf in its column. */
 interface Member {
   readonly field: Field;
   readonly file: FileSchema;
@@ -42,7 +46,7 @@ interface Member {
 
 const knownKeys = new WeakMap<readonly Field[], string[]>();
 
-/** Fields are matched by name, and namesakes by their order. */
+/** Fields are matched by name, and fields with the same name by their order. */
 export function keysOf(fields: readonly Field[]): string[] {
   const counts = new Map<string, number>();
   const keyOf = ({ name }: Field): string => {
@@ -54,13 +58,15 @@ export function keysOf(fields: readonly Field[]): string[] {
   return keys;
 }
 
-/** Only the fields of a struct are matched by name. Writers name a list's items and a map's parts as they like. */
+/**
+ * Only the fields of a struct are matched by name, since writers name a list's items and a map's parts as they like.
+ */
 export function childKeysOf(type: DataType, isInMap: boolean): string[] {
   const children = childFields(type);
   return type.typeId === Type.Struct && !isInMap ? keysOf(children) : children.map((_, place) => String(place));
 }
 
-/** `--types` has a say only in text files. */
+/** Words the way out of a clash of types. `--types` helps only with text files. */
 export function wayOut(column: string, files: readonly Pick<FileSchema, 'isInferred'>[]): string {
   const textCount = files.filter((file) => file.isInferred).length;
   if (textCount === files.length) return `name one type for it, as with --types ${asShellWord(`${column}=utf8`)}`;
@@ -90,7 +96,7 @@ function addTo<Item>(lists: Map<string, Item[]>, key: string, item: Item): void 
 
 class Uniter {
   readonly causes: Map<DataType, Cause> = new Map();
-  /** Files number their dictionaries each in its own way, so the table gives new ids. */
+  /** Each file numbers its dictionaries in its own way, so the table gives them new ids. */
   private nextId: number = 0;
 
   constructor(private readonly notes: string[]) {}
@@ -124,14 +130,18 @@ class Uniter {
     const family = familyOf(model.field.type);
     const stranger = filled.find(({ field }) => familyOf(field.type) !== family);
     if (stranger) throw this.conflict(path, model, stranger, [model, stranger].map(described));
-    // An empty struct may still name fields, and among text a cell such as `NA` is a word.
+    // Two kinds of field without values still count: an empty struct names fields, and among text a cell such as `NA`
+    // is a word.
     const hasSay = ({ field: { type }, file }: Member): boolean =>
       familyOf(type) === family && (filled.length === 0 || childFields(type).length > 0 || file.isInferred === true);
     const counting = new Set(filled);
     return typed.filter((member) => counting.has(member) || hasSay(member));
   }
 
-  /** A field keeps an extension type only if every file gives it. Two that give its values different meanings clash. */
+  /**
+   * A field keeps an extension type only if every file has it. Two extension types that give the values different
+   * meanings clash.
+   */
   private metadata(members: readonly Member[], path: string): Map<string, string> {
     const extended = members.filter(({ field }) => extensionOf(field) !== undefined);
     const [first] = extended;
@@ -168,7 +178,7 @@ class Uniter {
       members.find(({ field }) => isSameType(field.type, common)) ??
       members.find(({ field }) => field.type.typeId === common.typeId) ??
       members[0];
-    // The copy tells this field's type from an equal one elsewhere.
+    // The type is copied, so that this field's can be told from an equal one elsewhere.
     const type = typeWith(isSameType(cause.field.type, common) ? cause.field.type : common, {});
     this.causes.set(type, { words: described(cause), isInferred: cause.file.isInferred });
     return type;
@@ -206,7 +216,7 @@ export function uniteSchemas(
   lastNames: readonly string[],
   notes: string[],
 ): UnitedSchema {
-  // Files may share their list of fields, and thousands of them then cost little more than one.
+  // Files may share one list of fields. With this cache, thousands of them then cost little more than one.
   const placesByFields = new Map<readonly Field[], Map<string, number>>();
   const names = new Map<string, string>();
   for (const { schema } of files) {

@@ -1,4 +1,5 @@
-// The option `dictionary`: string columns as Arrow dictionaries, straight from their stored codes and entries.
+// Implements the option `dictionary`, which returns string columns as Arrow dictionaries, straight from their stored
+// codes and entries.
 
 import { type Data, Dictionary, Int32, type Schema, Vector } from 'apache-arrow';
 import { assembleFlat, assembleFrom } from '../../arrow/assemble.js';
@@ -16,14 +17,14 @@ import { presenceOfParents } from './chunk-decoder.js';
 import { type Steps, together } from './steps.js';
 import type { UnitReader } from './unit-reader.js';
 
-/** `true` for the string and binary columns that are stored as dictionaries, or the names of columns. */
+/** `true` selects the string and binary columns that are stored as dictionaries. A list selects columns by name. */
 export type DictionaryOption = boolean | readonly string[];
 
 function holdsStrings({ field }: Selected): boolean {
   return ownLeafType(field.type).width === VARIABLE_WIDTH;
 }
 
-/** Whether most of the column's rows are stored as codes. A unit of one value counts as such. */
+/** Tells whether most of the column's rows are stored as a dictionary. A unit with only one value counts as one. */
 function* isStoredAsCodes({ groups }: Footer, selected: Selected): Steps<boolean> {
   if (!holdsStrings(selected)) return false;
   let presumed: boolean | undefined;
@@ -31,7 +32,7 @@ function* isStoredAsCodes({ groups }: Footer, selected: Selected): Steps<boolean
   for (const group of groups) {
     for (const unit of chunkOf(group, selected).leaves[0]) {
       const { storage, hasCodes, rowCount } = unit;
-      // Format version 1 does not record it, so the first such unit speaks for the others.
+      // Format version 1 does not record this, so the first such unit is read, and stands for the others.
       if (storage === 'stored' && hasCodes === undefined)
         presumed ??= (yield [unit]).briefly(unit, (stored) => openUnit(stored).codes?.() !== undefined);
       if (storage !== 'all-null') lead += storage === 'same-value' || (hasCodes ?? presumed) ? rowCount : -rowCount;
@@ -53,7 +54,7 @@ function* choose(footer: Footer, fields: readonly Selected[], option: Dictionary
   return fields.map((selected) => names.has(selected.field.name) && holdsStrings(selected));
 }
 
-/** For each field, the dictionary type that it comes back as, if any. */
+/** Finds the dictionary type, if any, that each field is to be returned as. */
 export function* dictionaryTypes(
   footer: Footer,
   fields: readonly Selected[],
@@ -80,7 +81,7 @@ export function decodeAsDictionary(chunk: Chunk, type: Dictionary, reader: UnitR
   return dataOf(type, { codes: { ...codes, validity }, entries });
 }
 
-/** For rows that have been picked out. */
+/** Builds a dictionary from rows that have already been decoded, as by `take`. */
 export function toDictionary(data: Data, type: Dictionary): Data {
   return dataOf(type, codedLeafOf(flatten(data.type, [wholePiece(data)])[0]));
 }

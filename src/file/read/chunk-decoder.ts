@@ -13,7 +13,7 @@ import { pickLeaf, pickLeaves, splitRows } from './pick-rows.js';
 import { type Steps, together } from './steps.js';
 import type { UnitReader } from './unit-reader.js';
 
-/** Of a dictionary that is stored in more bytes, `take` reads only the entries that its rows use. */
+/** If a dictionary is stored in more bytes than this, `take` reads only the entries that its rows use. */
 const MAX_WHOLE_DICTIONARY_BYTES = 250 * 2 ** 10;
 const PRESENCE: LeafType = { kind: 'bool', width: 1 };
 
@@ -39,12 +39,14 @@ function validityOfAll(leaves: readonly Leaf[]): Uint8Array | undefined {
   return leaves.map((leaf) => leaf.validity).reduce(intersectBits, undefined);
 }
 
-/** For a field of a struct: the rows where no struct around it is null. The field is null in all others. */
+/**
+ * For a field of a struct, finds the rows in which no enclosing struct is null. The field is null in all other rows.
+ */
 export function presenceOfParents({ parents = [] }: Chunk, reader: UnitReader): Uint8Array | undefined {
   return validityOfAll(parents.map((units) => reader.leaf(units, PRESENCE)));
 }
 
-/** `rows` are ascending and distinct. */
+/** Reads some rows of a chunk. They must be distinct and ascending. */
 export function* pickRows(chunk: Chunk, rows: Uint32Array): Steps<PickedRows> {
   const leaves = yield* pickLeaves(chunk, rows);
   const parents = yield* together((chunk.parents ?? []).map((units) => pickLeaf(units, PRESENCE, rows)));
@@ -53,7 +55,9 @@ export function* pickRows(chunk: Chunk, rows: Uint32Array): Steps<PickedRows> {
   return { chunk, leaves };
 }
 
-/** Groups the uses by the dictionary that serves them. One that has only grown still serves the earlier rows. */
+/**
+ * Groups the uses by the dictionary that serves them. A dictionary that has only grown still serves the earlier rows.
+ */
 function usesByDictionary(all: readonly PickedRows[]): Map<Segment, DictionaryUse[]> {
   const servedBy = new Map<Segment, Segment>();
   const uses = new Map<Segment, DictionaryUse[]>();
@@ -69,7 +73,7 @@ function usesByDictionary(all: readonly PickedRows[]): Map<Segment, DictionaryUs
   return uses;
 }
 
-/** The ids under which these segments, and the dictionaries within them, end more than one dictionary. */
+/** Finds the ids that have more than one dictionary among these segments and the dictionaries nested in them. */
 function contestedIds(lasts: readonly Segment[]): Set<number> {
   const all = new Set(lasts);
   for (const last of all) for (const inner of last.chunk.dictionaries) all.add(inner);
@@ -79,14 +83,16 @@ function contestedIds(lasts: readonly Segment[]): Set<number> {
   return contested;
 }
 
-/** Remembers the latest dictionary of each id, so that batches share it and it is decoded once. */
+/**
+ * Decodes chunks. It remembers the latest dictionary of each id, so that batches share it and it is decoded only once.
+ */
 export class ChunkDecoder {
   private readonly dictionaries: Map<number, DecodedDictionary> = new Map();
 
-  /** With `trimsDictionaries`, picked rows get only the entries that they use of a large dictionary. */
+  /** With `trimsDictionaries`, picked rows get only those entries of a large dictionary that they use. */
   constructor(private readonly trimsDictionaries: boolean = false) {}
 
-  /** The units that decoding these chunks takes, without those of the dictionaries that it remembers. */
+  /** Lists the units that are needed to decode these chunks, except those of dictionaries that are remembered. */
   unitsFor(chunks: readonly Chunk[]): Unit[] {
     // Only one dictionary of each id is remembered, so decoding another would push it out.
     const contested = contestedIds(
@@ -114,7 +120,7 @@ export class ChunkDecoder {
   dictionary(last: Segment, reader: UnitReader): Vector {
     const known = this.dictionaries.get(last.id);
     if (known?.last === last) return known.vector;
-    // A dictionary outlasts its batch, so its buffers must not be used again.
+    // A dictionary outlives its batch, so its buffers must not be reused.
     const lasting = reader.withBuffers();
     const chunks = new Map(
       chainOf(last).map((segment) => [segment, known?.chunks.get(segment) ?? this.decode(segment.chunk, lasting)]),
@@ -124,7 +130,10 @@ export class ChunkDecoder {
     return vector;
   }
 
-  /** Gives picked rows their dictionaries. Rows that share one in the file share it here, also when it is trimmed. */
+  /**
+   * Gives picked rows their dictionaries. Rows that share a dictionary in the file share it here too, even if it is
+   * trimmed.
+   */
   *finish(all: readonly PickedRows[]): Steps<Data[]> {
     const uses = [...usesByDictionary(all)];
     const contested = contestedIds(uses.map(([last]) => last));
@@ -144,14 +153,15 @@ export class ChunkDecoder {
   }
 
   private isTrimmed(last: Segment, { picked, index }: DictionaryUse, contested: ReadonlySet<number>): boolean {
-    // Ordered dictionaries that replace each other are merged later, and the entries left out may be what links them.
+    // Ordered dictionaries that replace each other are merged later, which may need the entries that trimming would
+    // drop.
     if (!this.trimsDictionaries || (picked.chunk.layout.dictionaries[index].isOrdered && contested.has(last.id)))
       return false;
     const units = chainOf(last).flatMap((segment) => segment.chunk.leaves.flat());
     return sum(units, (unit) => unit.byteLength) > MAX_WHOLE_DICTIONARY_BYTES;
   }
 
-  /** Reads only the entries that are used, and points the codes at their new places. */
+  /** Reads only the entries that are used, and renumbers the codes to match. */
   private *trim(last: Segment, uses: readonly DictionaryUse[]): Steps<Vector> {
     const places = uses.map(({ picked, index }) => [picked.leaves, picked.chunk.layout.codeLeaves[index]] as const);
     const used = usedCodes(places.map(([leaves, place]) => leaves[place]));

@@ -10,17 +10,20 @@ import { runNow } from './steps.js';
 import { bytesInFile } from './unit-reader.js';
 
 export interface ReadOptions {
-  /** The most that one call may decode, counted as the size of Arrow's buffers. Default 16 GiB. */
+  /** The most that one call may decode, counted as the size of Arrow's buffers. The default is 16 GiB. */
   maxOutputBytes?: number;
   limits?: Partial<Limits>;
 }
 
 export interface DecompressOptions extends ReadOptions {
-  /** The columns to decode, in this order. Default all. */
+  /** The columns to decode, in this order. The default is all of them. */
   columns?: readonly string[];
-  /** Keeps only the rows that meet it. */
+  /** Only the rows that meet this filter are kept. */
   filter?: FilterExpression;
-  /** Gives string columns as Arrow dictionaries: those that are stored so, or the named ones. */
+  /**
+   * Returns string columns as Arrow dictionaries: with `true` those that are stored as dictionaries, or else the named
+   * ones.
+   */
   dictionary?: DictionaryOption;
 }
 

@@ -18,36 +18,39 @@ export interface Sizes {
 export interface UnitInfo extends Sizes {
   /** The column's name, or the dotted path of a nested leaf. */
   readonly leaf: string;
-  /** Its place among the units of its leaf. */
+  /** The unit's index among the units of its leaf. */
   readonly number: number;
-  /** Where it starts in the file. */
+  /** The unit's offset in the file. */
   readonly offset: number;
   readonly level: Level;
   readonly rowCount: number;
   readonly nullCount: number;
   readonly methods: readonly string[];
-  /** The methods with their structure, such as `dictionary(codes: bitpack, entries: delta(bins))`. */
+  /** The methods written as a tree, such as `dictionary(codes: bitpack, entries: delta(bins))`. */
   readonly tree: string;
-  /** For a unit that is coded against other columns: how, in plain words; their names; and what it saves. */
+  /**
+   * A unit that is encoded against other columns has these: the relation in words, the columns' names, and the bytes
+   * saved.
+   */
   readonly relation?: string;
   readonly refersTo?: readonly string[];
   readonly savedBytes?: number;
-  /** The two parts of `relation`: its rule, and how many rows break that. */
+  /** The two parts of `relation` are its rule, and the number of rows that break the rule. */
   readonly rule?: string;
   readonly exceptionCount?: number;
-  /** Absent where all rows are null or the type has no order. Strings are cut to 32 bytes. */
+  /** The bounds are absent if all rows are null, or the type has no order. Strings are truncated to 32 bytes. */
   readonly minimum?: StoredValue;
   readonly maximum?: StoredValue;
 }
 
 export interface RelationInfo {
-  /** Such as "total = fare + tip, with 12 exceptions". */
+  /** The relation in words, such as "total = fare + tip, with 12 exceptions". */
   readonly description: string;
-  /** The two parts of the description: such as "total = fare + tip", and 12. */
+  /** The two parts of the description, such as "total = fare + tip" and 12. */
   readonly rule: string;
   readonly exceptionCount: number;
   readonly savedBytes: number;
-  /** How many row groups use it. */
+  /** The number of row groups that use the relation. */
   readonly unitCount: number;
 }
 
@@ -55,15 +58,15 @@ export interface ColumnInfo extends Sizes {
   readonly name: string;
   readonly type: string;
   readonly nullCount: number;
-  /** What reading the column fetches: its own bytes, and those that it refers to. */
+  /** The bytes that reading this column fetches: its own, and those of the columns that it refers to. */
   readonly readBytes: number;
   readonly relations: readonly RelationInfo[];
-  /** Every method that some unit uses. */
+  /** Every method that any of the column's units uses. */
   readonly methods: readonly string[];
   readonly units: readonly UnitInfo[];
 }
 
-/** `compressedBytes` is the whole file, with its footer. */
+/** Here `compressedBytes` is the size of the whole file, with its footer. */
 export interface FileInfo extends Sizes {
   readonly formatVersion: number;
   readonly rowCount: number;
@@ -76,7 +79,7 @@ function descriptionOf({ rule, exceptionCount }: RelationSummary): string {
   return `${rule}, with ${exceptionCount.toLocaleString('en-US')} exception${exceptionCount === 1 ? '' : 's'}`;
 }
 
-/** Where a unit's values lie, and how they are coded. */
+/** Where a unit's values are stored, and how they are encoded. */
 type Coding = UnitDescription & Pick<UnitInfo, 'offset' | 'compressedBytes'>;
 
 class Describer {
@@ -91,7 +94,7 @@ class Describer {
     if (unit.isStacked && unit.referred) return this.codingInStack(unit, unit.referred[0]);
     const names = [unit.leaf.path, ...namesReferredBy(unit)];
     const description = this.reader.withUnit(unit, (stored) => describeUnit(stored, names));
-    // A unit that the footer holds is taken to shrink as the footer does.
+    // A unit inside the footer is assumed to be compressed as well as the footer as a whole.
     const compressedBytes = unit.inline ? Math.ceil(this.footerShare * unit.inline.length) : unit.byteLength;
     return { ...description, offset: unit.offset, compressedBytes };
   }

@@ -1,4 +1,4 @@
-// Opens one source, or several as one table, by fetching footers.
+// Opens one source, or several as one table, by fetching their footers.
 import { ColpressError, prefixed } from '../../common/errors.js';
 import { inOrder } from '../../common/in-order.js';
 import type { Limits } from '../../common/limits.js';
@@ -7,14 +7,14 @@ import { checkHeader, HEADER_BYTES, sealedFooterSize, TRAILER_BYTES } from '../f
 import type { Footer } from '../format/footer.js';
 import { checkFileCount, joinFooters } from '../format/join.js';
 import { parseFooter } from '../format/parse-footer.js';
-import { type ByteSource, type NearSource, readNow } from '../source/byte-source.js';
+import { type ByteSource, readNow, type SyncCapableSource } from '../source/byte-source.js';
 import { nameOf, openSource, type Source, type SourceOptions } from '../source/source.js';
 
 const PARALLEL_OPENINGS = 16;
 
 export interface OpenTable {
   readonly footer: Footer;
-  readonly source: NearSource;
+  readonly source: SyncCapableSource;
 }
 
 async function fetchFooter(source: ByteSource, limits: Limits, signal?: AbortSignal): Promise<Footer> {
@@ -26,7 +26,7 @@ async function fetchFooter(source: ByteSource, limits: Limits, signal?: AbortSig
     const size = sealedFooterSize(await read(byteLength - tailBytes, tailBytes), byteLength);
     return parseFooter(await read(byteLength - size, size), byteLength - size, limits);
   } catch (error) {
-    // Without a footer it may be another format altogether, and the header shows that.
+    // A file without a footer may be in another format altogether, which its header will show.
     if (error instanceof ColpressError && error.code === 'TRUNCATED')
       checkHeader(await read(0, Math.min(HEADER_BYTES, byteLength)));
     throw error;
@@ -53,7 +53,7 @@ export async function openTables(
   const files: (OpenTable & { name: string })[] = [];
   for await (const file of inOrder(list.entries(), () => PARALLEL_OPENINGS, openNamed)) files.push(file);
   const { footer, locate } = joinFooters(files, limits, constants);
-  const source: NearSource = {
+  const source: SyncCapableSource = {
     byteLength: footer.fileBytes,
     read(at, length, signal) {
       const { file, offset } = locate(at);

@@ -1,4 +1,4 @@
-// Some rows of a chunk of any type, from only the units that hold them.
+// Reads some rows of a chunk of any type, from only the units that hold them.
 
 import { type FixedSizeList, Type, type Union, UnionMode } from 'apache-arrow';
 import { childFields, isList } from '../../arrow/layout.js';
@@ -11,10 +11,10 @@ import { type Chunk, MAX_LEAF_SIZE, type Unit } from '../format/footer.js';
 import { integerOf } from '../format/statistics.js';
 import { type Steps, together } from './steps.js';
 
-/** Ascending and distinct. */
+/** Row numbers, which are distinct and ascending. */
 type Rows = Uint32Array;
 
-/** The parts that hold some of the rows, each with those rows counted from its own start. */
+/** Lists the parts that hold some of the rows. Each part's rows are counted from its own start. */
 export function splitRows<Part extends { readonly rowCount: number }>(
   parts: readonly Part[],
   rows: Rows,
@@ -44,7 +44,7 @@ export function* pickLeaf(units: readonly Unit[], type: LeafType, rows: Rows): S
   );
 }
 
-/** The sum of a unit of list lengths, where the footer shows it. */
+/** Returns the sum of a unit of list lengths, if the footer shows it. */
 function knownTotal({ storage, bounds, rowCount, total, leaf }: Unit): number | undefined {
   if (storage === 'stored') return total;
   return bounds ? rowCount * Number(integerOf(bounds.minimum, leaf.type)) : 0;
@@ -87,7 +87,7 @@ function* elementRows(chunk: Chunk, rows: Rows): Steps<Rows> {
   return rowsInRanges(starts, lengths, chunk);
 }
 
-/** In a dense union, a row's place in its child is the number of earlier rows with its tag. */
+/** In a dense union, a row's index in its child is the number of earlier rows with the same tag. */
 function* memberRows(chunk: Chunk, rows: Rows): Steps<Rows[]> {
   const { typeIdToChildIndex, children } = chunk.type as Union;
   const reader = yield chunk.leaves[0];
@@ -122,7 +122,7 @@ function* childRows(chunk: Chunk, rows: Rows): Steps<Rows[]> {
   ]);
 }
 
-/** The chunk's leaves for these rows alone, in the order of its layout. */
+/** Reads the chunk's leaves for these rows alone, in the order of its layout. */
 export function* pickLeaves(chunk: Chunk, rows: Rows): Steps<Leaf[]> {
   function* own(): Steps<Leaf[]> {
     return [yield* pickLeaf(chunk.leaves[0], chunk.layout.leaves[0].type, rows)];

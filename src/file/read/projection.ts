@@ -1,4 +1,4 @@
-// Some columns of a file, read a row group at a time.
+// A projection reads some columns of a file, one row group at a time.
 
 import { type Data, type Dictionary, type RecordBatch, Schema } from 'apache-arrow';
 import { makeBatch } from '../../arrow/make-batch.js';
@@ -19,17 +19,19 @@ import { admitReferred, plainSizeOf } from './unit-reader.js';
 export interface ProjectionOptions {
   readonly maxOutputBytes: number;
   readonly filter?: FilterExpression;
-  /** For each field, the dictionary type that it comes back as, if any. */
+  /** The dictionary type, if any, that each field is returned as. */
   readonly asDictionaries?: readonly (Dictionary | undefined)[];
-  /** Set where few rows will be read. */
+  /** This is set if only a few rows will be read. */
   readonly isSparse?: boolean;
-  /** Set where each batch of `readGroup` is void once the next is asked for, so that its buffers can be filled again. */
+  /**
+   * With this, a batch from `readGroup` is valid only until the next is asked for, so that its buffers can be reused.
+   */
   readonly reuse?: boolean;
 }
 
 export class Projection {
   readonly schema: Schema;
-  /** What picking the columns has changed. */
+  /** Notes on what selecting the columns has changed. */
   readonly notes: string[] = [];
   readonly decoder: ChunkDecoder;
   readonly maxOutputBytes: number;
@@ -62,7 +64,7 @@ export class Projection {
     return new Projection(footer, fields, { ...options, asDictionaries });
   }
 
-  /** Whether its batches are whole chunks as they are stored. */
+  /** Whether the batches are whole chunks, just as they are stored. */
   get isPlain(): boolean {
     const isWhole = this.fields.every(({ path }) => path.length === 0);
     return isWhole && !this.matcher && !this.asDictionaries.some(Boolean);
@@ -72,7 +74,7 @@ export class Projection {
     return this.fields.map((selected) => chunkOf(group, selected));
   }
 
-  /** Refuses, before anything is decoded, row groups that would together be too large. Gives their units. */
+  /** Checks, before anything is decoded, that the row groups are not too large together. Returns their units. */
   admit(groups: readonly RowGroup[]): Unit[] {
     const possible = groups.filter((group) => this.matcher?.judge(group) !== 'none');
     const units = this.decoder.unitsFor(possible.flatMap((group) => this.chunksOf(group)));
@@ -82,7 +84,7 @@ export class Projection {
     return units;
   }
 
-  /** The group's rows that pass the filter, if any do. */
+  /** Reads the rows of the group that pass the filter. Returns undefined if none do. */
   readGroup(group: RowGroup): Steps<RecordBatch | undefined> {
     this.buffers?.rewind();
     const steps = this.readMatching(group);
@@ -101,23 +103,25 @@ export class Projection {
     return makeBatch(this.schema, group.rowCount, children, group.metadata);
   }
 
-  /** Says that the last batch is void too, which lets a later scan have its buffers. */
+  /** Declares that the last batch is no longer used either, which lets a later scan have its buffers. */
   end(): void {
     this.buffers?.release();
   }
 
-  /** `rows` are ascending and distinct, and count from the group's start. */
+  /** `rows` must be distinct and ascending, and count from the start of the group. */
   *readRows(group: RowGroup, rows: Uint32Array): Steps<RecordBatch> {
     const children = yield* this.decoder.finish(yield* this.pickRows(group, rows));
     return this.batchOf(rows.length, children, group.metadata);
   }
 
-  /** The first half of `readRows`, for a caller that gives the rows of several groups their dictionaries at once. */
+  /**
+   * Does the first half of `readRows`, for a caller that gives the rows of several groups their dictionaries at once.
+   */
   pickRows(group: RowGroup, rows: Uint32Array): Steps<PickedRows[]> {
     return together(this.chunksOf(group).map((chunk) => pickRows(chunk, rows)));
   }
 
-  /** A batch of picked rows, with the columns that are wanted as dictionaries turned into them. */
+  /** Makes a batch of picked rows, and converts the columns that are wanted as dictionaries. */
   batchOf(rowCount: number, picked: readonly Data[], metadata?: ReadonlyMap<string, string>): RecordBatch {
     const children = picked.map((data, index) => {
       const type = this.asDictionaries[index];

@@ -7,7 +7,7 @@ import { resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
 import { type AggregateOptions, aggregate, type Spread } from '../aggregate/aggregate.js';
 import type { FilterExpression } from '../filter/filter.js';
 import type { ConstantsByFile } from '../format/constant-chunks.js';
-import type { NearSource } from '../source/byte-source.js';
+import type { SyncCapableSource } from '../source/byte-source.js';
 import type { Source, SourceOptions } from '../source/source.js';
 import type { DictionaryOption } from './as-dictionary.js';
 import type { ReadOptions } from './decompress.js';
@@ -21,33 +21,38 @@ export interface OpenOptions extends ReadOptions, SourceOptions {}
 export const OPEN_OPTION_KEYS: readonly string[] = ['maxOutputBytes', 'limits', 'signal', 'headers', 'fetch'];
 
 export interface TakeOptions {
-  /** The columns to read, in this order. Default all. */
+  /** The columns to read, in this order. The default is all of them. */
   columns?: readonly string[];
-  /** Gives string columns as Arrow dictionaries: those that are stored so, or the named ones. */
+  /**
+   * Returns string columns as Arrow dictionaries: with `true` those that are stored as dictionaries, or else the named
+   * ones.
+   */
   dictionary?: DictionaryOption;
   signal?: AbortSignal;
 }
 
 export interface ScanOptions extends TakeOptions {
   filter?: FilterExpression;
-  /** Fills the same buffers for every batch, which is quicker. A batch then holds good only until the next is asked for. */
+  /**
+   * Fills the same buffers for every batch, which is quicker. A batch is then valid only until the next is asked for.
+   */
   reuse?: boolean;
 }
 
 export interface Reader {
   readonly schema: Schema;
   readonly rowCount: number;
-  /** A batch for each row group that has matching rows. Nothing is read ahead. */
+  /** Yields a batch for each row group that has matching rows. Nothing is read ahead. */
   scan(options?: ScanOptions): AsyncIterableIterator<RecordBatch>;
-  /** The rows with these numbers, in this order. Numbers may repeat. */
+  /** Reads the rows with these numbers, in this order. Numbers may repeat. */
   take(rows: ArrayLike<number>, options?: TakeOptions): Promise<Table>;
-  /** Counts, sums, extremes and means, of all rows or for each group. */
+  /** Computes counts, sums, extremes and means, over all rows or for each group. */
   aggregate(options: AggregateOptions): Promise<Table>;
-  /** Refuses further reads, and calls a custom source's `close`. Other sources hold nothing between reads. */
+  /** Refuses further reads, and calls a custom source's `close`. Other sources hold nothing open between reads. */
   close(): Promise<void>;
 }
 
-/** A reader whose aggregates can be spread over threads, by a caller that has some. */
+/** A reader whose aggregates can be spread over threads that its caller provides. */
 export interface SpreadingReader extends Reader {
   aggregateWith(spread: Spread | undefined, options: AggregateOptions): Promise<Table>;
 }
@@ -73,8 +78,8 @@ export async function openSpreading(
     ? openTables(from, limits, options, constants)
     : openTable(from as Source, limits, options));
   const { footer } = table;
-  let source: NearSource | undefined = table.source;
-  const liveSource = (): NearSource => {
+  let source: SyncCapableSource | undefined = table.source;
+  const liveSource = (): SyncCapableSource => {
     if (!source) throw invalid('the reader is closed');
     return source;
   };

@@ -1,13 +1,14 @@
-// Reading is written once, as generators that yield the units they need next. These functions run them.
+// The logic of reading is written once, as generators that yield the units they need next. These functions run such
+// generators, both synchronously and asynchronously.
 
 import type { Allocator } from '../../common/buffers.js';
 import { type Unit, withReferred } from '../format/footer.js';
-import { allBytes, type NearSource, readNow } from '../source/byte-source.js';
+import { allBytes, readNow, type SyncCapableSource } from '../source/byte-source.js';
 import { bytesInFile, type UnitBytes, UnitReader } from './unit-reader.js';
 
 export type Steps<Result> = Generator<readonly Unit[], Result, UnitReader>;
 
-/** Units this close are fetched in one read. */
+/** Units that are at most this far apart are fetched in one read. */
 const MAX_GAP_BYTES = 1024;
 const MAX_READ_BYTES = 64 * 2 ** 20;
 const MAX_PARALLEL_READS = 6;
@@ -42,12 +43,12 @@ function joinReads(units: readonly Unit[]): Read[] {
 
 export async function runFetching<Result>(
   steps: Steps<Result>,
-  source: NearSource,
+  source: SyncCapableSource,
   signal?: AbortSignal,
 ): Promise<Result> {
   signal?.throwIfAborted();
   const bytes = source[allBytes];
-  // Bytes that have been transferred to another thread are empty, and reading them below says so.
+  // A buffer that has been transferred to another thread is empty. It takes the path below, which reports that.
   if (bytes?.length === source.byteLength) return runNow(steps, bytesInFile(bytes));
   const fetched = new Map<Unit, Uint8Array>();
   const reader = new UnitReader((unit) => fetched.get(unit) ?? new Uint8Array(0));
@@ -68,10 +69,12 @@ export async function runFetching<Result>(
   return step.value;
 }
 
-/** For steps that use little of each unit, where waiting for reads and finding memory for them would be most of the work. */
+/**
+ * Runs steps that use little of each unit, for which waiting for reads and allocating memory would be most of the work.
+ */
 export function runBriefly<Result>(
   steps: Steps<Result>,
-  source: NearSource,
+  source: SyncCapableSource,
   signal?: AbortSignal,
 ): Promise<Result> | Result {
   const read = source[readNow];
@@ -82,7 +85,10 @@ export function runBriefly<Result>(
   );
 }
 
-/** The same steps, with their buffers taken from `allocator`. A run sends all its steps one reader, so the first is kept. */
+/**
+ * Makes the steps take their buffers from `allocator`. One run sends all its steps the same reader, so the first is
+ * kept.
+ */
 export function* withBuffers<Result>(steps: Steps<Result>, allocator: Allocator): Steps<Result> {
   let reader: UnitReader | undefined;
   let step = steps.next();

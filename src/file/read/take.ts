@@ -1,4 +1,4 @@
-// Single rows by number.
+// Reads single rows by their numbers.
 
 import { type Data, Table } from 'apache-arrow';
 import { assembleFrom } from '../../arrow/assemble.js';
@@ -23,7 +23,7 @@ interface Rows {
   readonly columns: readonly Data[];
 }
 
-/** Some neighbouring rows of one `Rows`. */
+/** A range of adjacent rows within one `Rows`. */
 interface Run {
   readonly source: Rows;
   readonly start: number;
@@ -51,7 +51,7 @@ function joinRuns(runs: readonly Run[]): Rows {
   return { rowCount: sum(runs, (run) => run.length), columns };
 }
 
-/** The wanted rows in their order, as lists of runs. A list ends only where the dictionaries change. */
+/** Cuts the wanted rows, in their order, into lists of runs. A list ends only where the dictionaries change. */
 function runsInOrder(wanted: readonly number[], distinct: Float64Array, parts: readonly Rows[]): Run[][] {
   const places = new Map<number, [source: Rows, row: number]>();
   for (const part of parts)
@@ -90,7 +90,7 @@ function reorder(
   return lists.map(joinRuns);
 }
 
-/** The row groups that hold some of the rows, each with those rows counted from its own start. */
+/** Lists the row groups that hold some of the rows. Each group's rows are counted from its own start. */
 function splitByGroup({ groups }: Footer, distinct: Float64Array): { group: RowGroup; rows: Uint32Array }[] {
   let next = 0;
   return groups.flatMap((group) => {

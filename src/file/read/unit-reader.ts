@@ -1,4 +1,4 @@
-// Decodes units whose bytes are at hand, for one read of one row group. Fetching them is the caller's business.
+// Decodes units for one read of one row group. The caller has to fetch their bytes first.
 import type { Allocator } from '../../common/buffers.js';
 import { partOf, sum, unclearedBytes } from '../../common/bytes.js';
 import { located, placed, prefixed } from '../../common/errors.js';
@@ -27,7 +27,7 @@ import {
   withReferred,
 } from '../format/footer.js';
 
-/** Bytes that have yet to be read may be put in `room`, which has the unit's length. */
+/** Returns a unit's bytes. If they have yet to be read, they may be put in `room`, which has the unit's length. */
 export type UnitBytes = (unit: Unit, room?: Uint8Array) => Uint8Array;
 
 export function bytesInFile(file: Uint8Array): UnitBytes {
@@ -38,10 +38,13 @@ export function plainSizeOf(unit: Unit): number {
   return plainSize(unit.leaf.type, unit.rowCount, unit.nullCount, unit.valueBytes);
 }
 
-/** Reading a few columns may decode this much beyond the limit on its output. */
+/** Reading a few columns may decode this many bytes of other columns, beyond the limit on its output. */
 const REFERRED_LEEWAY_BYTES = 2 ** 28;
 
-/** The leaves that the chunks of one row group refer to are decoded too, although they are no part of the output. */
+/**
+ * Checks the size of the leaves that a row group's chunks refer to. Those are decoded too, although they are not
+ * output.
+ */
 export function admitReferred(chunks: readonly Chunk[], maxOutputBytes: number): void {
   const byteLength = sum(withReferred(unitsOf(chunks, () => true)), plainSizeOf);
   const subject = 'the size of a row group with the columns that it refers to';
@@ -57,13 +60,16 @@ function remembered<Result>(known: Map<Units, Result>, units: Units, decode: () 
   return result;
 }
 
-/** A leaf that a relation refers to may be wanted as values and as codes. It is decoded in one form, which gives the other. */
+/**
+ * A leaf that a relation refers to may be wanted both as values and as codes. It is decoded in one form, and the other
+ * is derived.
+ */
 function formOfReferred([unit, ...others]: Units): 'codes' | 'values' | undefined {
   if (!unit?.isReferred || unit.storage !== 'stored' || others.length > 0) return undefined;
   return unit.hasCodes ? 'codes' : 'values';
 }
 
-/** A converted unit, with its descriptor's estimates put right. */
+/** Wraps a converted unit, and replaces the estimates in its descriptor by the true figures. */
 function storedOf(unit: Unit, converted: Leaf): StoredUnit {
   const { type, rowCount, validity, values, offsets } = converted;
   const nullCount = validity ? rowCount - scoped(() => kernels().countSetBits(copyIn(validity).pointer, rowCount)) : 0;
@@ -71,7 +77,7 @@ function storedOf(unit: Unit, converted: Leaf): StoredUnit {
   return { bytes: new Uint8Array(0), descriptor, type, converted };
 }
 
-/** It remembers the leaves that others refer to, so that each is decoded once. */
+/** Reads units. It remembers the leaves that others refer to, so that each is decoded only once. */
 export class UnitReader {
   private readonly leaves: Map<Units, Leaf> = new Map();
   private readonly codedLeaves: Map<Units, CodedLeaf> = new Map();
@@ -82,12 +88,14 @@ export class UnitReader {
     readonly allocator: Allocator = unclearedBytes,
   ) {}
 
-  /** A reader of the same bytes, whose leaves get their buffers from `allocator`. By default those are new. */
+  /**
+   * Returns a reader of the same bytes whose leaves get their buffers from `allocator`. By default they get new ones.
+   */
   withBuffers(allocator: Allocator = unclearedBytes): UnitReader {
     return allocator === this.allocator ? this : new UnitReader(this.bytesOf, allocator);
   }
 
-  /** Does `work` on the unit, and names the unit in any error. */
+  /** Runs `work` on the unit, and names the unit in any error. */
   withUnit<Result>(unit: Unit, work: (stored: StoredUnit) => Result, room?: Uint8Array): Result {
     if (unit.conversion) return work(storedOf(unit, this.converted(unit)));
     const columns = unit.referred?.map((referred) => this.referredColumn(referred, unit.rowCount));
@@ -100,18 +108,21 @@ export class UnitReader {
     }
   }
 
-  /** `withUnit` for work that keeps nothing in kernel memory. The unit's source is offered room there, which spares a copy. */
+  /**
+   * Like `withUnit`, for work that leaves nothing in kernel memory. The source may read straight into it, which spares
+   * a copy.
+   */
   briefly<Result>(unit: Unit, work: (stored: StoredUnit) => Result): Result {
     return scoped(() => this.inScope(unit, work));
   }
 
-  /** The same within the caller's `scoped`, so that what `work` leaves in kernel memory lasts. */
+  /** Like `briefly`, but within the caller's `scoped`, so that what `work` leaves in kernel memory stays valid. */
   inScope<Result>(unit: Unit, work: (stored: StoredUnit) => Result): Result {
     return this.withUnit(unit, work, view(span(allocate(unit.byteLength), unit.byteLength)));
   }
 
   leaf(units: Units, type: LeafType): Leaf {
-    // A stored leaf is never larger, but the nulls that stand in for a column that a file lacks may be.
+    // A stored leaf is never above this limit, but the nulls that stand in for a file's missing column may be.
     located({ column: units[0]?.leaf.path }, () =>
       enforceLimit('its size in one row group', leafSizeOf(units), "Arrow's 32-bit offsets", MAX_LEAF_SIZE),
     );

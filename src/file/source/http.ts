@@ -1,10 +1,10 @@
-// Single requests for one URL. No error from here holds its credentials, its query or a header's value.
+// Makes single requests for one URL. No error from here contains its credentials, its query or a header's value.
 import { concatBytes } from '../../common/bytes.js';
 import { ColpressError, invalid } from '../../common/errors.js';
 import { delayOf, TransientFault } from './retry.js';
 
 export interface HttpOptions {
-  /** Sent with every request to a URL. */
+  /** These headers are sent with every request to a URL. */
   headers?: Readonly<Record<string, string>> | Headers;
   /** Makes the requests, in place of the global `fetch`. */
   fetch?: (url: URL, init: RequestInit) => Promise<Response>;
@@ -12,15 +12,15 @@ export interface HttpOptions {
 
 const TRANSIENT_STATUSES: readonly number[] = [408, 425, 429, 500, 502, 503, 504];
 export const Status = { PARTIAL_CONTENT: 206, RANGE_NOT_SATISFIABLE: 416 } as const;
-/** Node's codes for an unknown host and for a bad certificate. */
+/** These are Node's codes for an unknown host and for a bad certificate, which retrying would not help. */
 const LASTING_FAULT = /^ENOTFOUND$|CERT|^UNABLE_TO_VERIFY|^ERR_(SSL|TLS)/;
 
-/** The address without its credentials and query, which may hold secrets. */
+/** Returns the address without its credentials and query, which may hold secrets. */
 export function shown({ protocol, host, pathname }: URL): string {
   return protocol === 'blob:' ? 'a blob URL' : `${protocol}//${host}${pathname}`;
 }
 
-/** A fault's message may quote the request, so only its code or name is passed on. */
+/** An error's message may quote the request, so only its code or name is passed on. */
 function reasonOf(fault: unknown): string {
   const { cause, code, name } = Object(fault);
   return (
@@ -58,7 +58,10 @@ export class Http {
     this.url = Object.assign(new URL(url), { username: '', password: '' });
   }
 
-  /** With a range, a GET; else a HEAD. The answer is a success, or says that the range lies past the end. */
+  /**
+   * Sends a GET for a range, or else a HEAD. The response is either a success, or says that the range lies past the
+   * end.
+   */
   async request(range: string | undefined, signal?: AbortSignal): Promise<Response> {
     const headers = new Headers(this.headers);
     if (range) headers.set('Range', `bytes=${range}`);
@@ -85,7 +88,10 @@ export class Http {
     throw new TransientFault(message, delayOf(response.headers.get('Retry-After')));
   }
 
-  /** Of a partial answer that is cut short, gives what has come, since the rest can be asked for. */
+  /**
+   * Reads a response's body. If a partial response is cut short, returns what has arrived, since the rest can be asked
+   * for.
+   */
   async bodyOf(response: Response): Promise<Uint8Array> {
     const parts: Uint8Array[] = [];
     const isPartial = response.status === Status.PARTIAL_CONTENT;

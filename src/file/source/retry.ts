@@ -1,10 +1,10 @@
-// Tries a request again after a fault that may pass.
+// Retries a request after an error that may be temporary.
 import { ColpressError } from '../../common/errors.js';
 import { untilAborted } from '../../common/signals.js';
 
 const MAX_ATTEMPTS = 6;
 const FIRST_DELAY_MILLISECONDS = 100;
-/** A server that asks for a longer wait gets an error at once, and not a silence. */
+/** If a server asks for a longer wait than this, the caller gets an error at once, rather than a long silence. */
 const MAX_DELAY_MILLISECONDS = 60_000;
 
 export class TransientFault extends Error {
@@ -17,7 +17,7 @@ export class TransientFault extends Error {
   }
 }
 
-/** The header holds seconds, or a date. */
+/** The header Retry-After holds either seconds or a date. */
 export function delayOf(retryAfter: string | null): number {
   if (retryAfter === null) return 0;
   return /^\d+$/.test(retryAfter) ? 1000 * Number(retryAfter) : Math.max(0, Date.parse(retryAfter) - Date.now()) || 0;
@@ -42,7 +42,7 @@ export async function retrying<Result>(attempt: () => Promise<Result>, signal?: 
       if (fault.delay > MAX_DELAY_MILLISECONDS)
         throw new ColpressError('IO', `${fault.message}, and asks for a wait of ${Math.round(fault.delay / 1000)} s`);
       if (count === MAX_ATTEMPTS) throw new ColpressError('IO', `${fault.message} (tried ${count} times)`);
-      // Chance spreads out the clients that failed together.
+      // Random jitter spreads out clients that failed at the same time.
       const backOff = FIRST_DELAY_MILLISECONDS * 2 ** (count - 1) * (1 + Math.random() / 2);
       await wait(Math.max(fault.delay, backOff), signal);
     }

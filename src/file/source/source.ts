@@ -1,20 +1,20 @@
-// Where a lazily read file's bytes come from.
+// Turns what the caller passes, such as a URL or a Blob, into a source of bytes.
 
 import { isBytes } from '../../common/arguments.js';
 import { ColpressError, invalid, messageOf } from '../../common/errors.js';
 import { untilAborted } from '../../common/signals.js';
-import { allBytes, type ByteSource, type NearSource, readNow } from './byte-source.js';
+import { allBytes, type ByteSource, readNow, type SyncCapableSource } from './byte-source.js';
 import { type HttpOptions, shown } from './http.js';
 import { openUrl } from './url-source.js';
 
 export type Source = Uint8Array | Blob | URL | ByteSource;
 
 export interface SourceOptions extends HttpOptions {
-  /** Aborts the opening. */
+  /** This signal aborts the opening. */
   signal?: AbortSignal;
 }
 
-/** What errors call a source, if it has a name. A File has one. */
+/** Returns the name that errors use for a source, if it has one, as a File does. */
 export function nameOf(source: Source): string | undefined {
   const name = source instanceof URL ? shown(source) : (source as ByteSource | undefined)?.name;
   return typeof name === 'string' ? name : undefined;
@@ -50,9 +50,11 @@ async function guarded<Result>(
   }
 }
 
-/** A source whose reads can be aborted, and either give what was asked for or throw a `ColpressError`. */
-export async function openSource(source: Source, options: SourceOptions): Promise<NearSource> {
-  const inner: NearSource = await guarded('opening the source', options.signal, () => byteSourceOf(source, options));
+/** Opens a source whose reads can be aborted, and either return what was asked for or throw a `ColpressError`. */
+export async function openSource(source: Source, options: SourceOptions): Promise<SyncCapableSource> {
+  const inner: SyncCapableSource = await guarded('opening the source', options.signal, () =>
+    byteSourceOf(source, options),
+  );
   return {
     byteLength: inner.byteLength,
     async read(offset, length, readSignal) {

@@ -1,4 +1,4 @@
-// A file on a web server, read by range requests. They are of the forms that browsers send without a preflight.
+// Reads a file on a web server by range requests. It uses only the forms that browsers send without a CORS preflight.
 import { concatBytes } from '../../common/bytes.js';
 import { ColpressError } from '../../common/errors.js';
 import { endsWithMagic, HEADER_BYTES } from '../format/envelope.js';
@@ -9,11 +9,11 @@ import { retrying } from './retry.js';
 const CONTENT_RANGE = /^bytes (?:(\d+)-\d+|\*)\/(\d+|\*)$/i;
 /** Opening fetches this much of the file's end, in the hope that it holds the footer. */
 const TAIL = { leastBytes: 2 ** 16, mostBytes: 2 ** 20, shareOfFile: 1 / 256 } as const;
-/** A server that answers one read in more than this many crumbs is as good as down. */
-const MAX_CRUMBS = 16;
-const CRUMB_BYTES = 64;
+/** A read fails if the server answers it with more than this many tiny partial responses. */
+const MAX_TINY_RESPONSES = 16;
+const TINY_RESPONSE_BYTES = 64;
 
-/** Servers and proxies send one tag quoted or bare, and weak or strong. */
+/** Servers and proxies may send the same ETag quoted or bare, and weak or strong. */
 function tagOf(headers: Headers): string | undefined {
   return headers.get('ETag')?.replace(/^(W\/)?"?|"$/g, '');
 }
@@ -56,7 +56,10 @@ class UrlSource implements ByteSource {
     else if (!Number.isNaN(size) && size !== this.byteLength) throw this.fault('has changed since it was opened');
   }
 
-  /** One answer: at least a byte from `offset` on, or none if the file ends before. Without `end`, all the rest is asked for. */
+  /**
+   * Makes one request. It returns at least one byte from `offset` on, unless the file ends before. Without `end` it
+   * asks for all the rest.
+   */
   private fetchPart(offset: number, end: number | undefined, signal?: AbortSignal): Promise<Uint8Array> {
     return retrying(async () => {
       const response = await this.http.request(`${offset}-${end === undefined ? '' : end - 1}`, signal);
@@ -74,16 +77,17 @@ class UrlSource implements ByteSource {
     }, signal);
   }
 
-  /** An answer may hold less than was asked for, so this asks until it has all. */
+  /** A response may hold less than was asked for, so this repeats the request until it has everything. */
   private async fetchRange(offset: number, end: number | undefined, signal?: AbortSignal): Promise<Uint8Array> {
     const parts: Uint8Array[] = [];
-    let crumbCount = 0;
+    let tinyResponseCount = 0;
     for (let at = offset; at !== end; ) {
       const part = this.whole?.subarray(at, end) ?? (await this.fetchPart(at, end, signal));
       parts.push(part);
       at += part.length;
       if (part.length === 0 || (end === undefined && endsWithMagic(part))) break;
-      if (part.length < CRUMB_BYTES && ++crumbCount > MAX_CRUMBS) throw this.fault('keeps breaking off');
+      if (part.length < TINY_RESPONSE_BYTES && ++tinyResponseCount > MAX_TINY_RESPONSES)
+        throw this.fault('keeps breaking off');
     }
     return parts.length === 1 ? parts[0] : concatBytes(parts);
   }
@@ -94,7 +98,7 @@ class UrlSource implements ByteSource {
   }
 
   async open(isCrossOrigin: boolean, signal?: AbortSignal): Promise<void> {
-    // Across origins Content-Range is often hidden, and asking for the length now saves a round trip then.
+    // Across origins Content-Range is often hidden. Asking for the length now saves a round trip in that case.
     const early = isCrossOrigin ? this.statedLength(signal) : undefined;
     const head = await this.fetchPart(0, HEADER_BYTES, signal);
     if (head.length === 0) this.byteLength = 0;

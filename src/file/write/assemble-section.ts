@@ -7,15 +7,18 @@ import type { ChunkOf, SectionHeader, StackOf } from '../format/footer.js';
 import type { SectionOf } from './footer-writer.js';
 import type { EncodedLeaf, LeafJob } from './leaf-encoder.js';
 
-/** Reading one leaf of a stack reads them all, so a stack must save this share. */
+/** Reading one leaf of a stack reads them all, so a stack is kept only if it saves this share of their size. */
 const LEAST_STACK_SAVING = 0.04;
 /** A stack of many leaves is first compared with this share of them. If it saves much, the rest are never encoded alone. */
 const PROBED_SHARE = 1 / 8;
-/** Multiples of this are spread evenly, and fall in step with no pattern that a table's columns may have. */
+/**
+ * Multiples of the golden ratio are spread evenly, so they do not fall in step with any pattern among a table's
+ * columns.
+ */
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 const LEAST_PROBED_MEMBERS = 64;
 const CLEAR_STACK_SAVING = 0.25;
-/** Fetching this much more takes no time worth counting. */
+/** A read may always fetch this many extra bytes, since they take no noticeable time. */
 const FREE_READ_BYTES = 16 * 2 ** 10;
 
 export type EncodedSection = SectionOf<EncodedUnit>;
@@ -34,18 +37,18 @@ function sizeOf(units: Units): number {
 
 class Assembler {
   readonly stacks: StackOf<Units>[] = [];
-  /** The result of each job that has been done. */
+  /** The results of the jobs that have been done. */
   readonly encoded: EncodedLeaf[] = [];
   private readonly decided: Map<number, Decision> = new Map();
 
-  /** `isNested` says for each leaf whether its column has others. */
+  /** `isNested` says for each leaf whether its column has other leaves too. */
   constructor(
     private readonly rowCount: number,
     private readonly jobs: readonly LeafJob[],
     private readonly isNested: readonly boolean[],
   ) {}
 
-  /** The leaves whose jobs can wait until their stack has been compared with the other members. */
+  /** Lists the leaves whose jobs can wait until their stack has been compared with its other members. */
   deferredLeaves(): Set<number> {
     const probed = this.jobs.filter(({ members = [] }) => members.length >= LEAST_PROBED_MEMBERS);
     const unprobed = probed.flatMap(({ members = [] }) =>
@@ -59,7 +62,7 @@ class Assembler {
     return this.decided.has(leaf);
   }
 
-  /** Keeps each further stack that saves this share of what its members take apart. */
+  /** Keeps each remaining stack that saves this share of what its members take when stored separately. */
   chooseStacks(leastSaving: number): void {
     for (const [number, { members }] of this.jobs.entries())
       if (members && !this.isDecided(members[0])) this.tryStack(members, this.encoded[number].units, leastSaving);
@@ -69,17 +72,21 @@ class Assembler {
     return this.decide(leaf).units;
   }
 
-  /** How many bytes reading the leaf may fetch. */
+  /** Computes how many bytes reading the leaf may fetch. */
   private readLimitOf(leaf: number): number {
     const { maxUnitBytes, settings } = this.jobs[leaf];
-    // A row group that was asked to be longer than usual may take that much more, or it would lose its relations.
+    // If the user asked for longer row groups than usual, the limit grows with them, or they would lose their
+    // relations.
     const rowLimit = Math.max(1, this.rowCount / defaultUnitRows(settings.level)) * maxUnitBytes;
     if (!this.isNested[leaf]) return rowLimit;
     const factor = relationPolicyOf(settings)?.maxFieldReadFactor ?? 1;
     return Math.min(Math.max(rowLimit, FREE_READ_BYTES), factor * sizeOf(this.encoded[leaf].units) + FREE_READ_BYTES);
   }
 
-  /** What the leaves take apart. Each that has not been encoded counts as one of the smaller of those that have. */
+  /**
+   * Estimates the leaves' size when stored separately. One that has not been encoded counts as one of the smaller that
+   * have.
+   */
   private sizeApart(leaves: readonly number[]): number {
     const known = leaves.map((leaf) => this.encoded[leaf]).filter(Boolean);
     const sizes = known.map(({ related, units }) => related[0]?.bytes.length ?? sizeOf(units));
@@ -122,7 +129,7 @@ export function* assembleSection(
   const isNested = chunks.flatMap(({ leaves }) => leaves.map(() => leaves.length > 1));
   const assembler = new Assembler(header.rowCount, jobs, isNested);
   const deferred = assembler.deferredLeaves();
-  // The second round has no jobs as a rule. It then only decides the stacks that do not win clearly.
+  // The second round usually has no jobs. It then only decides on the stacks that did not win clearly.
   const rounds = [
     { isWanted: (number: number) => !deferred.has(number), leastSaving: CLEAR_STACK_SAVING },
     {

@@ -1,4 +1,4 @@
-// Writes a file from row groups that are stored already, copying their units as they are.
+// Writes a file from row groups that are already encoded, by copying their units unchanged.
 
 import type { Schema } from 'apache-arrow';
 import { encodeSchema } from '../../arrow/schema-codec.js';
@@ -24,7 +24,7 @@ interface CopiedUnit extends DescribedUnit {
   readonly source: Unit;
 }
 
-/** The stacks that these leaves lie in. */
+/** Lists the stacks that these leaves are stored in. */
 function stacksOf(leaves: readonly (readonly Unit[])[]): StackOf<readonly Unit[]>[] {
   const membersByStack = new Map<Referred, number[]>();
   for (const [number, [unit]] of leaves.entries()) {
@@ -49,7 +49,7 @@ export class Copier {
     this.footer = new FooterWriter(encodeSchema(schema, limits), formatVersion);
   }
 
-  /** Yields the bytes of the group, after those of the dictionaries that it needs and the file lacks. */
+  /** Yields the bytes of the group, preceded by those of any dictionaries that it needs and the file lacks so far. */
   copy({ rowCount, metadata, chunks }: RowGroup, reader: UnitReader): Generator<Uint8Array> {
     return this.copySection({ kind: 'rows', rowCount, metadata }, chunks, reader);
   }
@@ -79,7 +79,7 @@ export class Copier {
     const copied = (source: Unit): CopiedUnit => {
       const { relation, referred = [], inline, ...descriptor } = source;
       const links = referred.map(({ units, isPositions }) => ({ leaf: numbers.get(units) as number, isPositions }));
-      // The new footer decides anew which units it takes in.
+      // The new footer decides afresh which units to hold inline.
       const outside = inline && { byteLength: inline.length, checksum: crc32c(inline) };
       return { source, descriptor: { ...descriptor, ...outside, relation: relation && { ...relation, links } } };
     };

@@ -1,22 +1,22 @@
-// One Arrow dictionary, as batches come. A row group has one version of it, so where batches bring small ones of
-// their own, those are merged.
+// Follows one Arrow dictionary as batches arrive. A row group has only one version of it, so if batches bring small
+// dictionaries of their own, those are merged.
 import type { Data, Dictionary } from 'apache-arrow';
 import { canMerge, capacityOf, DictionaryMerger, recoded } from '../../arrow/dictionary-merger.js';
 import { sum, withRoom } from '../../common/bytes.js';
 import type { Leaf } from '../../common/leaf.js';
 
-/** Past these sizes the row group ends instead, which bounds memory. */
+/** Above these sizes the row group is ended instead, which bounds memory. */
 const MAX_MERGED_ENTRIES = 2 ** 18;
 const MAX_MERGED_BYTES = 32 * 2 ** 20;
 
-/** How many chunks two dictionaries begin with alike. */
+/** Counts the leading chunks that two dictionaries have in common. */
 export function sharedChunks(left: readonly Data[], right: readonly Data[]): number {
   if (left === right) return left.length;
   const firstDifferent = left.findIndex((chunk, index) => chunk !== right[index]);
   return firstDifferent < 0 ? left.length : firstDifferent;
 }
 
-/** The dictionary of a row group and, where it is a merged one, how to point a batch's codes at it. */
+/** The dictionary of a row group. If it is a merged one, this also says how to renumber a batch's codes for it. */
 export interface GroupDictionary {
   readonly chunks: readonly Data[];
   recode?(codes: Leaf, batch: Data, type: Dictionary): Leaf;
@@ -25,14 +25,17 @@ export interface GroupDictionary {
 export class DictionaryMerge {
   private readonly maxEntries: number;
   private merger?: DictionaryMerger;
-  /** The merged numbers of the latest batch's entries, with room behind them for those that a delta adds. */
+  /** The merged number of each entry of the latest batch, with spare room for the entries that a delta adds. */
   private latestNumbers: Int32Array = new Int32Array(0);
   private latestCount: number = 0;
   private readonly numbersByBatch: WeakMap<Data, Int32Array> = new WeakMap();
   /** The merged numbers for the batches that came before merging began. */
   private earlierNumbers?: Int32Array;
 
-  /** `types` are those of all the fields that share the dictionary. `latest` is the first batch's. */
+  /**
+   * `types` are those of all the fields that share the dictionary. `latest` starts as the dictionary of the first
+   * batch.
+   */
   constructor(
     private readonly types: readonly Dictionary[],
     private latest: readonly Data[],
@@ -80,7 +83,7 @@ export class DictionaryMerge {
     return true;
   }
 
-  /** Gives nothing where the batches order their entries in ways that contradict each other. */
+  /** Returns undefined if the batches order their entries in ways that contradict each other. */
   finish(): GroupDictionary | undefined {
     if (!this.merger) return { chunks: this.latest };
     const merged = this.merger.ordered();

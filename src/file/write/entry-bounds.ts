@@ -1,4 +1,4 @@
-// The bounds of the entries that a dictionary column uses. With them a filter can skip it as it skips plain values.
+// Finds the bounds of the entries that a unit of dictionary codes uses, so that a filter can skip it like plain values.
 
 import type { Data, DataType } from 'apache-arrow';
 import { usedCodes } from '../../arrow/codes.js';
@@ -10,7 +10,7 @@ import { scoped } from '../../kernels/heap.js';
 import { type Bounds, boundsOf } from '../../unit/descriptor.js';
 import { stage } from '../../unit/staging.js';
 
-/** Entries that are more scattered take long to gather, and their bounds would rule out little. */
+/** Entries in more ranges than this take long to gather, and their bounds would rule out little. */
 const MAX_STRETCHES = 4096;
 
 export function entryBoundsOf(type: DataType, codes: Leaf, dictionary: readonly Data[]): Bounds | undefined {

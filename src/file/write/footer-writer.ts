@@ -15,16 +15,25 @@ import { HEADER_BYTES, sealFooter } from '../format/envelope.js';
 import { type ChunkOf, SECTION_KINDS, type SectionHeader, type StackOf } from '../format/footer.js';
 import { MAX_FOOTER_GROWTH, MAX_PACKED_BYTES } from '../format/packed-footer.js';
 
-/** A unit this small is mostly the shape of its tree. Where a section has many, they compress well with the footer. */
+/**
+ * A unit this small consists mostly of node headers. If a section has many such units, they compress well inside the
+ * footer.
+ */
 const TINY_UNIT_BYTES = 96;
 const LEAST_TINY_UNITS = 32;
-/** A reader's first request is for the last 64 KiB of a file. This much, compressed, leaves most of that to the rest. */
+/**
+ * A reader's first request is for the last 64 KiB of a file. This much, once compressed, leaves most of that for the
+ * rest of the footer.
+ */
 const MAX_INLINE_BYTES = 2 ** 15;
-/** A shorter footer cannot repay the time to decode it, nor can a lesser share of its file, unless that saves a request. */
+/**
+ * Compressing a shorter footer is not worth the time to decode it. Nor is one that is a smaller share of its file,
+ * unless that saves a request.
+ */
 const LEAST_PACKED_BYTES = 512;
 const LEAST_PACKED_SHARE = 1 / 200;
 const ALWAYS_PACKED_BYTES = 2 ** 15;
-/** The coders of `smallest` would slow the opening of a longer one by over a tenth of a second. */
+/** On a longer footer, the coders of `smallest` would delay opening the file by over a tenth of a second. */
 const MAX_MODELLED_BYTES = 2 ** 17;
 
 export interface DescribedUnit {
@@ -42,7 +51,7 @@ function isTiny({ descriptor }: DescribedUnit): boolean {
 }
 
 export class FooterWriter {
-  /** Where the units that have been added end in the file. */
+  /** The offset in the file at which the units added so far end. */
   dataEnd: number = HEADER_BYTES;
   private readonly contents: ByteWriter = new ByteWriter();
   private inlineBytes: number = 0;
@@ -55,7 +64,7 @@ export class FooterWriter {
     this.contents.sizedBytes(schemaBytes);
   }
 
-  /** Returns the units whose bytes the caller has to write next, in their order. */
+  /** Adds a section, and returns the units whose bytes the caller has to write next, in order. */
   add<Item extends DescribedUnit>(section: SectionOf<Item>, bytesOf: (unit: Item) => Uint8Array): Item[] {
     const { header, chunks, stacks } = section;
     const writer = this.contents.u8(SECTION_KINDS.indexOf(header.kind)).varint(header.rowCount);
@@ -96,7 +105,7 @@ export class FooterWriter {
     return sealFooter(this.packed(contents) ?? concatBytes([Uint8Array.of(0), contents]));
   }
 
-  /** The footer is compressed as hard as the units are, or at `small` where it outweighs them. */
+  /** The footer is compressed at the level of the units, or at `small` if it is larger than they are. */
   private levelFor(byteLength: number): AdaptiveLevel {
     const { levels } = this;
     if (levels.has('smallest') && byteLength <= MAX_MODELLED_BYTES) return 'smallest';

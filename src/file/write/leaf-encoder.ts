@@ -1,6 +1,6 @@
 // Cuts a leaf into units, and encodes them. It needs nothing but plain data, so it can run on any thread.
 
-import type { Lessons } from '../../adaptive/input.js';
+import type { TrainingCache } from '../../adaptive/input.js';
 import type { Suggestion } from '../../adaptive/relation.js';
 import type { EnclosingLists } from '../../arrow/enclosing-lists.js';
 import type { RowStarts } from '../../arrow/row-starts.js';
@@ -17,7 +17,7 @@ import { referredColumnOf } from '../../unit/references.js';
 import { isAdaptive, maxUnitRows, type Settings } from '../../unit/settings.js';
 import type { UnitBudget } from './unit-budgets.js';
 
-/** Units are aimed this far below their limit, since a miss means encoding one again. */
+/** Units are sized for this share of their limit, since one that exceeds the limit has to be encoded again. */
 const AIM = 0.98;
 
 export interface LeafJob extends UnitBudget {
@@ -25,12 +25,12 @@ export interface LeafJob extends UnitBudget {
   readonly leaf: Leaf;
   readonly lists: EnclosingLists;
   readonly settings: Settings;
-  /** Shared by all the jobs of one leaf of the schema. */
+  /** The state of sampling is shared by all jobs for one leaf of the schema. */
   readonly sampling: Sampling;
   readonly entryBounds?: Bounds;
   /** The relations to try, each with the leaves that it refers to. */
   readonly relations?: readonly { readonly suggestion: Suggestion; readonly leaves: readonly Leaf[] }[];
-  /** For a stack: the numbers of its leaves. */
+  /** The job for a stack has the numbers of its leaves here. */
   readonly members?: readonly number[];
 }
 
@@ -41,11 +41,16 @@ export interface UnitLimits {
 
 export interface EncodedLeaf {
   readonly units: readonly EncodedUnit[];
-  /** The same rows as one related unit, for each relation that makes them smaller, from the smallest up. */
+  /**
+   * Each relation that makes the leaf smaller gives one unit with all its rows. They are sorted from the smallest up.
+   */
   readonly related: readonly EncodedUnit[];
 }
 
-/** The largest count from 1 to `most` that fits, or 1 if none does. Larger counts must never fit better. */
+/**
+ * Finds the largest count from 1 to `most` that fits, or 1 if none does. If a count fits, all smaller ones must fit
+ * too.
+ */
 export function largestFitting(most: number, fits: (count: number) => boolean): number {
   if (fits(most)) return most;
   let low = 1;
@@ -67,14 +72,14 @@ export function checkValueSizes({ type, offsets, values, validity, rowCount }: L
   }
 }
 
-/** Moves a unit's end back to the start of the row that it falls in, unless that row began with the unit or before. */
+/** Moves a unit's end back to the start of the row that it falls in, unless that would leave the unit empty. */
 function endAtRow(rowStarts: RowStarts, start: number, end: number): number {
   if (!rowStarts) return end;
   const rowStart = rowStarts[largestFitting(rowStarts.length, (count) => rowStarts[count - 1] <= end) - 1];
   return rowStart > start ? rowStart : end;
 }
 
-/** The same for the innermost list, where all have one size, so that the next unit begins with a first position. */
+/** Does the same for innermost lists that all have one size, so that the next unit begins at the start of a list. */
 function endAtList(listSize: number, start: number, end: number): number {
   const listStart = listSize > 1 ? end - (end % listSize) : end;
   return listStart > start ? listStart : end;
@@ -86,37 +91,38 @@ function cutAndEncode(job: LeafJob, limits: UnitLimits, observe?: StageObserver)
   const { offsets, type } = leaf;
   // The openGauss levels know nothing of lists.
   const listSize = isAdaptive(settings.level) ? job.lists.listSize : 0;
-  // A stack is only ever read whole, so shorter units would gain it nothing.
+  // A stack is always read whole, so shorter units would gain nothing.
   const wantedRows = job.members ? leaf.rowCount : limits.rowsPerUnit * Math.max(1, listSize);
   const unitRows = Math.min(wantedRows, maxUnitRows(settings.level));
   const units: EncodedUnit[] = [];
-  const lessons: Lessons = new Map();
+  const trainingCache: TrainingCache = new Map();
   let rawLimit = Number.POSITIVE_INFINITY;
   for (let start = 0; start < leaf.rowCount; ) {
     const sizeOf = (count: number): number => (offsets ? offsets[start + count] - offsets[start] : count * type.width);
     const most = Math.min(unitRows, leaf.rowCount - start);
-    // Equal parts leave no small unit at the end.
+    // Dividing the leaf into equal parts avoids a small unit at the end.
     const share = sizeOf(most) <= rawLimit ? rawLimit : sizeOf(most) / Math.ceil(sizeOf(most) / rawLimit);
     const fitting = largestFitting(most, (rows) => sizeOf(rows) <= Math.min(UNIT_TARGET_BYTES, 1.02 * share));
     const count = endAtList(listSize, start, endAtRow(job.rowStarts, start, start + fitting)) - start;
     const canShrink = count > 1 && sizeOf(count) > 0;
     const maxBytes = canShrink ? maxUnitBytes : Number.POSITIVE_INFINITY;
-    // An estimate spares writing a unit that is far too large, but the real size of the one before is a better guide.
+    // An estimate spares writing a unit that is far too large, but the real size of the previous unit is a better
+    // guide.
     const maxEstimate = rawLimit === Number.POSITIVE_INFINITY ? maxBytes : Number.POSITIVE_INFINITY;
     const unit = encodeUnit(sliceLeaf(leaf, start, start + count), {
       settings,
       sampling,
-      lessons,
+      trainingCache,
       listSize,
       maxEstimate,
       observe,
     });
-    // The next unit is sized by how this one shrank, or promised to.
+    // The next unit is sized by the ratio that this one reached, or was estimated to reach.
     rawLimit =
       (AIM * maxUnitBytes * Math.max(1, sizeOf(count))) / (typeof unit === 'number' ? unit : unit.bytes.length);
     if (typeof unit === 'number' || unit.bytes.length > maxBytes) continue;
     units.push(unit);
-    lessons.clear();
+    trainingCache.clear();
     start += count;
   }
   return units;

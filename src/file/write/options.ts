@@ -13,13 +13,16 @@ import {
 } from '../../unit/settings.js';
 
 export interface CompressOptions extends ColumnOptions {
-  /** Rows in a row group, and so in a unit, up to 1,048,576. The openGauss levels cut their units at 60,000. */
+  /**
+   * The number of rows in a row group, and so in a unit, up to 1,048,576. The openGauss levels cut their units at
+   * 60,000.
+   */
   rowsPerUnit?: number;
   /** Options for single columns, by name. They override the table's. */
   columns?: Record<string, ColumnOptions>;
-  /** Whether `small` and `smallest` may code columns against each other. Default true. */
+  /** Whether `small` and `smallest` may encode columns against each other. The default is true. */
   relations?: boolean;
-  /** With 2, only what release 2.0 reads is written, and the file is as a rule larger. Default 3. */
+  /** Version 2 has only what release 2.0 reads, and usually makes a larger file. The default is 3. */
   formatVersion?: FormatVersion;
   limits?: Partial<Limits>;
 }

@@ -1,4 +1,5 @@
-// Regroups incoming batches into sections of leaves: row groups, each after the dictionary segments that it needs.
+// Regroups incoming batches into sections of leaves. Each row group is preceded by the dictionary segments that it
+// needs.
 
 import type { Data, DataType, Dictionary, RecordBatch, Schema } from 'apache-arrow';
 import { enclosingListsOf } from '../../arrow/enclosing-lists.js';
@@ -21,15 +22,18 @@ import type { PlannedSection } from './section-encoder.js';
 import { type Dictionaries, flattenColumn, TableDictionaries } from './table-dictionaries.js';
 import { unitBudgets } from './unit-budgets.js';
 
-/** A section ends at this size, which bounds memory. A wide table gets more, or its units would be tiny. */
+/** A section ends at this size, which bounds memory. A wide table is allowed more, or its units would be tiny. */
 const SECTION_BYTES = 32 * 2 ** 20;
 const SECTION_BYTES_PER_COLUMN = 256 * 2 ** 10;
 const MAX_SECTION_BYTES = 2 ** 30;
 
-/** This many times a replaced dictionary may end a row group, which keeps its codes. After that, dictionaries are merged. */
+/**
+ * A replaced dictionary may end a row group, which preserves its codes, this many times. After that, dictionaries are
+ * merged.
+ */
 const MAX_KEPT_REPLACEMENTS = 3;
 
-/** A column, or the values of a dictionary. */
+/** The state for one column, or for the values of one dictionary. */
 interface Track {
   readonly name: string;
   readonly type: DataType;
@@ -39,7 +43,7 @@ interface Track {
   readonly isEntries?: true;
 }
 
-/** A dictionary as last written: its chunks, and the segment that ends each. */
+/** A dictionary as it was last written: its chunks, and the segment that ends each of them. */
 interface WrittenDictionary {
   readonly track: Track;
   chunks: readonly Data[];
@@ -62,7 +66,7 @@ export class Planner {
   private readonly written: Map<number, WrittenDictionary> = new Map();
   private segmentCount: number = 0;
   private replacementCount: number = 0;
-  /** The row group in the making. Its pieces are of whole batches, whose children are the columns. */
+  /** The row group that is being filled. Each piece is a range of a batch, whose children are the columns. */
   private pending: Piece[] = [];
   private pendingRows: number = 0;
   private pendingBytes: number = 0;
@@ -137,7 +141,7 @@ export class Planner {
     }
   }
 
-  /** Parts the pieces wherever a batch replaces a dictionary. */
+  /** Splits the list of pieces wherever a batch replaces a dictionary. */
   private splitAtReplacements(pieces: readonly Piece[]): Piece[][] {
     const parts: Piece[][] = [[pieces[0]]];
     for (let next = 1; next < pieces.length; next++) {
@@ -160,7 +164,7 @@ export class Planner {
     }
   }
 
-  /** The row group, after the segments that it needs. */
+  /** Plans a row group, preceded by the dictionary segments that it needs. */
   private planRowGroup(batches: readonly Piece[], byColumn: readonly GroupDictionary[][]): PlannedSection[] {
     const sections: PlannedSection[] = [];
     const chunks = this.eachColumn((track, index) => {
@@ -193,7 +197,7 @@ export class Planner {
     sections: PlannedSection[],
   ): ChunkOf<LeafJob> {
     const { layout, settings, samplings } = track;
-    // A row of a dictionary column takes a unit of codes and one of entries.
+    // Reading a row of a dictionary column fetches one unit of codes and one of entries.
     const budgets = unitBudgets(
       track.type,
       leaves,

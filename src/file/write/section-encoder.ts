@@ -19,10 +19,10 @@ import type { ChunkOf, SectionHeader } from '../format/footer.js';
 import { assembleSection, type EncodedSection } from './assemble-section.js';
 import { checkValueSizes, encodeLeaf, type LeafJob, type UnitLimits } from './leaf-encoder.js';
 
-/** A wide table gets shorter samples, so that together they have about this many values at most. */
+/** A wide table gets shorter samples, so that all of them together have at most about this many values. */
 const MAX_SAMPLED_VALUES = 2 ** 20;
 const LEAST_SAMPLE_ROWS = 512;
-/** Fewer rows cannot repay a relation. */
+/** With fewer rows, a relation cannot save what it costs. */
 const LEAST_RELATED_ROWS = 64;
 
 export interface PlannedSection extends UnitLimits {
@@ -35,13 +35,16 @@ function sizeOf({ type, rowCount, values }: Leaf): number {
   return plainSize(type, rowCount, 0, values.length);
 }
 
-/** A related leaf is one unit. */
+/** A leaf can be related only if it fits in one unit. */
 function fitsOneUnit(leaf: Leaf): boolean {
   const { rowCount, type } = leaf;
   return rowCount <= MAX_UNIT_ROWS && Math.max(sizeOf(leaf), rowCount * type.width) <= UNIT_TARGET_BYTES;
 }
 
-/** The leaves that may take part in relations, and after the lengths of short lists the positions of their items. */
+/**
+ * Lists the leaves that may take part in relations. The lengths of short lists are followed by the positions of their
+ * items.
+ */
 function relatableLeaves({ chunks }: PlannedSection): LeafSample[] {
   const relatable: LeafSample[] = [];
   let firstLeaf = 0;
@@ -62,7 +65,7 @@ function relatableLeaves({ chunks }: PlannedSection): LeafSample[] {
   return relatable;
 }
 
-/** There are no samples where no leaf could be related. */
+/** Samples the section's leaves. The result is empty if no leaf could be related. */
 export function samplesOf(section: PlannedSection): LeafSample[] {
   const { header, chunks, relations } = section;
   if (!relations || header.kind !== 'rows') return [];
@@ -76,12 +79,15 @@ export function samplesOf(section: PlannedSection): LeafSample[] {
   return wholes.map((whole) => ({ ...whole, leaf: sampleLeaf(whole.leaf, Math.min(wanted, affordable)) }));
 }
 
-/** Cuts each list of like leaves into stacks that are no larger than a unit may be, since each is decoded whole. */
+/**
+ * Cuts each list of similar leaves into stacks that are no larger than a unit may be, since each stack is decoded
+ * whole.
+ */
 function boundedStacks(likeLeaves: Findings['stacks'], jobs: readonly LeafJob[]): number[][] {
   const stacks: number[][] = [];
   for (const members of likeLeaves) {
     let byteLength = Number.POSITIVE_INFINITY;
-    // The codes of different dictionaries are alike only in their looks.
+    // The codes of different dictionaries only look alike, so they are not stacked.
     for (const member of members.filter((number) => !jobs[number].entryBounds)) {
       const size = sizeOf(jobs[member].leaf);
       if (byteLength + size > UNIT_TARGET_BYTES) {
@@ -95,7 +101,7 @@ function boundedStacks(likeLeaves: Findings['stacks'], jobs: readonly LeafJob[])
   return stacks.filter((members) => members.length > 1);
 }
 
-/** The jobs of all leaves, in order, and then those of the stacks that are to be tried. */
+/** Lists the jobs for all leaves, in order, and then those for the stacks that are to be tried. */
 export function jobsOf({ chunks, maxValueBytes }: PlannedSection, { relations, stacks }: Findings): LeafJob[] {
   const jobs = chunks.flatMap(({ leaves }) => leaves);
   const related = jobs.map((job, number) => {
@@ -106,7 +112,8 @@ export function jobsOf({ chunks, maxValueBytes }: PlannedSection, { relations, s
     return withLeaves ? { ...job, relations: withLeaves } : job;
   });
   const stacked = boundedStacks(stacks, jobs).map((members): LeafJob => {
-    // The stack's job may be done before theirs, and could not say which of them has a value that is too large.
+    // A stack's job may run before those of its members, and its error could not say which member has the oversized
+    // value.
     for (const { path, leaf } of members.map((member) => jobs[member]))
       located({ column: path }, () => checkValueSizes(leaf, maxValueBytes));
     const { path, settings, maxUnitBytes } = jobs[members[0]];

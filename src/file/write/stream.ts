@@ -1,4 +1,4 @@
-// Compresses batches as they come, holding a bounded number of row groups.
+// Compresses batches as they arrive, and holds only a bounded number of row groups in memory.
 
 import { type RecordBatch, Schema } from 'apache-arrow';
 import { checkBatch, repairedSchema } from '../../arrow/tables.js';
@@ -16,7 +16,7 @@ import { FileWriter } from './writer.js';
 export type Batches = AsyncIterable<RecordBatch> | Iterable<RecordBatch>;
 
 export interface CompressStreamOptions extends CompressOptions {
-  /** Default: that of the first batch. Give it where there may be none. */
+  /** The default is the schema of the first batch. Give one if there may be no batches. */
   schema?: Schema;
   signal?: AbortSignal;
 }

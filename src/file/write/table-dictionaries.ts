@@ -1,4 +1,4 @@
-// All the Arrow dictionaries of a table that is being written. Fields that share a dictionary go on sharing it.
+// Follows all the Arrow dictionaries of a table that is being written. Fields that share a dictionary go on sharing it.
 import type { Data, DataType, Dictionary } from 'apache-arrow';
 import { dictionariesOf, flatten } from '../../arrow/flatten.js';
 import type { ColumnLayout } from '../../arrow/layout.js';
@@ -16,7 +16,7 @@ interface Column {
   readonly layout: ColumnLayout;
 }
 
-/** A field whose type is a dictionary: its column, and its place among that column's dictionaries. */
+/** A field whose type is a dictionary, named by its column and its index among that column's dictionaries. */
 interface Use {
   readonly column: number;
   readonly index: number;
@@ -37,7 +37,7 @@ function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key):
   return [...groups.values()];
 }
 
-/** A column's leaves in a row group, and the dictionaries that their codes point into. */
+/** Returns a column's leaves in a row group, and the dictionaries that their codes point into. */
 export function flattenColumn(
   { type, layout }: Column,
   column: number,
@@ -64,9 +64,12 @@ export function flattenColumn(
 }
 
 export class TableDictionaries {
-  /** The uses that have had the same dictionary in every batch so far. Having the same id does not ensure that. */
+  /**
+   * Each list has uses that have had the same dictionary in every batch so far. Having the same id does not ensure
+   * that.
+   */
   private sharers: Use[][];
-  /** One for each list of sharers, from the first batch on. */
+  /** There is one merge for each list of sharers, once the first batch has come. */
   private merges?: DictionaryMerge[];
 
   constructor(private readonly columns: readonly Column[]) {
@@ -76,7 +79,7 @@ export class TableDictionaries {
     this.sharers = groupBy(uses, (use) => use.type.id);
   }
 
-  /** Gives a function that finds the chunks of a use's dictionary in the batch. */
+  /** Returns a function that finds the chunks of a use's dictionary in the batch. */
   private dictionariesIn(batch: Data): (use: Use) => readonly Data[] {
     const byColumn: Dictionaries[] = [];
     return ({ column, index }) => {
@@ -85,7 +88,7 @@ export class TableDictionaries {
     };
   }
 
-  /** Takes note of a batch. Where this gives false, end the row group and call `restart`. */
+  /** Records a batch's dictionaries. If this returns false, end the row group and call `restart`. */
   join(batch: Data, startsGroup: boolean): boolean {
     const { merges } = this;
     if (!merges) return false;
@@ -120,7 +123,7 @@ export class TableDictionaries {
     return this.sharers.some(([use]) => sharedChunks(earlier(use), later(use)) < earlier(use).length);
   }
 
-  /** The row group's dictionaries, by column. Gives nothing where the orders of some contradict each other. */
+  /** Returns the row group's dictionaries by column, or undefined if the orders of some contradict each other. */
   finish(): GroupDictionary[][] | undefined {
     const byColumn = this.columns.map((): GroupDictionary[] => []);
     for (const [number, uses] of this.sharers.entries()) {

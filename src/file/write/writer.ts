@@ -10,8 +10,8 @@ import { Planner } from './planner.js';
 import type { PlannedSection } from './section-encoder.js';
 
 /**
- * Writes a file front to back: `start`; then for each section from `plan` and `planRest`, in order,
- * `append` of its encoded form; then `finish`. Encoding is left to the caller, who may spread it over threads.
+ * Writes a file from front to back. Call `start` first. Then encode each section from `plan` and `planRest`, and
+ * `append` them in order. Call `finish` last. Encoding is left to the caller, who may spread it over threads.
  */
 export class FileWriter {
   private readonly planner: Planner;

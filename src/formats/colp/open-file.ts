@@ -7,7 +7,7 @@ import { invalid } from '../../common/errors.js';
 import { resolveLimits, resolveMaxOutputBytes } from '../../common/limits.js';
 import { AGGREGATE_OPTION_KEYS, type AggregateOptions } from '../../file/aggregate/aggregate.js';
 import { OPEN_OPTION_KEYS, type OpenOptions, openSpreading, type Reader } from '../../file/read/reader.js';
-import { type NearSource, readNow } from '../../file/source/byte-source.js';
+import { readNow, type SyncCapableSource } from '../../file/source/byte-source.js';
 import { shown } from '../../file/source/http.js';
 import { tryIo } from '../../node/io-errors.js';
 import { KnownFile } from '../../node/known-file.js';
@@ -27,7 +27,7 @@ export interface FileReader extends Reader {
   aggregate(options: FileAggregateOptions): Promise<Table>;
 }
 
-function sourceOf(file: KnownFile): NearSource {
+function sourceOf(file: KnownFile): SyncCapableSource {
   return {
     byteLength: file.byteLength,
     name: file.name,

@@ -106,7 +106,11 @@ function bestAttempt(head: Head, given: string | undefined, options: TextOptions
   // A space after every delimiter belongs to the delimiter.
   if (!best.rows[0].cells.slice(1).every((cell) => cell.startsWith(' '))) return best;
   const spaced = attemptWith(`${best.dialect.delimiter} `);
-  return spaced.score === best.rows.length ? spaced : best;
+  // Some writers leave the space out before a quote. Taking it for part of the delimiter would split the quoted cell.
+  const quotedCellStart = best.dialect.delimiter + (options.quote ?? '"');
+  const hidesQuotedCell = ({ cells, quoted }: Row): boolean =>
+    cells.some((cell, index) => !quoted[index] && cell.includes(quotedCellStart));
+  return spaced.score === best.rows.length && !spaced.rows.some(hidesQuotedCell) ? spaced : best;
 }
 
 function namesOf({ dialect, rows, titleCount, hasRowNames }: Attempt, notes: string[]): string[] {
