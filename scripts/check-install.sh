@@ -74,7 +74,7 @@ fi
 # The suite of SQL once more, on the newest DuckDB, installed beside the package as a user would.
 (cd "$scratch/packed" && npm install --no-audit --no-fund --loglevel error @duckdb/node-api@2.0.0-r.1)
 cp -r test datasets "$scratch/packed"
-for name in vitest fast-check; do ln -s "$checkout/node_modules/$name" "$scratch/packed/node_modules/$name"; done
+for name in vitest fast-check parquet-wasm; do ln -s "$checkout/node_modules/$name" "$scratch/packed/node_modules/$name"; done
 ln -s node_modules/colpress/dist "$scratch/packed/dist"
 (cd "$scratch/packed" && node node_modules/vitest/vitest.mjs run --dir test/duckdb)
 
