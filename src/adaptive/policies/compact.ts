@@ -46,7 +46,11 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
     'smallest',
     candidate(use.linearEncoder, { residuals: 'residuals' }, when(is.hasValues(2048), is.stillCosts(2))),
   );
-  const regimes = candidate(use.regimesEncoder, { labels: 'counts', regime: 'counts' }, when(is.hasValues(8192)));
+  // At `smallest`, `modelled` follows the changes between calm and volatile stretches by itself.
+  const regimes = only(
+    'small',
+    candidate(use.regimesEncoder, { labels: 'counts', regime: 'counts' }, when(is.hasValues(8192))),
+  );
   // If new entries are rare, the next unused code barely moves, and ages are no better than codes.
   const recency = candidate(use.recencyEncoder, { ages: 'residuals' }, when(is.newCodeEvery(200)));
   const phrases = candidate(
@@ -122,7 +126,15 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
     candidate(use.blockSortEncoder, {}, { ...BASELINE, ...when(is.hasBytes(bytes)) });
   const coders = [bitpack, zigzag, candidate(use.binsEncoder, {}, BASELINE)];
   const counts = [sparse, runs, frame, halves('counts'), ...coders];
-  const dense = [frame, halves('series'), ...coders, delta('differences'), lag('secondDifferences'), phrases, regimes];
+  const dense = [
+    frame,
+    halves('series'),
+    ...coders,
+    delta('differences'),
+    lag('secondDifferences'),
+    phrases,
+    ...regimes,
+  ];
   const uniformFloats = [sparse, runs, ...floatForms, ...numberDictionaries('ascending floats', 'distinctFloats')];
   return {
     prices: { decoding: level === 'small' ? 4 : 0.01, encoding: 0 },
@@ -149,15 +161,15 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
         frame,
         halves('differences'),
         ...coders,
-        regimes,
+        ...regimes,
         delta('secondDifferences'),
         lag('secondDifferences'),
         byFrequency('counts'),
         phrases,
         ...linear,
       ],
-      secondDifferences: [...counts, regimes, delta('residuals'), lag('residuals'), ...linear],
-      residuals: [...counts, regimes],
+      secondDifferences: [...counts, ...regimes, delta('residuals'), lag('residuals'), ...linear],
+      residuals: [...counts, ...regimes],
       counts,
       floats: [...lists, ...uniformFloats, partition],
       uniformFloats,
