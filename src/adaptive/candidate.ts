@@ -16,7 +16,7 @@ export type Kind =
   | 'blobs'
   /** Integers whose order may matter, but for which a dictionary would not help. */
   | 'series'
-  /** A series on which run-length encoding has already been tried. */
+  /** A series on which `runs` and `sparse` are not tried. */
   | 'dense'
   /** A dictionary's codes, numbered in order of first appearance. */
   | 'codes'
@@ -28,7 +28,7 @@ export type Kind =
   | 'residuals'
   /** Integers in no useful order, such as lengths, gaps and flags. */
   | 'counts'
-  /** Floats that all have the same decimal precision. */
+  /** One of the two arrays that `partition` makes, which is not partitioned again. */
   | 'uniformFloats'
   /** The entries of a dictionary of floats. */
   | 'distinctFloats'
@@ -99,8 +99,8 @@ export interface RelationPolicy {
   /** A relation slows reading, so it must be likely to save this share of its column. */
   readonly leastSavedShare: number;
   /**
-   * This many kinds of relation are written for one column, besides any that accept any columns. The smallest result is
-   * kept.
+   * At most this many kinds of relation are tried in full on one column, not counting those whose findings set `anyOf`.
+   * The smallest result is kept.
    */
   readonly triedCount: number;
   /** A column may refer to one that itself refers to another. This is the most links that such a chain may have. */

@@ -121,7 +121,7 @@ export function valuesRepeat(times: number): Condition {
   };
 }
 
-/** Holds if `valuesRepeat` has found codes whose mean run has this length. */
+/** Holds if `valuesRepeat` has found codes whose mean run is at least this long. */
 export function codesRun(least: number): Condition {
   return ({ dictionary }) => {
     const codes = dictionary?.codes;

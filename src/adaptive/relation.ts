@@ -70,9 +70,9 @@ export interface Finding {
   readonly settings: readonly number[];
   /** The bits that the relation is likely to save for each value. */
   readonly savedBits: number;
-  /** If this is set, the columns are ranked, and any so many of them will do. */
+  /** If this is set, the columns are ranked best first, and the relation takes up to this many of them. */
   readonly anyOf?: number;
-  /** This is set if the one other column determines this one, as a key does in a joined table. */
+  /** This is set if the one other column is this one's source: a key that determines it, or text that it quotes. */
   readonly isByKey?: boolean;
 }
 

@@ -29,7 +29,10 @@ interface Task {
   readonly scale: number;
   readonly listSize: number;
   readonly candidates: readonly Candidate[];
-  /** These candidates did much worse than estimated on this array. Its children may still use them. */
+  /**
+   * These candidates are ruled out for this array, as when one missed its estimate or could not hold all of it. Its
+   * children may still use them.
+   */
   readonly barred: readonly Candidate[];
   readonly depth: number;
 }

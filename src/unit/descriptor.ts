@@ -28,7 +28,7 @@ export interface UnitDescriptor {
   /** The total size of the non-null values if they vary in width, and otherwise 0. */
   readonly valueBytes: number;
   readonly byteLength: number;
-  /** The footer repeats the unit's checksum, so that a valid unit at the wrong offset is noticed. */
+  /** The unit's checksum. It is kept in the footer so that a valid unit at the wrong offset is noticed. */
   readonly checksum: number;
   /**
    * The minimum and the maximum. Types without an order have none, except in a same-value unit, where both are its

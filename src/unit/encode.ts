@@ -79,7 +79,7 @@ function hasGrown(frame: Frame, settings: Settings, { validity, values }: Staged
 
 export interface UnitJob extends Surroundings {
   readonly settings: Settings;
-  /** The state of sampling, which carries what was learnt from one unit to the next. */
+  /** This is openGauss's sampling filter, by which a leaf's first unit decides which stages its later units try. */
   readonly sampling: Sampling;
   /** An adaptive unit is not written if its estimated size is above this. */
   readonly maxEstimate: number;
@@ -144,8 +144,8 @@ export function encodeRelated(
     const { links } = job.suggestion;
     const savedBytes = plainBytes - sizeOf(frame, settings);
     if (savedBytes < frame.plan.charge - plainCharge) return undefined;
-    // Reading this column alone will now fetch others too. So the real saving must reach a third of the estimated
-    // saving that was required for trying the relation.
+    // Reading this column will now fetch others too, so the real saving must reach a third of the policy's
+    // `leastSavedShare`.
     const leastSavedShare = (relationPolicyOf(settings)?.leastSavedShare ?? 0) / 3;
     if (savedBytes < leastSavedShare * plainBytes + RELATION_BYTES) return undefined;
     const hasCodes = type.width === VARIABLE_WIDTH && storesCodes(frame.plan);

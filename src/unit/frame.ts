@@ -39,7 +39,7 @@ export function storedChecksumOf(unit: Uint8Array): number {
   return new ByteReader(unit, 'the unit').u32();
 }
 
-/** Copies a unit into kernel memory, and checks its header and its checksum. */
+/** Brings a unit into kernel memory, and checks its header and its checksum. */
 export function readFrame(bytes: Uint8Array): Frame {
   const truncated = (): ColpressError =>
     new ColpressError('TRUNCATED', `the unit ends early, after ${bytes.length} bytes`);

@@ -31,7 +31,7 @@ export interface OpenUnit {
   readonly isSeekable: boolean;
   /** Decodes the non-null values from index `start` up to `end`. */
   values(start: number, end: number): Values;
-  /** Applies `mapping` to every non-null value. It is offered only if that is faster than decoding them first. */
+  /** Applies `mapping` to every non-null value, and avoids expanding dictionaries and runs where it can. */
   map?(mapping: Mapping): Values;
   /** Returns the non-null values as a dictionary, if they are stored as one. Its entries need not be distinct. */
   codes?(): Dictionary | undefined;

@@ -1,5 +1,5 @@
-// ALP-RD cuts full-precision floats in two. The high part, with the sign, the exponent and the first digits, takes few
-// distinct values and goes in a dictionary. The low part is noise, and is stored as it is.
+// ALP-RD cuts full-precision floats into two child arrays. The high part, with the sign, the exponent and the first
+// digits, takes few distinct values. The low part is noise.
 
 import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';

@@ -7,7 +7,7 @@ import { decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, roundDown } from '../encoding.js';
 
-/** bfloat16 and IEEE half precision each lack this many bits of a 4-byte float's mantissa. */
+/** The numbers of a 4-byte float's mantissa bits that bfloat16 lacks, and that IEEE half precision lacks. */
 const DROPPED_BITS: readonly number[] = [16, 13];
 const PROBED_ROWS = 4;
 /** A shorter row has too few values to reveal its divisor, or to be worth storing it. */

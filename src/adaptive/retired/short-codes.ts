@@ -1,5 +1,5 @@
-// Decodes codes that are ordered by frequency, and take one byte for the commonest and two for the rest. Files of
-// format version 2 use it for `words` at `fast`.
+// Decodes codes that are ordered by frequency, and take one byte for the commonest and two for the rest. Earlier
+// releases wrote it for `words` at `fast`.
 
 import { corrupt } from '../../common/errors.js';
 import { kernels } from '../../kernels/heap.js';

@@ -1,6 +1,6 @@
 // Computes counts, sums, extremes and means of a table from its compressed units. Adjacent row groups are joined into
-// stripes, which other threads can work on. Floats are added first within each stripe and then across the stripes. That
-// is done on one thread too, so that the result does not depend on the number of threads.
+// stripes, which other threads can work on. Floats are added first within each stripe and then across the stripes. The
+// same order is kept when there is only one thread, so that the result does not depend on the number of threads.
 
 import type { Table } from 'apache-arrow';
 import { checkKeys } from '../../common/arguments.js';

@@ -80,8 +80,8 @@ export interface RowGroup {
   readonly metadata: ReadonlyMap<string, string>;
   readonly chunks: readonly Chunk[];
   /**
-   * This is set if the units are converted as they are read, so that their bytes cannot simply be copied to another
-   * file.
+   * This is set if the units cannot be copied to another file, because they are converted as they are read, or hold a
+   * constant that is too long for a footer.
    */
   readonly isConverted?: boolean;
 }

@@ -8,7 +8,7 @@ import { type Footer, type RowGroup, type Unit, unitsOf, withReferred } from './
 import { integerOf } from './statistics.js';
 import { type Fact, type FileSchema, uniteSchemas } from './unite-schemas.js';
 
-/** The offsets of two files are this far apart, so that no merged read spans both. */
+/** At least this many unused offsets lie between two files, so that no merged read spans both. */
 const GAP_BYTES = 2 ** 20;
 /** The number of files is limited, because every footer is held in memory. */
 export const MAX_FILES = 100_000;

@@ -130,8 +130,8 @@ class Uniter {
     const family = familyOf(model.field.type);
     const stranger = filled.find(({ field }) => familyOf(field.type) !== family);
     if (stranger) throw this.conflict(path, model, stranger, [model, stranger].map(described));
-    // Two kinds of field without values still count: an empty struct names fields, and among text a cell such as `NA`
-    // is a word.
+    // A field with only nulls still affects the type in two cases: if it has children, and if it was inferred from
+    // text, where `NA` may be a real string.
     const hasSay = ({ field: { type }, file }: Member): boolean =>
       familyOf(type) === family && (filled.length === 0 || childFields(type).length > 0 || file.isInferred === true);
     const counting = new Set(filled);

@@ -24,7 +24,7 @@ function holdsStrings({ field }: Selected): boolean {
   return ownLeafType(field.type).width === VARIABLE_WIDTH;
 }
 
-/** Tells whether most of the column's rows are stored as a dictionary. A unit with only one value counts as one. */
+/** Tells whether most of the column's rows are stored as a dictionary. A same-value unit counts as a dictionary. */
 function* isStoredAsCodes({ groups }: Footer, selected: Selected): Steps<boolean> {
   if (!holdsStrings(selected)) return false;
   let presumed: boolean | undefined;

@@ -94,7 +94,7 @@ class Describer {
     if (unit.isStacked && unit.referred) return this.codingInStack(unit, unit.referred[0]);
     const names = [unit.leaf.path, ...namesReferredBy(unit)];
     const description = this.reader.withUnit(unit, (stored) => describeUnit(stored, names));
-    // A unit inside the footer is assumed to be compressed as well as the footer as a whole.
+    // An inline unit is assumed to have the same compression ratio as the whole footer.
     const compressedBytes = unit.inline ? Math.ceil(this.footerShare * unit.inline.length) : unit.byteLength;
     return { ...description, offset: unit.offset, compressedBytes };
   }

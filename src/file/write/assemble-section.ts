@@ -84,8 +84,8 @@ class Assembler {
   }
 
   /**
-   * Estimates the leaves' size when stored separately. One that has not been encoded counts as one of the smaller that
-   * have.
+   * Estimates the leaves' size when stored separately. A leaf that has not been encoded yet is given the lower quartile
+   * of the known sizes.
    */
   private sizeApart(leaves: readonly number[]): number {
     const known = leaves.map((leaf) => this.encoded[leaf]).filter(Boolean);

@@ -27,8 +27,8 @@ const LEAST_TINY_UNITS = 32;
  */
 const MAX_INLINE_BYTES = 2 ** 15;
 /**
- * Compressing a shorter footer is not worth the time to decode it. Nor is one that is a smaller share of its file,
- * unless that saves a request.
+ * A footer is worth the time to decompress only if it has this size, and this share of the data's size. The share is
+ * waived for a long footer, since compressing that may save a request.
  */
 const LEAST_PACKED_BYTES = 512;
 const LEAST_PACKED_SHARE = 1 / 200;
@@ -105,7 +105,10 @@ export class FooterWriter {
     return sealFooter(this.packed(contents) ?? concatBytes([Uint8Array.of(0), contents]));
   }
 
-  /** The footer is compressed at the level of the units, or at `small` if it is larger than they are. */
+  /**
+   * Picks the highest adaptive level among the units, or else `fast`. A long footer drops from `smallest` to `small`,
+   * and one that is larger than the units gets at least `small`.
+   */
   private levelFor(byteLength: number): AdaptiveLevel {
     const { levels } = this;
     if (levels.has('smallest') && byteLength <= MAX_MODELLED_BYTES) return 'smallest';

@@ -25,7 +25,7 @@ export interface LeafJob extends UnitBudget {
   readonly leaf: Leaf;
   readonly lists: EnclosingLists;
   readonly settings: Settings;
-  /** The state of sampling is shared by all jobs for one leaf of the schema. */
+  /** All jobs for one leaf of the schema share openGauss's sampling filter. */
   readonly sampling: Sampling;
   readonly entryBounds?: Bounds;
   /** The relations to try, each with the leaves that it refers to. */

@@ -28,8 +28,8 @@ const SECTION_BYTES_PER_COLUMN = 256 * 2 ** 10;
 const MAX_SECTION_BYTES = 2 ** 30;
 
 /**
- * A replaced dictionary may end a row group, which preserves its codes, this many times. After that, dictionaries are
- * merged.
+ * When a batch replaces a dictionary, the row group ends there, which preserves the codes. After this many times,
+ * dictionaries are merged instead.
  */
 const MAX_KEPT_REPLACEMENTS = 3;
 
