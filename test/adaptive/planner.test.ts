@@ -289,3 +289,11 @@ describe('an estimate or a limit does not hide the best plan', () => {
     expect(sizeAt('small', makeVector(prices))).toBeLessThan(400);
   });
 });
+
+test.each([1, 2, 3])('fast gives a dictionary to long decimals whose repeats a sample hides (seed %i)', (seed) => {
+  const random = seeded(seed);
+  const pool = range(8000).map(() => Math.round(random() * 1e10) / 1e9);
+  const values = Float64Array.from({ length: 11_000 }, () => pool[random() < 0.3 ? 0 : Math.floor(random() * 8000)]);
+  const [unit] = inspect(compressColumn(makeVector(values), { level: 'fast' })).columns[0].units;
+  expect(unit.tree).toMatch(/^dictionary/);
+});

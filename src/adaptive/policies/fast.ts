@@ -39,13 +39,15 @@ const phrases = candidate(
   { bytes: 'narrowIntegers' },
   when(is.hasValues(256), is.stillCosts(1), is.hasPhrases(0.4)),
 );
+// A code takes about 14 bits, so a value of twice that size pays for its code if it occurs twice.
+const repeatsPay = is.anyOf(is.valuesRepeat(2.5), is.allOf(is.stillCosts(28), is.valuesRepeat(2)));
 const numberDictionaries = (order: DictionaryOrder, entries: Kind): Candidate[] => [
   candidate(use.dictionaryEncoder(order), { codes: 'dense', entries }, when(is.valuesRepeat(1.7))),
   byFrequency(entries),
   candidate(
     use.dictionaryEncoder(order),
     { codes: 'dense', entries },
-    { ...when(is.stillCosts(12), is.valuesRepeat(2.5)), needsWhole: true },
+    { ...when(is.stillCosts(12), repeatsPay), needsWhole: true },
   ),
 ];
 const dictionary = candidate(
