@@ -75,10 +75,6 @@ function without(bytes, names) {
   return module.emitBinary();
 }
 
-// Without the exports for compressing, and its table, five sixths of zstd is unreachable.
-const zstdDecoder = without(readFileSync(zstdPath), ['e', 'h', 'i']);
-writeFileSync(`${GENERATED}/zstd-decoder.ts`, NOTICE + embed('ZSTD_DECODER_BASE64', zstdDecoder));
-
 // Only writing a file asks for all the kernels. So the smaller module has each one that any other export names.
 const { outputFiles } = await build({
   stdin: {

@@ -1,13 +1,11 @@
-// zstd's WebAssembly for browsers. A bundler drops the encoder, most of a page's bytes, unless something asks for it.
+// zstd's encoder for browsers. It is most of a page's bytes, so a bundler drops it unless something asks for it.
 import { embeddedModule } from '../kernels/embedded.js';
 import { ZSTD_BASE64 } from '../kernels/generated/zstd.js';
-import { ZSTD_DECODER_BASE64 } from '../kernels/generated/zstd-decoder.js';
 
-const decoder = embeddedModule(ZSTD_DECODER_BASE64);
-let whole: typeof decoder | undefined;
+let included: (() => WebAssembly.Module) | undefined;
 
-export const zstdModule = (): WebAssembly.Module => (whole ?? decoder)();
+export const zstdModule = (): WebAssembly.Module => (included as () => WebAssembly.Module)();
 
 export function includeZstdEncoder(): void {
-  whole ??= embeddedModule(ZSTD_BASE64);
+  included ??= embeddedModule(ZSTD_BASE64);
 }

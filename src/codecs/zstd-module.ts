@@ -1,4 +1,4 @@
-// zstd's WebAssembly. The browser build takes zstd-module-lean.ts in place of this file.
+// The WebAssembly of zstd's encoder. The browser build takes zstd-module-lean.ts in place of this file.
 import { embeddedModule } from '../kernels/embedded.js';
 import { ZSTD_BASE64 } from '../kernels/generated/zstd.js';
 

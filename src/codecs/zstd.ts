@@ -1,9 +1,9 @@
-// The reference zstd, as compiled to WebAssembly by @foxglove/wasm-zstd. That package loads
-// asynchronously from a file, so the build embeds its module and this file instantiates it.
+// zstd. Our own kernels decode it. The encoder is the reference one, as compiled to WebAssembly by @foxglove/wasm-zstd.
+// That package loads asynchronously from a file, so the build embeds its module and this file instantiates it.
 
 import { ColpressError, corrupt } from '../common/errors.js';
 import { RETAINED_MEMORY_BYTES, WASM_PAGE_BYTES } from '../kernels/embedded.js';
-import { copyIn, type Span, view } from '../kernels/heap.js';
+import { allocate, copyIn, kernels, type Span, span, view } from '../kernels/heap.js';
 import type { SpanCodec } from './codec.js';
 import { zstdModule } from './zstd-module.js';
 
@@ -13,11 +13,7 @@ interface Zstd {
   free(pointer: number): void;
   compressBound(byteLength: number): number;
   compress(output: number, capacity: number, input: number, byteLength: number, level: number): number;
-  decompress(output: number, capacity: number, input: number, byteLength: number): number;
 }
-
-/** zstd's own code for a failed allocation. */
-const OUT_OF_MEMORY = -64;
 
 let instance: Zstd | undefined;
 
@@ -34,28 +30,24 @@ function instantiate(): Zstd {
   const copy = (target: number, source: number, byteLength: number): void => {
     new Uint8Array(zstd.memory.buffer).copyWithin(target, source, source + byteLength);
   };
-  const { c, d, f, g, h, i, j } = new WebAssembly.Instance(zstdModule(), { a: { a: resizeHeap, b: copy } }).exports;
-  const zstd = { memory: c, malloc: f, free: g, compressBound: h, compress: i, decompress: j } as Zstd;
+  const { c, d, f, g, h, i } = new WebAssembly.Instance(zstdModule(), { a: { a: resizeHeap, b: copy } }).exports;
+  const zstd = { memory: c, malloc: f, free: g, compressBound: h, compress: i } as Zstd;
   (d as () => void)();
   return zstd;
 }
 
-/** Moves the input into zstd's memory, and what `run` wrote back out. */
-function transform(
-  input: Span,
-  capacityFor: (zstd: Zstd) => number,
-  run: (zstd: Zstd, output: number, capacity: number, input: number) => number,
-): Span {
+/** Moves the input into the encoder's memory, and the frame back out. */
+function compress(input: Span, level: number): Span {
   instance ??= instantiate();
   const zstd = instance;
-  const capacity = capacityFor(zstd);
-  const buffer = zstd.malloc(input.byteLength + capacity + 1);
+  const capacity = zstd.compressBound(input.byteLength);
+  const buffer = zstd.malloc(input.byteLength + capacity);
   try {
     if (buffer !== 0) new Uint8Array(zstd.memory.buffer).set(view(input), buffer);
     const output = buffer + input.byteLength;
-    const size = buffer === 0 ? OUT_OF_MEMORY : run(zstd, output, capacity, buffer);
-    if (size === OUT_OF_MEMORY) throw new ColpressError('LIMIT', 'zstd ran out of memory');
-    if (size < 0) throw corrupt('the zstd frame is malformed, or holds more than expected');
+    const size = buffer === 0 ? -1 : zstd.compress(output, capacity, buffer, input.byteLength, level);
+    // The output has room for the worst case, so only an allocation can fail.
+    if (size < 0) throw new ColpressError('LIMIT', 'zstd ran out of memory');
     return copyIn(new Uint8Array(zstd.memory.buffer, output, size));
   } finally {
     zstd.free(buffer);
@@ -69,22 +61,13 @@ export const zstdCodec = {
   // A block of 4 bytes can stand for 128 KiB.
   maxExpansion: 32_768,
 
-  compress(input: Span, level: number): Span {
-    // In a browser, an earlier call may have started the decoder alone.
-    if (!instance?.compress) instance = undefined;
-    return transform(
-      input,
-      (zstd) => zstd.compressBound(input.byteLength),
-      (zstd, output, capacity, source) => zstd.compress(output, capacity, source, input.byteLength, level),
-    );
-  },
+  compress,
 
   decompress(input: Span, capacity: number): Span {
     if (input.byteLength === 0) throw corrupt('the zstd frame is empty');
-    return transform(
-      input,
-      () => capacity,
-      (zstd, output, _, source) => zstd.decompress(output, capacity, source, input.byteLength),
-    );
+    const output = allocate(capacity);
+    const size = kernels().zstdDecode(input.pointer, input.byteLength, output, capacity);
+    if (size < 0) throw corrupt('the zstd frame is malformed, or holds more than expected');
+    return span(output, size);
   },
 } satisfies SpanCodec;

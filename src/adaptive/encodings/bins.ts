@@ -15,8 +15,10 @@ import { sortedSample } from '../sampling.js';
 const FIELDS = 3;
 const MAX_BINS = 1023;
 const MAX_TABLE_BITS = 12;
-/** A table of this size fits the processor's L1 cache. A larger one is used only for very many bins. */
-const CACHED_TABLE_BITS = 11;
+/** A larger table takes longer to build and saves next to nothing, so it is used only for very many bins. */
+const USUAL_TABLE_BITS = 10;
+/** For the same reason a table has at most one slot for about this many values. */
+const VALUES_PER_SLOT = 32;
 /** Describing one bin costs about this many bits. */
 const BIN_BITS = 28;
 /** On a sample a bin costs less, but never so little that noise would look like structure. */
@@ -119,7 +121,7 @@ function encode({ values, range }: Input): Body {
 
   const field = (bin: number, index: number): number => readU32(merged.pointer, FIELDS * bin + index) | 0;
   const counts = Array.from({ length: merged.count }, (_, bin) => field(bin, 0));
-  const bitsForValues = Math.min(CACHED_TABLE_BITS, Math.ceil(Math.log2(count)) - 4);
+  const bitsForValues = Math.min(USUAL_TABLE_BITS, Math.ceil(Math.log2(count / VALUES_PER_SLOT)));
   const tableBits = Math.max(Math.ceil(Math.log2(4 * merged.count)), bitsForValues);
   const bins = weightsFor(counts, 2 ** tableBits).map((weight, bin) => ({
     weight,

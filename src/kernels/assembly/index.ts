@@ -39,6 +39,8 @@ export { lz4EncodeFast } from './codecs/lz4-fast';
 export { lz4EncodeHigh } from './codecs/lz4-high';
 export * from './codecs/lzf';
 export * from './codecs/pglz';
+export * from './codecs/snappy';
+export { zstdDecode } from './codecs/zstd/frames';
 export * from './digits';
 export {
   floatExtremes,
@@ -50,6 +52,7 @@ export {
 } from './extremes';
 export * from './fill';
 export * from './gather';
+export * from './groups';
 export * from './opengauss/delta2';
 export * from './opengauss/numeric';
 export * from './opengauss/rle';
@@ -57,6 +60,7 @@ export * from './opengauss/varlena';
 export * from './opengauss/xor';
 export * from './pages';
 export * from './parquet';
+export * from './patterns';
 export { listRows, locateRows, matchBytes, matchNumbers } from './selection';
 export { numberStrings } from './string-dictionary';
 export * from './validity';
@@ -67,6 +71,3 @@ export * from './xxhash';
 export function heapBase(): usize {
   return __heap_base;
 }
-export * from './codecs/snappy';
-export * from './groups';
-export * from './patterns';

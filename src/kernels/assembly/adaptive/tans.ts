@@ -89,13 +89,13 @@ const OFFSET_MASK = DECODERS + 4;
 /** The first of the next states, and the mask of the bits that choose among those, as u16s. */
 const NEXT_STATE = DECODERS + 8;
 const STATE_MASK = DECODERS + 10;
-/** How many bits choose the next state, and how many those and the offset take together, as bytes. */
-const STATE_BITS = DECODERS + 12;
+/** Where the offset begins in a peek, and how many bits the next state and the offset take together, as bytes. */
+const OFFSET_SHIFT = DECODERS + 12;
 const ALL_BITS = DECODERS + 13;
-/** One unaligned load is sure to give this many bits. */
-const PEEKED_BITS: usize = 57;
+/** A peek is sure to give this many bits. */
+const PEEKED_BITS: usize = 57 - DECODER_SHIFT;
 
-/** Returns the most bits that a value can take. */
+/** Returns the width of the widest offsets. */
 function buildDecoders(bins: usize, binCount: usize, tableBits: u32): usize {
   const size = u32(1) << tableBits;
   spread(bins, binCount, tableBits);
@@ -114,16 +114,18 @@ function buildDecoders(bins: usize, binCount: usize, tableBits: u32): usize {
     store<u32>(state, load<u32>(bins + bin * BIN_BYTES, 4), LOWEST);
     store<u32>(state, u32((u64(1) << offsetBits) - 1), OFFSET_MASK);
     store<u16>(state, ((rank << stateBits) - size) << DECODER_SHIFT, NEXT_STATE);
-    store<u16>(state, (u32(1) << stateBits) - 1, STATE_MASK);
-    store<u8>(state, stateBits, STATE_BITS);
+    store<u16>(state, ((u32(1) << stateBits) - 1) << DECODER_SHIFT, STATE_MASK);
+    store<u8>(state, stateBits + DECODER_SHIFT, OFFSET_SHIFT);
     store<u8>(state, stateBits + offsetBits, ALL_BITS);
   }
-  return tableBits + widestOffset;
+  return widestOffset;
 }
 
+/** The bits from `position` on, shifted up by DECODER_SHIFT. A mask alone then makes them the place of a decoder. */
 // @inline
 function peek(input: usize, position: usize): u64 {
-  return load<u64>(input + (position >> 3)) >> u64(position & 7);
+  const start = i32(position - DECODER_SHIFT);
+  return load<u64>(input + usize(start >> 3)) >> u64(start & 7);
 }
 
 /**
@@ -131,22 +133,44 @@ function peek(input: usize, position: usize): u64 {
  * The states stay in memory, since there are too few registers for them and their decoders.
  */
 // @inline
-function decodeOne(turn: usize, bits: u64, output: usize): usize {
+function decodeOne(turn: usize, bits: u64, hasOffsets: bool, output: usize): usize {
   const state = usize(element<u32>(STATES, turn));
-  const choice = (usize(bits) & load<u16>(state, STATE_MASK)) << DECODER_SHIFT;
-  setElement<u32>(STATES, turn, usize(load<u16>(state, NEXT_STATE)) + choice);
-  const offset = u32(bits >> u64(load<u8>(state, STATE_BITS))) & load<u32>(state, OFFSET_MASK);
+  setElement<u32>(STATES, turn, usize(load<u16>(state, NEXT_STATE)) + (usize(bits) & load<u16>(state, STATE_MASK)));
+  const offset = hasOffsets ? u32(bits >> u64(load<u8>(state, OFFSET_SHIFT))) & load<u32>(state, OFFSET_MASK) : 0;
   setElement<u32>(output, turn, load<u32>(state, LOWEST) + offset);
   return usize(load<u8>(state, ALL_BITS));
 }
 
-/** Returns the position after the two values. `areShort` says that one peek has the bits of both. */
+/**
+ * Decodes `count` values, a multiple of four, and returns the position after them. It stops once that is past
+ * `bitLength`. One peek must have the bits of `valuesPerPeek` values. The callers give constants for the last two
+ * arguments, so that each gets a loop without branches.
+ */
 // @inline
-function decodeTwo(turn: usize, input: usize, position: usize, areShort: bool, output: usize): usize {
-  const bits = peek(input, position);
-  const firstBits = decodeOne(turn, bits, output);
-  position += firstBits;
-  return position + decodeOne(turn + 1, areShort ? bits >> u64(firstBits) : peek(input, position), output);
+function decodeFours(
+  input: usize,
+  position: usize,
+  bitLength: usize,
+  output: usize,
+  count: usize,
+  valuesPerPeek: usize,
+  hasOffsets: bool,
+): usize {
+  for (const end = output + (count << 2); output < end; output += 16) {
+    if (position > bitLength) break;
+    let bits = peek(input, position);
+    let usedBits = decodeOne(0, bits, hasOffsets, output);
+    position += usedBits;
+    bits = valuesPerPeek > 1 ? bits >> u64(usedBits) : peek(input, position);
+    usedBits = decodeOne(1, bits, hasOffsets, output);
+    position += usedBits;
+    bits = valuesPerPeek > 2 ? bits >> u64(usedBits) : peek(input, position);
+    usedBits = decodeOne(2, bits, hasOffsets, output);
+    position += usedBits;
+    bits = valuesPerPeek > 1 ? bits >> u64(usedBits) : peek(input, position);
+    position += decodeOne(3, bits, hasOffsets, output);
+  }
+  return position;
 }
 
 /** The caller has checked that the weights fill a table of at most 12 bits, and that no offset has over 32 bits. */
@@ -159,22 +183,22 @@ export function tansDecode(
   output: usize,
   count: usize,
 ): i32 {
-  const areShort = buildDecoders(bins, binCount, tableBits) * 2 <= PEEKED_BITS;
+  const widestOffset = buildDecoders(bins, binCount, tableBits);
   const bitLength = byteLength << 3;
   if (byteLength === 0 || load<u8>(input) === 0) return FAILED;
   let position = usize(ctz(u32(load<u8>(input)))) + 1;
-  const states = peek(input, position);
+  const states = peek(input, position) >> DECODER_SHIFT;
   position += 4 * tableBits;
   const stateMask = (usize(1) << tableBits) - 1;
   for (let turn: usize = 0; turn < 4; turn++)
     setElement<u32>(STATES, turn, (usize(states >> (turn * tableBits)) & stateMask) << DECODER_SHIFT);
-  for (const end = output + ((count & ~3) << 2); output < end; output += 16) {
-    if (position > bitLength) return FAILED;
-    if (areShort) position = decodeTwo(2, input, decodeTwo(0, input, position, true, output), true, output);
-    else position = decodeTwo(2, input, decodeTwo(0, input, position, false, output), false, output);
-  }
+  const mostBits = tableBits + widestOffset;
+  const fours = count & ~3;
+  if (widestOffset === 0) position = decodeFours(input, position, bitLength, output, fours, 4, false);
+  else if (mostBits * 2 <= PEEKED_BITS) position = decodeFours(input, position, bitLength, output, fours, 2, true);
+  else position = decodeFours(input, position, bitLength, output, fours, 1, true);
   for (let turn: usize = 0; turn < (count & 3) && position <= bitLength; turn++)
-    position += decodeOne(turn, peek(input, position), output);
+    position += decodeOne(turn, peek(input, position), true, output + (fours << 2));
   // The encoder began with every state at 0.
   return position === bitLength && !v128.any_true(v128.load(STATES)) ? 0 : FAILED;
 }
