@@ -3,14 +3,14 @@
 import { ByteReader } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { type Dictionary, gather } from '../kernels/dictionaries.js';
-import { allocateZeroed, checked, expectSize, kernels, view } from '../kernels/heap.js';
-import { allocateOffsets, fixedValues, sliceValues, type Values } from '../kernels/values.js';
+import { checked, expectSize, kernels, scoped, view } from '../kernels/heap.js';
+import { allocateOffsets, noValues, sliceValues, type Values } from '../kernels/values.js';
 import type { Mapping, Node } from './encoding.js';
 
 export function decodeRows(node: Node, start: number, end: number): Values {
   const { encoding, count, width } = node;
   if (start > end || end > count) throw corrupt('an encoding asks for more values than its child has');
-  if (start === end) return { ...fixedValues(allocateZeroed(0), 0, width), offsets: allocateZeroed(4) };
+  if (start === end) return noValues(width);
   const isWhole = end - start === count;
   if (!isWhole && encoding.isSequential) return sliceValues(decodeAll(node), start, end);
   const values = encoding.decode(node, start, end);
@@ -20,6 +20,15 @@ export function decodeRows(node: Node, start: number, end: number): Values {
 
 export function decodeAll(node: Node): Values {
   return decodeRows(node, 0, node.count);
+}
+
+/** Adds the node's rows from `start` on to `values`, in place. Both must have the same width, of 4 or 8 bytes. */
+export function addRows(node: Node, start: number, values: Values): void {
+  const { pointer, count, width } = values;
+  scoped(() => {
+    if (node.encoding.addTo?.(node, start, values)) return;
+    kernels().addInPlace(pointer, decodeRows(node, start, start + count).pointer, count, width);
+  });
 }
 
 /** Applies `mapping` to every row. Dictionaries and runs apply it only to their distinct values. */

@@ -49,6 +49,8 @@ export interface Encoding extends Layout {
    * bytes.
    */
   decode(node: Node, start: number, end: number): Values;
+  /** Adds its rows from `start` on to `values`, if it can do that without decoding each of them. Returns whether it did. */
+  addTo?(node: Node, start: number, values: Values): boolean;
   /** Applies `mapping` to all rows, if that can be done without decoding each of them. */
   map?(node: Node, mapping: Mapping): Values;
   /** Returns all rows as codes and entries, if they are stored as a dictionary. The entries need not be distinct. */
@@ -81,9 +83,13 @@ export function roundDown(value: number, step: number): number {
   return value - (value % step);
 }
 
-/** Makes shapes for children that are distinguished only by their numbers. */
-export function numberedShapes(role: string, shapes: readonly Shape[]): Record<string, Shape> {
-  const numbered: Record<string, Shape> = {};
-  for (let index = 0; index < shapes.length; index++) numbered[`${role}${index + 1}`] = shapes[index];
-  return numbered;
+/** Adds shapes for children that are distinguished only by their numbers to those of the children before them. */
+export function numberedShapes(
+  role: string,
+  shapes: readonly Shape[],
+  children: Record<string, Shape> = {},
+  firstNumber: number = 1,
+): Record<string, Shape> {
+  for (let index = 0; index < shapes.length; index++) children[`${role}${firstNumber + index}`] = shapes[index];
+  return children;
 }

@@ -50,8 +50,8 @@ interface TreeSource {
 const NONE: readonly never[] = [];
 
 function readParameters(reader: ByteReader, limits: readonly number[]): number[] {
-  const parameters = limits.slice();
-  for (let index = 0; index < limits.length; index++) parameters[index] = reader.varint(limits[index]);
+  const parameters: number[] = [];
+  for (let index = 0; index < limits.length; index++) parameters.push(reader.varint(limits[index]));
   return parameters;
 }
 

@@ -189,6 +189,8 @@ export class ByteReader {
 
   signedVarint(): number {
     const folded = this.varint();
+    // The remainder of a number that may be a double is slow, so small ones are unfolded with shifts.
+    if (folded < 2 ** 31) return (folded >>> 1) ^ -(folded & 1);
     return folded % 2 === 1 ? -(folded + 1) / 2 : folded / 2;
   }
 

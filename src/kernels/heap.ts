@@ -132,6 +132,10 @@ export function readI64(pointer: number, index: number = 0): bigint {
   return numbers.getBigInt64(pointer + 8 * index, true);
 }
 
+export function readF64(pointer: number, index: number = 0): number {
+  return numbers.getFloat64(pointer + 8 * index, true);
+}
+
 export function copyIn(bytes: Uint8Array): Span {
   const pointer = allocate(bytes.length);
   memory.set(bytes, pointer);
@@ -143,6 +147,17 @@ export function copyInWords(words: readonly number[]): number {
   const pointer = allocate(4 * words.length);
   viewOfInt32s(pointer, words.length).set(words);
   return pointer;
+}
+
+/** Points to two u32s for each span: where it begins and where it ends. */
+export function copyInBounds(spans: readonly Span[]): number {
+  const bounds = allocate(8 * spans.length);
+  for (let index = 0; index < spans.length; index++) {
+    const { pointer, byteLength } = spans[index];
+    writeU32(bounds, 2 * index, pointer);
+    writeU32(bounds, 2 * index + 1, pointer + byteLength);
+  }
+  return bounds;
 }
 
 /** Like `copyIn`, but a `view` of a whole allocation stays where it is. */

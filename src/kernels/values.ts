@@ -2,7 +2,7 @@
 import { bytesOf } from '../common/bytes.js';
 import { invalid } from '../common/errors.js';
 import { VARIABLE_WIDTH } from '../common/leaf.js';
-import { allocate, copyIn, kernels, readI64, readU32, type Span, span } from './heap.js';
+import { allocate, allocateZeroed, copyIn, kernels, readI64, readU32, type Span, span } from './heap.js';
 
 export interface Values extends Span {
   readonly count: number;
@@ -12,12 +12,25 @@ export interface Values extends Span {
   readonly offsets: number;
 }
 
+/**
+ * All sizes in kernel memory fit 31 bits, and `| 0` tells the engine so. Otherwise one number that it holds as a double
+ * would make it box that field in every later array.
+ */
+function valuesOf(pointer: number, byteLength: number, count: number, width: number, offsets: number): Values {
+  return { pointer: pointer | 0, byteLength: byteLength | 0, count: count | 0, width: width | 0, offsets: offsets | 0 };
+}
+
 export function fixedValues(pointer: number, count: number, width: number): Values {
-  return { pointer, byteLength: count * width, count, width, offsets: 0 };
+  return valuesOf(pointer, count * width, count, width, 0);
 }
 
 export function allocateValues(count: number, width: number): Values {
   return fixedValues(allocate(count * width), count, width);
+}
+
+/** An array of any width that has no values. */
+export function noValues(width: number): Values {
+  return valuesOf(allocate(0), 0, 0, width, allocateZeroed(4));
 }
 
 /** Copies fixed-width values into kernel memory. By default each element of the array is one value. */
@@ -29,7 +42,7 @@ export function copyInValues(
 }
 
 export function stringValues(pointer: number, byteLength: number, count: number, offsets: number): Values {
-  return { pointer, byteLength, count, width: VARIABLE_WIDTH, offsets };
+  return valuesOf(pointer, byteLength, count, VARIABLE_WIDTH, offsets);
 }
 
 export function allocateOffsets(count: number): number {

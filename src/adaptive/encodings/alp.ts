@@ -3,7 +3,7 @@
 import { kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
 import { bestTrial, MAX_EXPONENT, POWERS_OF_TEN, toDecimals } from '../decimals.js';
-import { decodeRows } from '../decode.js';
+import { addRows, decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
 
@@ -36,8 +36,7 @@ export const alp: Encoding = {
         output.pointer,
       ),
     );
-    if (corrections)
-      kernels().addInPlace(output.pointer, decodeRows(corrections, start, end).pointer, output.count, width);
+    if (corrections) addRows(corrections, start, output);
     return output;
   },
 };

@@ -80,10 +80,8 @@ export const hex: Encoding = {
   fits: isVariable,
 
   limits: () => [1, MAX_LENGTH / 2],
-  children: ({ count }, [, fieldCount]) => ({
-    lengths: fixedShape(count, 4),
-    ...numberedShapes('field', Array(fieldCount).fill(fixedShape(count, 4))),
-  }),
+  children: ({ count }, [, fieldCount]) =>
+    numberedShapes('field', Array(fieldCount).fill(fixedShape(count, 4)), { lengths: fixedShape(count, 4) }),
 
   decode({ children: [lengths, ...stored], parameters: [isUpperCase], body, byteLength }, start, end) {
     const fields = fieldsOf(view(body));

@@ -2,9 +2,9 @@
 // sensor. Corrections to the bits make any value exact.
 
 import { bytesOf } from '../../common/bytes.js';
-import { copyOut, kernels, scoped, span } from '../../kernels/heap.js';
+import { kernels, readF64, scoped } from '../../kernels/heap.js';
 import { allocateValues, type Values } from '../../kernels/values.js';
-import { bodyOfSize, decodeRows } from '../decode.js';
+import { addRows, bodyOfSize, decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, isWord } from '../encoding.js';
 import { findLattice, type Lattice } from '../lattices.js';
@@ -25,13 +25,13 @@ export const lattice: Encoding = {
   decode(node, start, end) {
     const { children, width } = node;
     const [indexes, corrections] = children;
-    const [offset, step] = new Float64Array(copyOut(span(bodyOfSize(node, BODY_BYTES), BODY_BYTES)).buffer);
+    const body = bodyOfSize(node, BODY_BYTES);
+    const offset = readF64(body);
+    const step = readF64(body, 1);
     const output = allocateValues(end - start, width);
     const { pointer, count } = output;
-    scoped(() => {
-      kernels().latticeDecode(decodeRows(indexes, start, end).pointer, count, width, offset, step, pointer);
-      if (corrections) kernels().addInPlace(pointer, decodeRows(corrections, start, end).pointer, count, width);
-    });
+    scoped(() => kernels().latticeDecode(decodeRows(indexes, start, end).pointer, count, width, offset, step, pointer));
+    if (corrections) addRows(corrections, start, output);
     return output;
   },
 };

@@ -15,7 +15,9 @@ function countAt(position: number, count: number, listSize: number): number {
 }
 
 function eachPosition<Result>(listSize: number, work: (position: number) => Result): Result[] {
-  return Array.from({ length: listSize }, (_, position) => work(position));
+  const results: Result[] = [];
+  for (let position = 0; position < listSize; position++) results.push(work(position));
+  return results;
 }
 
 export const positions: Encoding = {

@@ -2,11 +2,11 @@
 
 import { sum } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
-import { checked, copyInWords, kernels, view } from '../../kernels/heap.js';
+import { checked, copyInBounds, copyInWords, kernels, view } from '../../kernels/heap.js';
 import { allocateValues, fixedValues, type Values } from '../../kernels/values.js';
 import { decodeAll } from '../decode.js';
 import type { Encoder } from '../encoder.js';
-import { type Encoding, fixedShape } from '../encoding.js';
+import { type Encoding, fixedShape, numberedShapes } from '../encoding.js';
 import { sortedNumbers } from '../sampling.js';
 
 const BLOCK_VALUES = 32;
@@ -36,7 +36,7 @@ function thresholdsFor(scores: Int32Array): number[] | undefined {
 }
 
 function moveBlocks(values: Values, regimes: Values, arrays: readonly Values[], into: 'values' | 'arrays'): void {
-  const cursors = copyInWords(arrays.flatMap(({ pointer, byteLength }) => [pointer, pointer + byteLength]));
+  const cursors = copyInBounds(arrays);
   const isJoining = Number(into === 'values');
   const result = kernels().moveBlocks(values.pointer, regimes.pointer, regimes.count, cursors, REGIME_COUNT, isJoining);
   checked(result, 'the list of regimes');
@@ -52,17 +52,13 @@ export const regimes: Encoding = {
   fits: (width) => width === 4,
   isSequential: true,
 
-  limits: ({ count }) => Array(REGIME_COUNT).fill(count / BLOCK_VALUES),
+  limits: ({ count }) => Array(REGIME_COUNT).fill(Math.floor(count / BLOCK_VALUES)),
   children({ count }, blockCounts) {
     const blockCount = Math.floor(count / BLOCK_VALUES);
     if (sum(blockCounts, (blocks) => blocks) !== blockCount) throw corrupt('the regimes do not cover their rows');
-    return {
-      labels: fixedShape(blockCount, 4),
-      tail: fixedShape(count % BLOCK_VALUES, 4),
-      ...Object.fromEntries(
-        blockCounts.map((blocks, regime) => [`regime${regime}`, fixedShape(blocks * BLOCK_VALUES, 4)]),
-      ),
-    };
+    const regimeShapes = blockCounts.map((blocks) => fixedShape(blocks * BLOCK_VALUES, 4));
+    const firstShapes = { labels: fixedShape(blockCount, 4), tail: fixedShape(count % BLOCK_VALUES, 4) };
+    return numberedShapes('regime', regimeShapes, firstShapes, 0);
   },
 
   decode({ children, count }) {

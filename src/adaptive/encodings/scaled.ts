@@ -3,7 +3,7 @@
 
 import { allocateZeroed, kernels, scoped } from '../../kernels/heap.js';
 import { allocateValues, sliceValues, type Values } from '../../kernels/values.js';
-import { decodeRows } from '../decode.js';
+import { addRows, decodeRows } from '../decode.js';
 import type { Encoder } from '../encoder.js';
 import { type Encoding, fixedShape, roundDown } from '../encoding.js';
 
@@ -39,7 +39,7 @@ export const scaled: Encoding = {
       ),
     );
     const output = sliceValues(rows, start - first, rows.count);
-    if (corrections) kernels().addInPlace(output.pointer, decodeRows(corrections, start, end).pointer, output.count, 4);
+    if (corrections) addRows(corrections, start, output);
     return output;
   },
 };

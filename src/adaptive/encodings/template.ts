@@ -4,7 +4,17 @@
 import { type ByteReader, ByteWriter } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
 import { checkCodes, talliesOf } from '../../kernels/dictionaries.js';
-import { allocate, checked, copyInWords, kernels, readU32, type Span, scoped, span } from '../../kernels/heap.js';
+import {
+  allocate,
+  checked,
+  copyInWords,
+  kernels,
+  readU32,
+  type Span,
+  scoped,
+  span,
+  writeU32,
+} from '../../kernels/heap.js';
 import { allocateOffsets, sliceValues, stringValues, type Values } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { bodyReader, decodeRows } from '../decode.js';
@@ -17,7 +27,9 @@ const SAMPLE: SampleShape = [8, 48];
 /** At most this share of the rows may introduce a new template. */
 const MAX_TEMPLATE_SHARE = 0.15;
 const LEAST_NUMBERS_PER_ROW = 0.5;
+/** The kernel's descriptions of a field and of a step take this many u32s. */
 const FIELD_WORDS = 3;
+const STEP_WORDS = 4;
 
 interface StoredTemplate {
   readonly literals: readonly Span[];
@@ -49,7 +61,9 @@ function readTemplates(node: Node): StoredTemplate[] {
   };
   const templates = reader.list(() => {
     const fields = reader.list(() => reader.varint(fieldCount - 1));
-    return { fields, literals: Array.from({ length: fields.length + 1 }, readLiteral) };
+    const literals = fields.map(readLiteral);
+    literals.push(readLiteral());
+    return { fields, literals };
   });
   if (templates.length > MAX_TEMPLATES) throw corrupt('there are too many templates');
   return templates;
@@ -66,15 +80,23 @@ function countsOfFields(codes: Values, templates: readonly StoredTemplate[], fie
 
 /** Lays out the templates and fields for the kernel, and returns a pointer to the first step of each template. */
 function loadSteps(templates: readonly StoredTemplate[], fields: readonly Values[]): number {
-  const cursors = copyInWords(fields.flatMap(({ offsets, count, pointer }) => [offsets, offsets + 4 * count, pointer]));
-  const stepsOf = ({ literals, fields: numbers }: StoredTemplate): number[] =>
-    literals.flatMap(({ pointer, byteLength }, index) => [
-      pointer,
-      byteLength,
-      index < numbers.length ? cursors + 4 * FIELD_WORDS * numbers[index] : 0,
-      0,
-    ]);
-  return copyInWords(templates.map((own) => copyInWords(stepsOf(own))));
+  const cursors = allocate(4 * FIELD_WORDS * fields.length);
+  const cursorOf = (field: number): number => cursors + 4 * FIELD_WORDS * field;
+  for (const [field, { offsets, count, pointer }] of fields.entries()) {
+    writeU32(cursorOf(field), 0, offsets);
+    writeU32(cursorOf(field), 1, offsets + 4 * count);
+    writeU32(cursorOf(field), 2, pointer);
+  }
+  const loadTemplate = ({ literals, fields: numbers }: StoredTemplate): number => {
+    const steps = allocate(4 * STEP_WORDS * literals.length);
+    for (let index = 0; index < literals.length; index++) {
+      writeU32(steps, STEP_WORDS * index, literals[index].pointer);
+      writeU32(steps, STEP_WORDS * index + 1, literals[index].byteLength);
+      writeU32(steps, STEP_WORDS * index + 2, index < numbers.length ? cursorOf(numbers[index]) : 0);
+    }
+    return steps;
+  };
+  return copyInWords(templates.map(loadTemplate));
 }
 
 function isPatterned(values: Values, style: { joinsPoints: boolean }): boolean {
@@ -89,10 +111,8 @@ export const template: Encoding = {
   name: 'template',
   fits: isVariable,
 
-  children: (shape, _, body) => ({
-    templates: fixedShape(shape.count, 4),
-    ...numberedShapes('field', readFieldShapes(bodyReader({ body }), shape)),
-  }),
+  children: (shape, _, body) =>
+    numberedShapes('field', readFieldShapes(bodyReader({ body }), shape), { templates: fixedShape(shape.count, 4) }),
 
   decode(node, start, end) {
     const [stored, ...storedFields] = node.children;
@@ -100,9 +120,12 @@ export const template: Encoding = {
     const codes = decodeRows(stored, 0, end);
     checkCodes(codes, templates.length);
     const wanted = sliceValues(codes, start, end);
-    const firsts = countsOfFields(sliceValues(codes, 0, start), templates, storedFields.length);
+    const firsts =
+      start === 0 ? undefined : countsOfFields(sliceValues(codes, 0, start), templates, storedFields.length);
     const stops = end === node.count ? undefined : countsOfFields(codes, templates, storedFields.length);
-    const fields = storedFields.map((field, index) => decodeRows(field, firsts[index], stops?.[index] ?? field.count));
+    const fields = storedFields.map((field, index) =>
+      decodeRows(field, firsts?.[index] ?? 0, stops?.[index] ?? field.count),
+    );
     const offsets = allocateOffsets(wanted.count);
     const output = allocate(node.byteLength);
     const size = kernels().fillTemplates(

@@ -4,7 +4,7 @@
 import { corrupt } from '../../common/errors.js';
 import { kernels, scoped, view } from '../../kernels/heap.js';
 import { allocateValues } from '../../kernels/values.js';
-import { decodeRows } from '../decode.js';
+import { addRows, decodeRows } from '../decode.js';
 import type { Draft, Encoder } from '../encoder.js';
 import { type Encoding, fixedShape } from '../encoding.js';
 import type { Input } from '../input.js';
@@ -27,11 +27,8 @@ export const widened: Encoding = {
   decode({ children: [singles, corrections], body }, start, end) {
     if (corrections && (body.byteLength > 1 || view(body)[0] !== HAS_CORRECTIONS)) throw corrupt('a body is malformed');
     const output = allocateValues(end - start, 8);
-    const { pointer, count } = output;
-    scoped(() => {
-      kernels().widenSingles(decodeRows(singles, start, end).pointer, count, pointer);
-      if (corrections) kernels().addInPlace(pointer, decodeRows(corrections, start, end).pointer, count, 8);
-    });
+    scoped(() => kernels().widenSingles(decodeRows(singles, start, end).pointer, output.count, output.pointer));
+    if (corrections) addRows(corrections, start, output);
     return output;
   },
 };

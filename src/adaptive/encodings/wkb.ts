@@ -3,7 +3,7 @@
 
 import { corrupt } from '../../common/errors.js';
 import { UNIT_TARGET_BYTES } from '../../common/limits.js';
-import { allocate, checked, copyInWords, kernels, readU32, viewOfAll } from '../../kernels/heap.js';
+import { allocate, checked, copyInBounds, kernels, readU32, viewOfAll } from '../../kernels/heap.js';
 import { allocateOffsets, fixedValues, stringValues, type Values, valueAt } from '../../kernels/values.js';
 import { isVariable } from '../arrays.js';
 import { decodeAll, decodeRows } from '../decode.js';
@@ -20,10 +20,6 @@ const PROBED_VALUES = 8;
 /** The smallest geometry, an empty collection, takes this many bytes. */
 const LEAST_GEOMETRY_BYTES = 9;
 
-function tableOf(streams: readonly Pick<Values, 'pointer' | 'byteLength'>[]): number {
-  return copyInWords(streams.flatMap(({ pointer, byteLength }) => [pointer, pointer + byteLength]));
-}
-
 /** Returns the address of a stream's next byte. */
 function cursorOf(table: number, stream: number): number {
   return readU32(table, 2 * stream);
@@ -33,7 +29,7 @@ function cursorOf(table: number, stream: number): number {
 function streamsOfRows({ children, byteLength }: Node, start: number, end: number): [Values[], number] {
   // Coordinates are only counted while rows are skipped, so their streams can begin at address 0.
   const structure = children.slice(0, STRUCTURE_STREAMS).map(decodeAll);
-  const table = tableOf(children.map((child, stream) => structure[stream] ?? { ...child, pointer: 0 }));
+  const table = copyInBounds(children.map((child, stream) => structure[stream] ?? { ...child, pointer: 0 }));
   checked(kernels().skipWkb(table, start, byteLength), 'the geometry');
   const starts = children.map((_, stream) => cursorOf(table, stream));
   const size = checked(kernels().skipWkb(table, end - start, byteLength), 'the geometry');
@@ -56,7 +52,7 @@ export const wkb: Encoding = {
     const count = end - start;
     const [streams, capacity] =
       count === node.count ? [node.children.map(decodeAll), node.byteLength] : streamsOfRows(node, start, end);
-    const table = tableOf(streams);
+    const table = copyInBounds(streams);
     const offsets = allocateOffsets(count);
     const output = allocate(capacity);
     const size = checked(kernels().joinWkb(table, count, offsets, output, capacity), 'the geometry');
@@ -82,7 +78,7 @@ export const wkbEncoder: Encoder<Role> = {
     if (values.byteLength > UNIT_TARGET_BYTES || !hasGeometry(values)) return undefined;
     const { offsets, pointer, count, byteLength } = values;
     const rooms = STREAMS.map(() => ({ pointer: allocate(byteLength + 4 * count), byteLength: 0 }));
-    const table = tableOf(rooms);
+    const table = copyInBounds(rooms);
     kernels().splitWkb(offsets, pointer, count, table);
     const streams = STREAMS.map(([, width], stream) => {
       const start = rooms[stream].pointer;

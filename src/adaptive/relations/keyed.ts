@@ -11,7 +11,7 @@ import type { Relation, RelationContext, RelationEncoder } from '../relation.js'
 import { keysOf, MAX_KEY_COLUMNS } from './keys.js';
 
 /** Up to this share of misses, a mispredicted branch for each costs less than a branchless loop does. */
-const RARE_SHARE = 1 / 16;
+const RARE_SHARE = 1 / 5;
 
 function codesOfRows(node: Node<Relation>, context: RelationContext): Dictionary {
   const [flags, misses] = node.children;

@@ -11,7 +11,7 @@ import {
   type Values,
 } from '../../kernels/values.js';
 import { POWERS_OF_TEN, toDecimals } from '../decimals.js';
-import { decodeAll } from '../decode.js';
+import { addRows, decodeAll } from '../decode.js';
 import { fixedShape, roundDown } from '../encoding.js';
 import { MAX_REFERENCES, type Relation, type RelationContext, type RelationEncoder } from '../relation.js';
 import type { ColumnSample } from './sample.js';
@@ -29,7 +29,7 @@ function isNumeric({ kind, scale = 0 }: LeafType): boolean {
 function addTerm(totals: Values, values: Values, type: LeafType, exponent: number, sign: bigint): void {
   const { pointer, count, width } = values;
   if (type.kind === 'float') {
-    kernels().addFloatTerm(pointer, count, width, POWERS_OF_TEN[exponent], sign, totals.pointer);
+    kernels().addFloatTerm(pointer, count, width, POWERS_OF_TEN[exponent], Number(sign < 0n), totals.pointer);
   } else {
     const factor = sign * 10n ** BigInt(Math.max(0, exponent - (type.scale ?? 0)));
     kernels().addIntegerTerm(pointer, count, width, Number(type.kind !== 'uint'), factor, totals.pointer);
@@ -95,7 +95,7 @@ export const sum: Relation = {
     if (context.type.kind !== 'float') return digits;
     const output = allocateValues(count, width);
     kernels().alpDecode(digits.pointer, count, width, POWERS_OF_TEN[parameters[0]], width, output.pointer);
-    if (corrections) kernels().addInPlace(output.pointer, decodeAll(corrections).pointer, count, width);
+    if (corrections) addRows(corrections, 0, output);
     return output;
   },
 

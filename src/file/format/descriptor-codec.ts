@@ -1,6 +1,5 @@
 // Writes and reads a unit's entry in the footer.
 import type { Link } from '../../adaptive/relation.js';
-import type { LeafLayout } from '../../arrow/layout.js';
 import { CODEC_NAMES } from '../../codecs/registry.js';
 import type { ByteReader, ByteWriter } from '../../common/bytes.js';
 import { corrupt } from '../../common/errors.js';
@@ -8,6 +7,7 @@ import { type LeafType, VARIABLE_WIDTH } from '../../common/leaf.js';
 import { MAX_UNIT_ROWS } from '../../common/limits.js';
 import { type Bounds, MAX_BOUND_BYTES, STORAGES, type UnitDescriptor } from '../../unit/descriptor.js';
 import { LEVELS } from '../../unit/settings.js';
+import type { Unit, UnitPlace } from './footer.js';
 
 /** These flags are added to the number of a stored unit's storage. */
 const Flag = {
@@ -102,21 +102,12 @@ function readBounds(reader: ByteReader, type: LeafType, allowedCounts: readonly 
   return { minimum, maximum: count > 1 ? readBound(reader, type) : minimum };
 }
 
-/** The facts about a unit that follow from the position of its entry in the footer. */
-export interface UnitPlace {
-  readonly leaf: LeafLayout;
-  /** The unit's index among the units of its leaf, counted over the whole file. */
-  readonly number: number;
-  /** The offset of the unit's bytes. If several files form one table, offsets run through all of them. */
-  offset: number;
-}
-
 export function readUnit(
   reader: ByteReader,
   version: number,
   numbering: LinkNumbering,
   { leaf, number, offset }: UnitPlace,
-): UnitDescriptor & UnitPlace {
+): Unit {
   const { type, entryType } = leaf;
   const flags = reader.varint(MAX_FLAGS[version - 1]);
   const storage = STORAGES[flags % Flag.HAS_CODES];
@@ -182,5 +173,9 @@ export function readUnit(
     leaf,
     number,
     offset,
+    // These are filled in later, but giving all units the same fields keeps every use of them quick.
+    referred: undefined,
+    placeInStack: undefined,
+    isReferred: false,
   };
 }

@@ -6,7 +6,6 @@ import type { ColumnLayout, LeafLayout } from '../../arrow/layout.js';
 import { sum } from '../../common/bytes.js';
 import type { Cast } from '../../unit/convert.js';
 import type { UnitDescriptor } from '../../unit/descriptor.js';
-import type { UnitPlace } from './descriptor-codec.js';
 
 export const SECTION_KINDS = ['rows', 'dictionary'] as const;
 export const MAX_LEAF_SIZE: number = 2 ** 31 - 1;
@@ -35,6 +34,15 @@ export interface Referred {
   readonly units: readonly Unit[];
   /** This is set if the leaf holds list lengths, and the unit needs the position of each item within its list. */
   readonly isPositions?: boolean;
+}
+
+/** The facts about a unit that follow from the position of its entry in the footer. */
+export interface UnitPlace {
+  readonly leaf: LeafLayout;
+  /** The unit's index among the units of its leaf, counted over the whole file. */
+  readonly number: number;
+  /** The offset of the unit's bytes. If several files form one table, offsets run through all of them. */
+  offset: number;
 }
 
 export interface Unit extends UnitDescriptor, UnitPlace {

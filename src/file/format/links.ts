@@ -39,7 +39,7 @@ function linkRelation(unit: Unit, leaves: readonly Referred[], known: Map<readon
     // List lengths are checked against the unit's rows later, once they have been decoded.
     const suits = isPositions ? other.layout.type.isLengths : rowCount === unit.rowCount;
     if (!suits) throw corrupt(`it refers to ${JSON.stringify(other.layout.path)}, which has other rows`);
-    return { ...other, isPositions };
+    return { layout: other.layout, units: other.units, isPositions };
   });
 }
 

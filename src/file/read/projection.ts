@@ -77,7 +77,9 @@ export class Projection {
   /** Checks, before anything is decoded, that the row groups are not too large together. Returns their units. */
   admit(groups: readonly RowGroup[]): Unit[] {
     const possible = groups.filter((group) => this.matcher?.judge(group) !== 'none');
-    const units = this.decoder.unitsFor(possible.flatMap((group) => this.chunksOf(group)));
+    const chunks: Chunk[] = [];
+    for (const group of possible) for (const selected of this.fields) chunks.push(chunkOf(group, selected));
+    const units = this.decoder.unitsFor(chunks);
     enforceLimit('the decoded size', sum(units, plainSizeOf), 'maxOutputBytes', this.maxOutputBytes);
     if (units.some((unit) => unit.referred))
       for (const group of possible) admitReferred(this.chunksOf(group), this.maxOutputBytes);

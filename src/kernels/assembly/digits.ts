@@ -1,7 +1,7 @@
 // Strings of decimal digits, to and from u64.
 // Strings are `count + 1` u32 offsets and their joined bytes; numbers are packed u64s.
 // Parsing returns false on any other string, and measuring returns FAILED on a number of 20 digits.
-import { element, FAILED, offsetAt, setElement } from './memory';
+import { copyFirstBytes, element, FAILED, offsetAt, setElement } from './memory';
 
 const MAX_DIGITS: usize = 19;
 const ZERO: u32 = 0x30;
@@ -36,15 +36,19 @@ export function parseDigits(offsets: usize, bytes: usize, count: usize, allowLea
   return true;
 }
 
+// @inline
+function digitCountOf(value: u64): usize {
+  // 1233 / 4096 is just under log10(2), so the guess is the digit count or one less.
+  const guess = (usize(64 - clz(value | 1)) * 1233) >> 12;
+  return guess + usize((value | 1) >= element<u64>(POWERS_OF_TEN, guess));
+}
+
 /** Writes the offsets that the numbers take without leading zeros, and returns the total. */
 export function measureDigits(values: usize, count: usize, offsets: usize): i32 {
   let size: usize = 0;
   store<u32>(offsets, 0);
   for (let index: usize = 0; index < count; index++) {
-    const value = element<u64>(values, index) | 1;
-    // 1233 / 4096 is just under log10(2), so the guess is the digit count or one less.
-    const guess = (usize(64 - clz(value)) * 1233) >> 12;
-    const length = guess + usize(value >= element<u64>(POWERS_OF_TEN, guess));
+    const length = digitCountOf(element<u64>(values, index));
     if (length > MAX_DIGITS) return FAILED;
     size += length;
     setElement<u32>(offsets, index + 1, size);
@@ -52,25 +56,54 @@ export function measureDigits(values: usize, count: usize, offsets: usize): i32 
   return i32(size);
 }
 
-/**
- * Prints each number, zero-padded, into the room that `offsets` gives it. It goes backwards four
- * characters at a time, so `output` needs four spare bytes in front.
- */
-export function printDigits(values: usize, count: usize, offsets: usize, output: usize): void {
-  for (let index = count; index > 0; index--) {
-    let value = element<u64>(values, index - 1);
-    const start = output + offsetAt(offsets, index - 1);
-    let at = output + offsetAt(offsets, index);
-    for (; value > u64(u32.MAX_VALUE) && at > start; value /= 10000) {
-      at -= 4;
-      store<u32>(at, element<u32>(QUADS, usize(value % 10000)));
-    }
-    // Once the rest fits 32 bits, a multiplication by 2^45 / 10,000 stands in for the slow division.
-    for (let rest = u32(value); at > start; ) {
-      const quotient = u32((u64(rest) * 0xd1b71759) >> 45);
-      at -= 4;
-      store<u32>(at, element<u32>(QUADS, rest - quotient * 10000));
-      rest = quotient;
-    }
+/** Prints backwards from `at`, four digits at a time, so it may write up to three zeros before `start`. */
+// @inline
+function printNumber(value: u64, start: usize, at: usize): void {
+  while (value > u64(u32.MAX_VALUE) && at > start) {
+    const quotient = value / 10000;
+    at -= 4;
+    store<u32>(at, element<u32>(QUADS, usize(value - quotient * 10000)));
+    value = quotient;
   }
+  // Once the rest fits 32 bits, a multiplication by 2^45 / 10,000 stands in for the slow division.
+  for (let rest = u32(value); at > start; ) {
+    const quotient = u32((u64(rest) * 0xd1b71759) >> 45);
+    at -= 4;
+    store<u32>(at, element<u32>(QUADS, rest - quotient * 10000));
+    rest = quotient;
+  }
+}
+
+/** Prints each number, zero-padded, into the room that `offsets` gives it. `output` needs four spare bytes in front. */
+export function printDigits(values: usize, count: usize, offsets: usize, output: usize): void {
+  for (let index = count; index > 0; index--)
+    printNumber(
+      element<u64>(values, index - 1),
+      output + offsetAt(offsets, index - 1),
+      output + offsetAt(offsets, index),
+    );
+}
+
+const MINUS: u8 = 0x2d;
+const PRINTED = memory.data(64, 16);
+
+/** Prints i64s in decimal. `output` needs 20 bytes for each. Returns the size. */
+export function printSigned(values: usize, count: usize, offsets: usize, output: usize): i32 {
+  const end = PRINTED + 32;
+  let start = end;
+  let size: usize = 0;
+  store<u32>(offsets, 0);
+  for (let index: usize = 0; index < count; index++) {
+    const value = element<i64>(values, index);
+    if (index === 0 || value !== element<i64>(values, index - 1)) {
+      const magnitude = u64(abs(value));
+      start = end - digitCountOf(magnitude);
+      printNumber(magnitude, start, end);
+      if (value < 0) store<u8>(--start, MINUS);
+    }
+    copyFirstBytes(output + size, start);
+    size += end - start;
+    setElement<u32>(offsets, index + 1, size);
+  }
+  return i32(size);
 }

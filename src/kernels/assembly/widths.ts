@@ -36,6 +36,16 @@ export function resizeTo64(values: usize, count: usize, width: usize, output: us
 
 /** The reverse of `resizeTo64`. */
 export function resizeFrom64(values: usize, count: usize, width: usize, output: usize): void {
+  // Decimals of 16 bytes are by far the commonest.
+  if (width === 16) {
+    for (const end = values + (count << 3); values < end; values += 16, output += 32) {
+      const pair = v128.load(values);
+      const signs = i64x2.lt_s(pair, i64x2.splat(0));
+      v128.store(output, v128.shuffle<u64>(pair, signs, 0, 2));
+      v128.store(output, v128.shuffle<u64>(pair, signs, 1, 3), 16);
+    }
+    return;
+  }
   for (let index: usize = 0; index < count; index++) {
     const value = element<i64>(values, index);
     store<i64>(output, value);
@@ -54,6 +64,15 @@ export function subtractBase(
   outputWidth: usize,
   output: usize,
 ): void {
+  if (outputWidth === 4 && (width === 4 || width === 8)) {
+    const subtrahends = v128.load32_splat(base);
+    for (const end = output + (count << 2); output < end; output += 16, values += 4 * width) {
+      const first = v128.load(values);
+      const lows = width === 4 ? first : v128.shuffle<u32>(first, v128.load(values, 16), 0, 2, 4, 6);
+      v128.store(output, i32x4.sub(lows, subtrahends));
+    }
+    return;
+  }
   const subtrahend = load<u64>(base);
   for (const end = values + count * width; values < end; values += width) {
     store<u64>(output, load<u64>(values) - subtrahend);

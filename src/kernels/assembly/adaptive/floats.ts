@@ -1,10 +1,9 @@
 // Floats of 4 or 8 bytes as integers: decimal digits, ordered bit patterns, and high and low parts.
 // Inputs and outputs are packed little-endian arrays. Any bit pattern is valid input, so nothing fails.
 import { element, setElement, signedAt } from '../memory';
+import { ROUNDER } from './rounding';
 import { countValue } from './runs';
 
-/** Adding and subtracting 2^52 + 2^51 rounds any double under 2^51 to a whole number. */
-const ROUNDER: f64 = 6755399441055744.0;
 const MAX_DOUBLE_DIGITS: f64 = 2251799813685247.0;
 const MAX_SINGLE_DIGITS: f64 = 2147483647.0;
 const ZERO = memory.data(8, 8);

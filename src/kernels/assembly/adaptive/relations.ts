@@ -1,6 +1,7 @@
 // Coding one array against others. Keys and places are packed u32s, totals are i64s, and strings are u32 offsets and
 // joined bytes. The callers check keys against their count. Decoders return FAILED where the parts do not fit.
 import { commonLength, copyLoosely, copyUpToMark, element, FAILED, offsetAt, setElement } from '../memory';
+import { ROUNDER } from './rounding';
 
 /** `output[i] = first[i] * secondCount + second[i]`, as u32s. */
 export function pairKeys(first: usize, second: usize, count: usize, secondCount: u32, output: usize): void {
@@ -100,42 +101,26 @@ export function addIntegerTerm(
 
 const MAX_TERM: f64 = 2251799813685248.0;
 
-/** The same for floats, each first multiplied by `scale` and rounded. One that is then not under 2^51 adds nothing. */
-export function addFloatTerm(values: usize, count: usize, width: usize, scale: f64, factor: i64, totals: usize): void {
-  for (let index: usize = 0; index < count; index++) {
-    const scaled = (width === 4 ? f64(element<f32>(values, index)) : element<f64>(values, index)) * scale;
-    if (abs(scaled) < MAX_TERM)
-      setElement<i64>(totals, index, element<i64>(totals, index) + i64(nearest(scaled)) * factor);
+/** Adds or subtracts floats, each first multiplied by `scale` and rounded. One that is not under 2^51 counts as 0. */
+export function addFloatTerm(
+  values: usize,
+  count: usize,
+  width: usize,
+  scale: f64,
+  isSubtracted: bool,
+  totals: usize,
+): void {
+  const scales = f64x2.splat(scale);
+  const limits = f64x2.splat(MAX_TERM);
+  const rounders = f64x2.splat(ROUNDER);
+  const signs = i64x2.splat(isSubtracted ? -1 : 0);
+  for (const end = totals + (count << 3); totals < end; totals += 16, values += 2 * width) {
+    const floats = width === 4 ? f64x2.promote_low_f32x4(v128.load64_zero(values)) : v128.load(values);
+    const scaled = f64x2.mul(floats, scales);
+    const terms = v128.and(i64x2.sub(f64x2.add(scaled, rounders), rounders), f64x2.lt(f64x2.abs(scaled), limits));
+    // Flipping all bits and subtracting -1 negates a term.
+    v128.store(totals, i64x2.add(v128.load(totals), i64x2.sub(v128.xor(terms, signs), signs)));
   }
-}
-
-const MINUS: u8 = 0x2d;
-const ZERO: u64 = 0x30;
-const PRINTED = memory.data(64, 16);
-
-/** Prints i64s in decimal. `output` needs 20 bytes for each. Returns the size. */
-export function printSigned(values: usize, count: usize, offsets: usize, output: usize): i32 {
-  const end = PRINTED + 32;
-  let start = end;
-  let size: usize = 0;
-  store<u32>(offsets, 0);
-  for (let index: usize = 0; index < count; index++) {
-    const value = element<i64>(values, index);
-    if (index === 0 || value !== element<i64>(values, index - 1)) {
-      start = end;
-      let rest = u64(abs(value));
-      do {
-        const quotient = rest / 10;
-        store<u8>(--start, ZERO + rest - 10 * quotient);
-        rest = quotient;
-      } while (rest > 0);
-      if (value < 0) store<u8>(--start, MINUS);
-    }
-    copyLoosely(output + size, start, end - start);
-    size += end - start;
-    setElement<u32>(offsets, index + 1, size);
-  }
-  return i32(size);
 }
 
 /** Where `wanted`, of two bytes or more, first stands in the text, or its end. */

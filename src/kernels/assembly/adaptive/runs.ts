@@ -129,6 +129,22 @@ export function scatter(values: usize, rows: usize, count: usize, width: usize, 
   }
 }
 
+/** Like `scatter`, but it adds each value to what its row holds. */
+export function addScattered(
+  values: usize,
+  rows: usize,
+  count: usize,
+  width: usize,
+  firstRow: usize,
+  output: usize,
+): void {
+  for (let index: usize = 0; index < count; index++) {
+    const row = offsetAt(rows, index) - firstRow;
+    if (width === 4) setElement<u32>(output, row, element<u32>(output, row) + element<u32>(values, index));
+    else setElement<u64>(output, row, element<u64>(output, row) + element<u64>(values, index));
+  }
+}
+
 /** Writes `count + 1` running totals from 0, and returns the last. Fails if that passes `limit`. */
 export function lengthsToOffsets(lengths: usize, count: usize, limit: usize, offsets: usize): i32 {
   const zero = i32x4.splat(0);
