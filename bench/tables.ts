@@ -7,7 +7,7 @@ import { compress, decompress, type Level, open } from 'colpress';
 import { oneThreadDuckDb } from './support/duckdb.js';
 import { buildOf } from './support/earlier.js';
 import { figure, geometricMean, inScratchFolder, printTable, race } from './support/measure.js';
-import { colpressEntry, type Entry, freshCopy, peerEntries } from './support/peers.js';
+import { colpressEntry, type Entry, entriesTimedApart, freshCopy, peerEntries } from './support/peers.js';
 import { startPolars } from './support/polars.js';
 import { type NamedTable, type TableFlags, tablesIn } from './support/tables.js';
 
@@ -54,6 +54,19 @@ async function scanWithReuse(stored: Uint8Array, rowCount: number): Promise<void
   assert.equal(scanned, rowCount);
 }
 
+async function resultsOf(entries: readonly Entry[], plainBytes: number): Promise<Record<string, Result>> {
+  // Entries that share a work share its time.
+  const works = [...new Set(entries.flatMap(({ encode, decode }) => [encode, decode]))];
+  const seconds = await race(works);
+  const speedOf = (work: Entry['encode']): number => plainBytes / 1e6 / seconds[works.indexOf(work)];
+  return Object.fromEntries(
+    entries.map(({ name, family, bytes, encode, decode }) => [
+      name,
+      { family, bytes, ratio: plainBytes / bytes, encode: speedOf(encode), decode: speedOf(decode) },
+    ]),
+  );
+}
+
 async function measure(flags: TableFlags, levels: readonly Level[], scratch: string): Promise<Measured[]> {
   const { against = [], brief = false } = flags;
   const builds = await Promise.all(against.map(buildOf));
@@ -76,15 +89,9 @@ async function measure(flags: TableFlags, levels: readonly Level[], scratch: str
     const stored = fast?.encode() as Uint8Array;
     if (fast) entries.push({ ...fast, name: AS_DICTIONARIES, decode: () => decompress(stored, { dictionary: true }) });
     if (fast) entries.push({ ...fast, name: REUSING, decode: () => scanWithReuse(stored, table.numRows) });
-    // Entries that share a work share its time.
-    const works = [...new Set(entries.flatMap(({ encode, decode }) => [encode, decode]))];
-    const seconds = await race(works);
-    const speedOf = (work: Entry['encode']): number => plainBytes / 1e6 / seconds[works.indexOf(work)];
-    const results = entries.map(({ name, family, bytes, encode, decode }) => [
-      name,
-      { family, bytes, ratio: plainBytes / bytes, encode: speedOf(encode), decode: speedOf(decode) },
-    ]);
-    measured.push({ ...named, results: Object.fromEntries(results) });
+    const results = await resultsOf(entries, plainBytes);
+    if (!brief) Object.assign(results, await resultsOf(await entriesTimedApart(table), plainBytes));
+    measured.push({ ...named, results });
   }
   polars?.close();
   return measured;

@@ -105,8 +105,31 @@ export function colpressEntry(name: string, table: Table, level: Level, { compre
   return arrowEntry(name, 'colpress', table, () => compress(table, { level }), decompress);
 }
 
-/** Those of the peers in JavaScript and of DuckDB that give the table back. Each that does not is named. */
-export async function peerEntries(
+type Makers = Record<string, (name: string) => Entry | Promise<Entry>>;
+
+/** Those of the peers that give the table back. Each that does not is named. */
+async function entriesOf(makers: Makers): Promise<Entry[]> {
+  const entries: Entry[] = [];
+  for (const [name, make] of Object.entries(makers)) {
+    try {
+      entries.push(await make(name));
+    } catch (error) {
+      console.error(`  ${name} is left out: ${String(error).split('\n')[0]}`);
+    }
+  }
+  return entries;
+}
+
+/**
+ * hyparquet holds a JavaScript value for each cell. While those are alive, every collection of garbage in the process
+ * has to visit them, so it is set up only once the others have been timed.
+ */
+export function entriesTimedApart(table: Table): Promise<Entry[]> {
+  return entriesOf({ hyparquet: () => hyparquetEntry(table) });
+}
+
+/** The other peers in JavaScript, and DuckDB. */
+export function peerEntries(
   table: Table,
   connection: DuckDBConnection,
   folder: string,
@@ -120,25 +143,15 @@ export async function peerEntries(
       () => pack(tableToIPC(table)),
       (bytes) => tableFromIPC(unpack(bytes) as Uint8Array),
     );
-  const makers: Record<string, (name: string) => Entry | Promise<Entry>> = {
+  return entriesOf({
     'parquet-wasm snappy': (name) =>
       arrowEntry(name, 'parquet', table, () => writeParquet(table, 'SNAPPY'), readParquet),
     'parquet-wasm zstd': (name) => arrowEntry(name, 'parquet', table, () => writeParquet(table, 'ZSTD'), readParquet),
     'DuckDB zstd': () => duckDbEntry(table, connection, folder),
     ...(hasStrongest && { 'DuckDB zstd 19': () => duckDbEntry(table, connection, folder, 19) }),
-    hyparquet: () => hyparquetEntry(table),
     'IPC + lz4js': (name) => ipc(name, lz4js.compress, lz4js.decompress),
     'IPC + pako': (name) => ipc(name, deflate, inflate),
-  };
-  const entries: Entry[] = [];
-  for (const [name, make] of Object.entries(makers)) {
-    try {
-      entries.push(await make(name));
-    } catch (error) {
-      console.error(`  ${name} is left out: ${String(error).split('\n')[0]}`);
-    }
-  }
-  return entries;
+  });
 }
 
 function copyOf(data: Data): unknown[] {
