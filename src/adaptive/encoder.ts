@@ -52,16 +52,17 @@ export interface Child {
 }
 
 export function childrenOf({ children }: Draft): Child[] {
-  const listed = [];
+  const listed: Child[] = [];
   for (const role in children) {
     const arrays = children[role];
-    for (const values of 'pointer' in arrays ? [arrays] : arrays) listed.push({ role, values });
+    if (Array.isArray(arrays)) for (const values of arrays) listed.push({ role, values });
+    else listed.push({ role, values: arrays as Values });
   }
   return listed;
 }
 
 export function isEstimated(body: Body | EstimatedBody = []): body is EstimatedBody {
-  return 'estimate' in body;
+  return !Array.isArray(body);
 }
 
 export function sizeOfBody(body: Body | EstimatedBody = []): number {

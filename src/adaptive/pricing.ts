@@ -3,7 +3,7 @@ import { sum } from '../common/bytes.js';
 import type { Values } from '../kernels/values.js';
 import type { Candidate, Prices } from './candidate.js';
 import type { Rates } from './costs.js';
-import { childrenOf, type Draft, sizeOfBody } from './encoder.js';
+import { type Child, childrenOf, type Draft, sizeOfBody } from './encoder.js';
 
 /** A node's number, parameters and body size take about this many bytes. */
 const NODE_BYTES = 3;
@@ -25,8 +25,8 @@ export function sizeOfNode({ body, children, hiddenBytes = 0 }: Draft, scale: nu
  * Counts the bytes that a node is decoded from: its body, or its children's arrays. Few runs expand more quickly than
  * many.
  */
-export function sourceBytesOf(draft: Draft): number {
-  return draft.children ? sum(childrenOf(draft), ({ values }) => values.byteLength) : sizeOfBody(draft.body);
+export function sourceBytesOf(draft: Draft, children: readonly Child[] = childrenOf(draft)): number {
+  return children.length > 0 ? sum(children, ({ values }) => values.byteLength) : sizeOfBody(draft.body);
 }
 
 function microsecondsFor(rates: Rates, { count, byteLength }: Values, scale: number, sourceBytes: number): number {

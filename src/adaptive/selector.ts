@@ -54,6 +54,10 @@ function without(task: Task, ...candidates: Candidate[]): Task {
   return { ...task, barred: [...task.barred, ...candidates] };
 }
 
+function candidatesAfter(candidate: Candidate, { candidates }: Task): Candidate[] {
+  return candidates.slice(candidates.indexOf(candidate) + 1);
+}
+
 function listSizeOf(child: Child, draft: Draft, parent: Pick<Task, 'values' | 'listSize'>): number {
   return draft.listSizes?.[child.role] ?? (child.values.count === parent.values.count ? parent.listSize : 0);
 }
@@ -98,7 +102,7 @@ class Selector {
     const { toleratedMiss } = this.policy;
     if (plan.cost <= toleratedMiss * cost || !task.candidates.includes(candidate)) return plan;
     // The estimate was too low, so this plan may have beaten a rival that is in fact better.
-    const outranked = settledBy ? task.candidates.slice(task.candidates.indexOf(settledBy) + 1) : [];
+    const outranked = settledBy ? candidatesAfter(settledBy, task) : [];
     const rival = this.search(without(task, candidate, ...outranked), plan.cost);
     return cheaperOf(plan, rival && this.finish(rival));
   }
@@ -172,16 +176,16 @@ class Selector {
     const { values, scale, budget } = input;
     if (chargeFor(candidate, this.prices, values, scale, 0) >= budget) return false;
     if (!candidate.isBaseline && searchCost >= budget) return false;
-    return candidate.when.every((condition) => condition(input));
+    for (const holds of candidate.when) if (!holds(input)) return false;
+    return true;
   }
 
-  private costOf(candidate: Candidate, values: Values, scale: number, draft: Draft): number {
+  private costOf(candidate: Candidate, { values, scale }: Input, draft: Draft, children: readonly Child[]): number {
     // Rival plans often end in the same coder, whose estimates are likely to err as its earlier ones have.
     const record = isEstimated(draft.body) ? this.records.get(candidate.encoder) : undefined;
     const correction = record ? record.real / record.estimated : 1;
-    return (
-      correction * sizeOfNode(draft, scale) + chargeFor(candidate, this.prices, values, scale, sourceBytesOf(draft))
-    );
+    const charge = chargeFor(candidate, this.prices, values, scale, sourceBytesOf(draft, children));
+    return correction * sizeOfNode(draft, scale) + charge;
   }
 
   /**
@@ -189,15 +193,15 @@ class Selector {
    * budget is reached.
    */
   private complete(candidate: Candidate, draft: Draft, input: Input, task: Task, guide?: Choice): Choice | undefined {
-    const { values, scale, budget } = input;
+    const { scale, budget } = input;
+    const arrays = childrenOf(draft);
     const children: Choice[] = [];
-    let cost = this.costOf(candidate, values, scale, draft);
-    for (const child of childrenOf(draft)) {
+    let cost = this.costOf(candidate, input, draft, arrays);
+    for (const child of arrays) {
       if (cost >= budget) return undefined;
       const ownScale = draft.scales?.[child.role];
       const kind = candidate.children[child.role];
-      const later = task.candidates.indexOf(candidate) + 1;
-      const candidates = kind === SAME ? task.candidates.slice(later) : (this.policy.kinds[kind] ?? []);
+      const candidates = kind === SAME ? candidatesAfter(candidate, task) : (this.policy.kinds[kind] ?? []);
       const childTask = {
         values: child.values,
         scale: ownScale ?? scale,

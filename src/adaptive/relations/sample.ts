@@ -90,7 +90,8 @@ export class ColumnSample implements Keys {
     this.exponent = exponentOf(data);
     if (data.textAt && !numbers) this.phrases = phrasesOf(data.textAt, keys.length);
     if (numbers && this.exponent !== undefined) {
-      const integers = numbers.map((value) => Math.round(value * 10 ** (this.exponent as number)) || 0);
+      const factor = 10 ** this.exponent;
+      const integers = numbers.map((value) => Math.round(value * factor) || 0);
       this.step = commonStep(integers, rows);
       this.steps = copyIn(bytesOf(integers.map((value) => value / this.step)));
     }

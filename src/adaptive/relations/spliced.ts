@@ -69,6 +69,20 @@ export const spliced: Relation = {
   summarize: (_, name, references) => ({ rule: `${name} contains ${references.join(' and ')}`, exceptionCount: 0 }),
 };
 
+/** An insert of one character would save nothing. */
+function contains(text: string, insert: string): boolean {
+  return insert.length >= 2 && text.includes(insert);
+}
+
+/** Tells whether enough of the texts contain the column's value in their row. Most columns are soon ruled out. */
+function mayBeInserted({ data: { textAt } }: ColumnSample, rows: readonly number[], texts: readonly string[]): boolean {
+  if (!textAt) return false;
+  let missesLeft = (1 - LEAST_SHARE) * rows.length;
+  for (let index = 0; index < rows.length && missesLeft >= 0; index++)
+    if (!contains(texts[index], textAt(rows[index]))) missesLeft--;
+  return missesLeft >= 0;
+}
+
 export const splicedEncoder: RelationEncoder<'rests'> = {
   relation: spliced,
 
@@ -80,16 +94,17 @@ export const splicedEncoder: RelationEncoder<'rests'> = {
     const indexes = [...tried.keys()];
     let texts = tried.map(textAt);
     const lengthOf = (own: readonly string[]): number => sum(own, (text) => text.length) / own.length;
-    const trials = neighbours.flatMap((other) => {
-      const inserts = other.keyCount > 1 && other.data.textAt ? tried.map(other.data.textAt) : undefined;
-      return inserts ? [{ other, inserts, length: lengthOf(inserts) }] : [];
-    });
+    const trials = neighbours
+      .filter((other) => other.keyCount > 1 && mayBeInserted(other, tried, texts))
+      .map((other) => {
+        const inserts = tried.map(other.data.textAt as (row: number) => string);
+        return { other, inserts, length: lengthOf(inserts) };
+      });
     const columns: ColumnSample[] = [];
     let savedBits = 0;
     // The longest go first, so that a short one does not break them up.
     for (const { other, inserts } of trials.sort((one, two) => two.length - one.length)) {
-      const holds = (index: number, insert: string): number =>
-        Number(insert.length >= 2 && texts[index].includes(insert));
+      const holds = (index: number, insert: string): number => Number(contains(texts[index], insert));
       const share = sum(indexes, (index) => holds(index, inserts[index])) / tried.length;
       if (share < LEAST_SHARE || columns.length === MAX_INSERTS) continue;
       // A filler value that is common in both columns matches in any row, and costs little anyway.
