@@ -10,10 +10,10 @@ interface NativeZlib {
 /** Asking for the module in this way needs no import, which a browser's bundler would have to resolve. */
 const runtime = (globalThis as { process?: { getBuiltinModule?(name: string): NativeZlib } }).process;
 
-/** Node sets its decoder up anew for each frame, so the embedded one is the quicker on shorter frames. */
-const LEAST_FRAME_BYTES = 2 ** 11;
+/** Node sets its decoder up anew for each frame, so ours is the quicker on shorter frames. */
+const LEAST_FRAME_BYTES = 2 ** 13;
 /** Above this ratio most of the time goes on copying, of which Node's decoder does more. */
-const MAX_RATIO = 10;
+const MAX_RATIO = 6;
 
 function decodeNatively(frame: Span, rawSize: number): Uint8Array | undefined {
   // One chunk larger than the output spares Node from joining several.
@@ -23,7 +23,7 @@ function decodeNatively(frame: Span, rawSize: number): Uint8Array | undefined {
     const isExact = result?.buffer.length === rawSize && result.engine.bytesWritten === frame.byteLength;
     return isExact ? result.buffer : undefined;
   } catch {
-    // The embedded decoder judges a frame that Node's has refused, and so gives the usual error.
+    // Our decoder judges a frame that Node's has refused, and so gives the usual error.
     return undefined;
   }
 }

@@ -114,8 +114,8 @@ interface SharedPool {
 const sharedPools = new Map<number, SharedPool>();
 
 /** A pool for short tasks, which all callers who want this many threads share. Each must give it back once. */
-export function borrowPool(threads: number): { pool: Pool; giveBack(): void } {
-  const shared = sharedPools.get(threads) ?? { pool: new Pool(threads, 2), userCount: 0 };
+export function borrowPool(threads: number, tasksPerThread: number): { pool: Pool; giveBack(): void } {
+  const shared = sharedPools.get(threads) ?? { pool: new Pool(threads, tasksPerThread), userCount: 0 };
   sharedPools.set(threads, shared);
   shared.userCount++;
   clearTimeout(shared.closing);

@@ -3,7 +3,7 @@
 // the bitmap is stored in.
 
 import { codesOf, decodeAll, decodeRows, mapRows } from '../adaptive/decode.js';
-import { fixedShape, type Node, stringShape } from '../adaptive/encoding.js';
+import { fixedShape, type Node, type Shape, stringShape } from '../adaptive/encoding.js';
 import { ENCODINGS, RELATIONS } from '../adaptive/registry.js';
 import type { Relation, RelationContext } from '../adaptive/relation.js';
 import { readTree } from '../adaptive/tree.js';
@@ -11,6 +11,7 @@ import { bitmapBytes } from '../common/bitmap.js';
 import { ByteReader } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { type LeafType, VARIABLE_WIDTH } from '../common/leaf.js';
+import { type Dictionary, gather } from '../kernels/dictionaries.js';
 import { allocate, expectSize, kernels, type Span, view } from '../kernels/heap.js';
 import { fixedValues, sliceValues, type Values } from '../kernels/values.js';
 import type { UnitDescriptor } from './descriptor.js';
@@ -57,6 +58,11 @@ function decodeBooleans(bits: Node, start: number, end: number): Values {
   return sliceValues(bytes, start % 8, (start % 8) + end - start);
 }
 
+/** Picks the codes first, so that only the wanted entries are copied. They cannot be larger than all values together. */
+function pickByCodes(found: Dictionary | undefined, places: Values, { byteLength }: Shape): Values | undefined {
+  return found && gather(found.entries, gather(found.codes, places), byteLength);
+}
+
 function openRelated(node: Node<Relation>, { type, columns = [] }: StoredUnit, validity: Span | undefined): OpenUnit {
   const relation = node.encoding;
   const types = columns.map((column) => column.type);
@@ -72,6 +78,7 @@ function openRelated(node: Node<Relation>, { type, columns = [] }: StoredUnit, v
       return sliceValues(values, start, end);
     },
     codes: () => relation.codes?.(node, context),
+    pick: (places) => pickByCodes(relation.codes?.(node, context), places, node),
   };
 }
 
@@ -89,6 +96,9 @@ export function openAdaptiveUnit(frame: Frame, stored: StoredUnit): OpenUnit {
     values: (start, end) => decodeRows(node, start, end),
     map: (mapping) => mapRows(node, mapping),
     codes: () => codesOf(node),
+    // The codes are decoded whole, so a short range is better found by seeking.
+    pick: (places, spannedCount) =>
+      isSeekable && 2 * spannedCount < node.count ? undefined : pickByCodes(codesOf(node), places, node),
     runs: () => node.encoding.runs?.(node),
   };
 }

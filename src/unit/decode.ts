@@ -162,6 +162,8 @@ function readPlaces(unit: OpenUnit, places: Values, width: number): Values {
   const end = readU32(pointer, count - 1) + 1;
   if (end - start === count) return unit.values(start, end);
   if (unit.isSeekable && count <= MAX_SINGLE_READS) return readSingly(unit, places, width);
+  const picked = unit.pick?.(places, end - start);
+  if (picked) return picked;
   const stretch = unit.values(start, end);
   const relative = allocateValues(count, 4);
   kernels().subtractBase(pointer, count, 4, valueAt(places, 0).pointer, 4, relative.pointer);

@@ -35,6 +35,11 @@ export interface OpenUnit {
   map?(mapping: Mapping): Values;
   /** Returns the non-null values as a dictionary, if they are stored as one. Its entries need not be distinct. */
   codes?(): Dictionary | undefined;
+  /**
+   * Decodes the non-null values at these u32 indexes, if that is quicker than decoding all of the `spannedCount` values
+   * from the first of them to the last.
+   */
+  pick?(places: Values, spannedCount: number): Values | undefined;
   /** Returns the non-null values as runs, if they are stored as runs. */
   runs?(): Runs | undefined;
 }

@@ -8,7 +8,7 @@ import { sortOrder } from '../../src/adaptive/arrays.js';
 import { sortedNumbers } from '../../src/adaptive/sampling.js';
 import { bytesOf } from '../../src/common/bytes.js';
 import { buildDictionary } from '../../src/kernels/dictionaries.js';
-import { copyOut, kernels, scoped } from '../../src/kernels/heap.js';
+import { allocate, copyOut, kernels, scoped, span } from '../../src/kernels/heap.js';
 import { allocateValues, copyInValues } from '../../src/kernels/values.js';
 import { range } from '../support/data.js';
 import { expectBytes } from '../support/helpers.js';
@@ -110,5 +110,33 @@ test.each([Int32Array, BigInt64Array])(
     const factors = fc.array(fc.constantFrom(1n, 2n, 3n, 8n, 25n, 1000n, 32_749n), { minLength: 3, maxLength: 3 });
     const multiples = fc.array(fc.bigInt(0n, 2n ** 64n), { minLength: 1, maxLength: 30, size: 'max' });
     fc.assert(fc.property(factors, multiples, fc.nat(), check), { seed: 1, numRuns: 500 });
+  },
+);
+
+test('signed integers are printed as JavaScript prints them', () => {
+  const powers = range(19).flatMap((exponent) => [10n ** BigInt(exponent), 10n ** BigInt(exponent) - 1n]);
+  const numbers = [...powers, ...powers.map((power) => -power), 2n ** 32n, 2n ** 32n, 2n ** 63n - 1n, -(2n ** 63n)];
+  const printed = scoped(() => {
+    const { pointer, count } = copyInValues(BigInt64Array.from(numbers));
+    const output = allocate(20 * count);
+    return copyOut(span(output, kernels().printSigned(pointer, count, allocate(4 * (count + 1)), output)));
+  });
+  expect(Buffer.from(printed).toString()).toBe(numbers.join(''));
+});
+
+test.each([Float32Array, Float64Array])(
+  'a term of $name is rounded with ties to even, or else counts as 0',
+  (Floats) => {
+    const floats = Floats.of(0.5, 1.5, -2.5, -0, 2 ** 50, Number.NaN, -(2 ** 51), Number.POSITIVE_INFINITY, -7.25);
+    const rounded = [0n, 2n, -2n, 0n, 2n ** 50n, 0n, 0n, 0n, -7n];
+    for (const sign of [1n, -1n]) {
+      const totals = scoped(() => {
+        const { pointer, count, width } = copyInValues(floats);
+        const sums = copyInValues(new BigInt64Array(count).fill(10n));
+        kernels().addFloatTerm(pointer, count, width, 1, Number(sign < 0n), sums.pointer);
+        return copyOut(sums);
+      });
+      expect([...new BigInt64Array(totals.buffer)]).toEqual(rounded.map((term) => 10n + sign * term));
+    }
   },
 );

@@ -18,7 +18,7 @@ describe.skipIf(!zlib.zstdDecompressSync)("Node's own zstd", () => {
     expect(encoding).not.toHaveBeenCalled();
   });
 
-  test('leaves a frame that it refuses to the embedded decoder', () => {
+  test('leaves a frame that it refuses to our decoder', () => {
     const decoding = vi.spyOn(zlib, 'zstdDecompressSync').mockImplementation(() => {
       throw new Error('refused');
     });

@@ -115,25 +115,29 @@ describe('on threads', () => {
       assertSameTable(await reader.aggregate({ ...query, threads: 2 }), await reader.aggregate(query));
     });
     await fc.assert(property, { seed: 1, numRuns: 25 });
-    expect(taskCount()).toBeGreaterThanOrEqual(3 * 25);
+    expect(taskCount()).toBeGreaterThanOrEqual(25);
   });
 
-  test('errors keep their place, and a file that has been replaced is not mixed in', async () => {
-    const paths = stripedFiles();
-    const query = { select: { sum: ['sum', 'price'] }, threads: 2 };
-    const [stale, bytes] = [await openFile(paths), readFileSync(paths[2])];
-    bytes[inspect(bytes).columns[6].units[1].offset + 20] ^= 1;
-    writeFileSync(paths[2], bytes);
-    const reader = await openFile(paths);
-    const damage = { code: 'CORRUPT', column: 'price', unit: 1, message: expect.stringContaining(paths[2]) };
-    for (const one of [stale, reader]) await expect(one.aggregate(query)).rejects.toMatchObject(damage);
-    writeFileSync(paths[2], readFileSync(paths[1]));
-    await expect(stale.aggregate(query)).rejects.toThrow(`${paths[2]} has changed`);
-    writeFileSync(paths[2], bytes);
-    await expect(reader.aggregate({ ...query, threads: 0 })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
-    await reader.close();
-    await expect(reader.aggregate(query)).rejects.toThrow('closed');
-  });
+  // A worker takes the first stripe, and the calling thread the second.
+  test.each([0, 2])(
+    'errors in file %i keep their place, and a file that has been replaced is not mixed in',
+    async (index) => {
+      const paths = stripedFiles();
+      const query = { select: { sum: ['sum', 'price'] }, threads: 2 };
+      const [stale, bytes] = [await openFile(paths), readFileSync(paths[index])];
+      bytes[inspect(bytes).columns[6].units[1].offset + 20] ^= 1;
+      writeFileSync(paths[index], bytes);
+      const reader = await openFile(paths);
+      const damage = { code: 'CORRUPT', column: 'price', unit: 1, message: expect.stringContaining(paths[index]) };
+      for (const one of [stale, reader]) await expect(one.aggregate(query)).rejects.toMatchObject(damage);
+      writeFileSync(paths[index], readFileSync(paths[1]));
+      await expect(stale.aggregate(query)).rejects.toThrow(`${paths[index]} has changed`);
+      writeFileSync(paths[index], bytes);
+      await expect(reader.aggregate({ ...query, threads: 0 })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+      await reader.close();
+      await expect(reader.aggregate(query)).rejects.toThrow('closed');
+    },
+  );
 
   test('what one thread answers, two answer: with a file that was touched, and with proxied or inherited options', async () => {
     const paths = stripedFiles();
@@ -147,7 +151,7 @@ describe('on threads', () => {
     const taskCount = watchWorkers('aggregate');
     assertSameTable(await reader.aggregate(proxied({ ...query, threads: 2 })), expected);
     assertSameTable(await reader.aggregate(Object.create({ ...query, threads: 2 })), expected);
-    expect(taskCount()).toBeGreaterThanOrEqual(6);
+    expect(taskCount()).toBeGreaterThanOrEqual(2);
   });
 
   test('a file that is written anew, with its old size and time, is read anew', async () => {
@@ -182,6 +186,19 @@ test('counts and extremes come from the footer alone', async () => {
   ]);
   expect(reads).toEqual([]);
 });
+
+test.each([Int8Array, Uint8Array, Int16Array, Uint16Array])(
+  'a long unit of $name has the sum that a loop gives',
+  async (Integers) => {
+    const random = seeded(3);
+    const bits = 8 * Integers.BYTES_PER_ELEMENT;
+    // These are the lowest values of a signed type, and high ones of an unsigned type, so a lane that wraps would show.
+    const values = Integers.from({ length: 600_003 }, () => 2 ** (bits - 1) + Math.floor(100 * random()));
+    const reader = await open(compress(new Table({ x: makeVector(values) }), { level: 'fast', rowsPerUnit: 2 ** 20 }));
+    const { sum } = (await reader.aggregate({ select: { sum: ['sum', 'x'] }, plainNumbers: true })).get(0);
+    expect(sum).toBe(values.reduce((total, value) => total + value, 0));
+  },
+);
 
 test('sums stay exact over millions of rows, and never wrap', async () => {
   const values = new BigUint64Array(3_000_000).map((_, row) => 2n ** 64n - 1n - BigInt(row % 2));

@@ -8,6 +8,7 @@ import { isPauseDue, pauseIfDue } from '../../common/signals.js';
 import type { Footer } from '../format/footer.js';
 import type { Steps } from '../read/steps.js';
 import { Aggregation, type PartialResult, type Query } from './aggregation.js';
+import { ColumnCoder } from './coded-column.js';
 
 /** A stripe is long enough to repay handing it to a thread, and merging its groups. */
 const STRIPE_ROWS = 2 ** 20;
@@ -22,10 +23,14 @@ export const AGGREGATE_OPTION_KEYS: readonly string[] = ['select', 'filter', 'gr
 export type Stripe = readonly [start: number, end: number];
 
 /**
- * Has other threads work on the stripes, and yields their results in order. It yields undefined for a stripe that they
- * cannot do.
+ * Shares the stripes between other threads and this one, which works on a stripe with `here`. It yields their results
+ * in order, and undefined for a stripe that another thread could not do.
  */
-export type Spread = (query: Query, stripes: readonly Stripe[]) => AsyncIterable<PartialResult | undefined>;
+export type Spread = (
+  query: Query,
+  stripes: readonly Stripe[],
+  here: (query: Query, stripe: Stripe) => Promise<PartialResult>,
+) => AsyncIterable<PartialResult | undefined>;
 
 export interface AggregateContext {
   readonly footer: Footer;
@@ -53,27 +58,38 @@ export async function aggregate(options: AggregateOptions, context: AggregateCon
   const { select, filter, groupBy, plainNumbers, signal } = options;
   const query = { select, filter, groupBy, plainNumbers };
   const { footer, maxOutputBytes, run, spread, checkOpen } = context;
-  const aggregation = new Aggregation(footer.schema, query, maxOutputBytes);
+  const coder = new ColumnCoder();
+  const total = new Aggregation(footer.schema, query, maxOutputBytes, coder);
   signal?.throwIfAborted();
-  const stripes = stripesOf(footer);
-  const partials = spread && stripes.length > 1 ? spread(query, stripes) : stripes.map(() => undefined);
-  let stripeNumber = 0;
-  for await (const partial of partials) {
-    signal?.throwIfAborted();
-    const [start, end] = stripes[stripeNumber++];
-    if (partial) {
-      checkOpen();
-      aggregation.merge(partial);
-      continue;
-    }
-    for (const group of footer.groups.slice(start, end)) {
+
+  const addStripe = async (aggregation: Aggregation, stripe: Stripe): Promise<void> => {
+    for (const group of footer.groups.slice(...stripe)) {
       const reading = run(aggregation.add(group));
       // A local file stays open only until the next `await`, so this loop awaits only when it must.
       if (!reading && !isPauseDue()) continue;
       await reading;
       await pauseIfDue(signal);
     }
-    aggregation.endStripe();
+  };
+  const partialOf = async (own: Query, stripe: Stripe): Promise<PartialResult> => {
+    const aggregation = new Aggregation(footer.schema, own, maxOutputBytes, coder);
+    await addStripe(aggregation, stripe);
+    return aggregation.partial();
+  };
+
+  const stripes = stripesOf(footer);
+  const partials = spread && stripes.length > 1 ? spread(query, stripes, partialOf) : stripes.map(() => undefined);
+  let stripeNumber = 0;
+  for await (const partial of partials) {
+    signal?.throwIfAborted();
+    const stripe = stripes[stripeNumber++];
+    if (partial) {
+      checkOpen();
+      total.merge(partial);
+    } else {
+      await addStripe(total, stripe);
+      total.endStripe();
+    }
   }
-  return aggregation.finish();
+  return total.finish();
 }

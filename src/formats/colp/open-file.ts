@@ -19,7 +19,7 @@ import { spreaderFor } from './threaded-aggregate.js';
 export interface OpenFileOptions extends OpenOptions, PartitionOptions {}
 
 export interface FileAggregateOptions extends AggregateOptions {
-  /** How many worker threads share the row groups. Default 1, which starts none. The result does not depend on it. */
+  /** How many threads share the row groups, the calling one among them. Default 1. The result does not depend on it. */
   threads?: number;
 }
 

@@ -1,7 +1,6 @@
-// Spreads an aggregate over threads. Each reads its stripes from the files itself, and sends back only partial results.
+// Spreads an aggregate over threads. Each worker reads its stripes from the files itself, and sends back only partial results.
 import { createHash } from 'node:crypto';
 import { ColpressError } from '../../common/errors.js';
-import { inOrder } from '../../common/in-order.js';
 import type { Limits } from '../../common/limits.js';
 import type { Spread, Stripe } from '../../file/aggregate/aggregate.js';
 import { Aggregation, type PartialResult, type Query } from '../../file/aggregate/aggregation.js';
@@ -10,6 +9,7 @@ import { runNow } from '../../file/read/steps.js';
 import { KnownFile } from '../../node/known-file.js';
 import { type LocalTable, openKnownFiles } from '../../node/local-table.js';
 import { borrowPool, canUseThreads } from '../../node/pool.js';
+import { shareOut, TASKS_PER_WORKER } from '../../node/share-out.js';
 import { partitionsOf } from '../partitions.js';
 
 /** A table as the main thread has opened it. */
@@ -79,6 +79,7 @@ export function spreaderFor({ files, ...settings }: TableOnDisk): (threads: numb
     threads: number,
     given: Query,
     stripes: readonly Stripe[],
+    here: (query: Query, stripe: Stripe) => Promise<PartialResult>,
   ): AsyncGenerator<PartialResult | undefined> {
     const query = copyOf(given) as Query;
     const table = {
@@ -86,16 +87,16 @@ export function spreaderFor({ files, ...settings }: TableOnDisk): (threads: numb
       files: files.map(({ name, realPath, version }) => ({ name, realPath, version })),
     };
     const tableKey = createHash('sha256').update(JSON.stringify(table)).digest('base64');
-    const { pool, giveBack } = borrowPool(threads);
-    const run = async (stripe: Stripe): Promise<PartialResult | undefined> =>
+    const workerCount = threads - 1;
+    const { pool, giveBack } = borrowPool(workerCount, TASKS_PER_WORKER);
+    const onWorker = async (stripe: Stripe): Promise<PartialResult | undefined> =>
       (await pool.run<PartialResult | undefined>('aggregate', { tableKey, query, stripe })) ??
       pool.run<PartialResult | undefined>('aggregate', { tableKey, table, query, stripe });
     try {
-      // With three stripes for each thread, none waits while an earlier stripe is finished and merged.
-      yield* inOrder(stripes, () => 3 * threads, run);
+      yield* shareOut(stripes, { workerCount, onWorker, here: (stripe) => here(query, stripe) });
     } finally {
       giveBack();
     }
   }
-  return (threads) => (canUseThreads(threads) ? (query, stripes) => spread(threads, query, stripes) : undefined);
+  return (threads) => (canUseThreads(threads) ? (...given) => spread(threads, ...given) : undefined);
 }

@@ -70,9 +70,9 @@ function addAtPlace<Sum>(sums: usize, place: usize, amount: Sum): void {
 /** Adds values of the type `T`, which lie `stride` bytes apart, as numbers of the type `Sum`. */
 // @inline
 function sumValues<T, Sum>(values: usize, count: usize, stride: usize, places: usize, sums: usize): void {
-  let total = 0 as Sum;
   const roundsEnd = values + (count & ~3) * stride;
   if (places === 0) {
+    let total = load<Sum>(sums);
     for (; values < roundsEnd; values += 4 * stride) {
       const early = add<Sum>(load<T>(values) as Sum, load<T>(values + stride) as Sum);
       const late = add<Sum>(load<T>(values + 2 * stride) as Sum, load<T>(values + 3 * stride) as Sum);
@@ -97,6 +97,25 @@ export function sumFloats(values: usize, count: usize, width: usize, places: usi
   else sumValues<f64, f64>(values, count, 8, places, sums);
 }
 
+/** The sums of this many vectors of narrow integers still fit lanes of 32 bits. */
+const VECTORS_PER_CARRY: usize = 1 << 13;
+
+/** Adds up whole vectors of integers of 1 or 2 bytes. */
+// @inline
+function totalOfNarrow(values: usize, end: usize, width: usize, signed: bool): i64 {
+  let totals = i64x2.splat(0);
+  while (values < end) {
+    let sums = i32x4.splat(0);
+    for (const stop = min(end, values + 16 * VECTORS_PER_CARRY); values < stop; values += 16) {
+      let lanes = v128.load(values);
+      if (width === 1) lanes = signed ? i16x8.extadd_pairwise_i8x16_s(lanes) : i16x8.extadd_pairwise_i8x16_u(lanes);
+      sums = i32x4.add(sums, signed ? i32x4.extadd_pairwise_i16x8_s(lanes) : i32x4.extadd_pairwise_i16x8_u(lanes));
+    }
+    totals = i64x2.add(totals, i64x2.add(i64x2.extend_low_i32x4_s(sums), i64x2.extend_high_i32x4_s(sums)));
+  }
+  return i64x2.extract_lane(totals, 0) + i64x2.extract_lane(totals, 1);
+}
+
 /** Sums integers of 1 or 2 bytes, or of 4 that lie `stride` bytes apart. `sums` has a zeroed i64 for each place. */
 export function sumIntegers(
   first: usize,
@@ -107,6 +126,12 @@ export function sumIntegers(
   places: usize,
   sums: usize,
 ): void {
+  if (places === 0 && width < 4) {
+    const vectorBytes = (count * width) & ~15;
+    store<i64>(sums, totalOfNarrow(first, first + vectorBytes, width, signed));
+    first += vectorBytes;
+    count -= vectorBytes / width;
+  }
   if (width === 1 && signed) sumValues<i8, i64>(first, count, 1, places, sums);
   else if (width === 1) sumValues<u8, i64>(first, count, 1, places, sums);
   else if (width === 2 && signed) sumValues<i16, i64>(first, count, 2, places, sums);
