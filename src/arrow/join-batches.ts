@@ -1,5 +1,6 @@
 // Joins tiny batches. Each holds several objects for every column, which outweigh a few rows many times over.
 import type { RecordBatch, Schema } from 'apache-arrow';
+import { sum } from '../common/bytes.js';
 import { assembleFrom } from './assemble.js';
 import { withCommonDictionaries } from './common-dictionaries.js';
 import { dictionaryVectorsOf, flatten } from './flatten.js';
@@ -27,13 +28,8 @@ function joined(schema: Schema, batches: RecordBatch[]): RecordBatch[] {
     );
     return assembleFrom(type, leaves, dictionaryVectorsOf(parts[0][column]));
   });
-  return [
-    makeBatch(
-      schema,
-      batches.reduce((rowCount, batch) => rowCount + batch.numRows, 0),
-      children,
-    ),
-  ];
+  const rowCount = sum(batches, (batch) => batch.numRows);
+  return [makeBatch(schema, rowCount, children)];
 }
 
 export async function* withoutTinyBatches(

@@ -85,14 +85,15 @@ export function listFiles(given: readonly string[], { partitions }: PartitionOpt
   const isOneName = given.length === 1 && !isPattern(given[0]);
   const isOneFile = isOneName && !isFolder(given[0]);
   // A shell has expanded `folder/*` before it arrives here, so a plain list is sifted too.
+  const isWantedFolder = (path: string): boolean => isFolder(path) && (isOneName || !isPrivate(basename(path)));
   const paths = named.flatMap((path) => {
     if (!isFolder(path)) return isOneName || !isBookkeeping(path) ? [path] : [];
-    if (isOneName || !isPrivate(basename(path))) return tablesIn(path, passedOver);
+    if (isWantedFolder(path)) return tablesIn(path, passedOver);
     passedOver.push(path);
     return [];
   });
   checkFileCount(paths.length);
-  const isPartitioned = partitions ?? named.some((path) => isFolder(path) && (isOneName || !isPrivate(basename(path))));
+  const isPartitioned = partitions ?? named.some(isWantedFolder);
   const keys = isPartitioned || isOneFile || partitions === false ? [] : partitionKeysOf(paths);
   const notes: string[] = [];
   if (passedOver.length > 0)

@@ -383,6 +383,11 @@ export const TARGETS: Record<string, () => Seed[]> = {
       bytes: codec.compress(text),
       parse: (bytes) => [codec.decompress(bytes, text.length)],
     })),
+    // A short frame has predefined tables and one stream of literals, and a high level uses all recent distances.
+    ...[300, text.length].map((size) => ({
+      bytes: zstd.compress(text.slice(0, size), { level: 19 }),
+      parse: (bytes) => [zstd.decompress(bytes, size)],
+    })),
     { bytes: pglz.compress(text), parse: (bytes) => [pglz.decompress(bytes, 3000, { complete: false })] },
     { bytes: compressFrameSync(text), parse: (bytes) => [decodeLz4Frames(bytes)] },
     {
