@@ -146,6 +146,14 @@ test.each(ADAPTIVE_LEVELS)('at %s doubles that no single is near come back exact
   expectBytes(bytesOf(decompressColumn(bytes).toArray()), bytesOf(values));
 });
 
+test.each(['fast', 'small'])('at %s printed singles that repeat are corrected once, in the dictionary', (level) => {
+  const random = seeded(4);
+  const entries = range(600).map((step) => Number(Math.fround(0.067 * step).toPrecision(16)));
+  const values = Float64Array.from(range(20_000), () => entries[Math.floor(random() * entries.length)]);
+  const [{ tree }] = inspect(compressColumn(makeVector(values), { level })).columns[0].units;
+  expect(tree).toMatch(/^dictionary/);
+});
+
 test('the same input gives the same bytes, whatever ran before and however it is batched', () => {
   for (const { vector, level, bytes } of files.toReversed())
     expectBytes(compressColumn(vector.slice(0, 77).concat(vector.slice(77)), { level }), bytes);

@@ -74,11 +74,12 @@ export const wkb = candidate(
  * for a lattice takes a fixed time, so it is made only on arrays of at least `leastOnLattice` values.
  */
 export const floatFormsWith = (leastOnLattice: number): Candidate[] => [
-  // A 4-byte float saves 29 bits of a double's mantissa, so it is tried unless digits save clearly more.
+  // A 4-byte float saves 29 bits of a double's mantissa, so it is tried unless digits save clearly more. If the values
+  // need corrections, the search goes on, since a dictionary would store those only once for each distinct value.
   candidate(
     use.widenedEncoder,
     { singles: SAME, corrections: 'integers' },
-    { ...when(is.not(is.digitsSave(33)), is.singlesMissBy(14)), settles: is.singlesMissBy(2) },
+    { ...when(is.not(is.digitsSave(33)), is.singlesMissBy(14)), settles: is.singlesMissBy(0) },
   ),
   candidate(use.scaledEncoder, { divisors: 'counts', codes: 'counts', corrections: 'counts' }, when(is.fillsLists(1))),
   candidate(
