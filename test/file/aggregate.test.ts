@@ -6,8 +6,9 @@ import { makeVector, Table, Vector, vectorFromArray } from 'apache-arrow';
 import { compress, inspect, open } from 'colpress';
 import { openFile } from 'colpress/node';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { generateTable, seeded } from '../../datasets/generated.js';
+import { Pool } from '../../src/node/pool.js';
 import { codedData, fixedData, LEVELS, range, tableOf } from '../support/data.js';
 import { counting, longTest, scratch } from '../support/helpers.js';
 import { oracleParquet } from '../support/oracle-parquet.js';
@@ -109,11 +110,15 @@ describe('on threads', () => {
   test('the result has the bits and the order of one thread', async () => {
     const reader = await openFile(stripedFiles());
     const taskCount = watchWorkers('aggregate');
-    const property = fc.asyncProperty(queries, async ({ keys, conditions, results }) => {
-      const select = Object.fromEntries([...results, ['sum', 'price']].map((result, index) => [`r${index}`, result]));
-      const query = { groupBy: keys, filter: conditions.map(([condition]) => condition), select };
-      assertSameTable(await reader.aggregate({ ...query, threads: 2 }), await reader.aggregate(query));
-    });
+    const property = fc.asyncProperty(
+      queries,
+      fc.constantFrom(2, 3),
+      async ({ keys, conditions, results }, threads) => {
+        const select = Object.fromEntries([...results, ['sum', 'price']].map((result, index) => [`r${index}`, result]));
+        const query = { groupBy: keys, filter: conditions.map(([condition]) => condition), select };
+        assertSameTable(await reader.aggregate({ ...query, threads }), await reader.aggregate(query));
+      },
+    );
     await fc.assert(property, { seed: 1, numRuns: 25 });
     expect(taskCount()).toBeGreaterThanOrEqual(25);
   });
@@ -163,6 +168,23 @@ describe('on threads', () => {
       return (await reader.aggregate({ select: { id: ['max', 'id'] }, threads: 2 })).get(0).id;
     };
     for (const id of [10_001, 10_002, 10_003, 10_004]) expect(await highestWith(id)).toBe(id);
+  });
+
+  test('after an abort the workers give up their stripes', async () => {
+    const reader = await openFile(stripedFiles());
+    // The first query makes the table known to the worker, which then has no other reason to give nothing.
+    await reader.aggregate({ select: { rows: ['count'] }, threads: 2 });
+    const controller = new AbortController();
+    const { run } = Pool.prototype;
+    const spy = vi.spyOn(Pool.prototype, 'run').mockImplementation(function (name, task) {
+      controller.abort();
+      return run.call(this, name, task);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const query = { select: { sum: ['sum', 'price'] }, threads: 2, signal: controller.signal };
+    await expect(reader.aggregate(query)).rejects.toMatchObject({ name: 'AbortError' });
+    const partials = await Promise.all(spy.mock.results.map(({ value }) => value));
+    expect(new Set(partials)).toEqual(new Set([undefined]));
   });
 
   test('the threads keep no program from ending', () => {

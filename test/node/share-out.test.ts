@@ -26,3 +26,15 @@ test('the failure of the earliest task is reported, though a later one fails soo
   const here = (task) => Promise.reject(new Error(`task ${task}`));
   await expect(collect(shareOut(range(5), { workerCount: 1, onWorker, here }))).rejects.toThrow('task 0');
 });
+
+test('each of several workers holds two tasks, and no task starts after a failure', async () => {
+  const started = [];
+  const onWorker = async (task) => {
+    started.push(task);
+    await sleep(20);
+    return task;
+  };
+  const here = (task) => started.push(task) && Promise.reject(new Error(`task ${task}`));
+  await expect(collect(shareOut(range(40), { workerCount: 3, onWorker, here }))).rejects.toThrow('task 6');
+  expect(started).toEqual(range(7));
+});

@@ -30,6 +30,7 @@ export type Spread = (
   query: Query,
   stripes: readonly Stripe[],
   here: (query: Query, stripe: Stripe) => Promise<PartialResult>,
+  signal: AbortSignal | undefined,
 ) => AsyncIterable<PartialResult | undefined>;
 
 export interface AggregateContext {
@@ -78,7 +79,8 @@ export async function aggregate(options: AggregateOptions, context: AggregateCon
   };
 
   const stripes = stripesOf(footer);
-  const partials = spread && stripes.length > 1 ? spread(query, stripes, partialOf) : stripes.map(() => undefined);
+  const partials =
+    spread && stripes.length > 1 ? spread(query, stripes, partialOf, signal) : stripes.map(() => undefined);
   let stripeNumber = 0;
   for await (const partial of partials) {
     signal?.throwIfAborted();

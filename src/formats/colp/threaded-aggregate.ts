@@ -27,6 +27,8 @@ export interface AggregateTask {
   readonly table?: TableOnDisk;
   readonly query: Query;
   readonly stripe: Stripe;
+  /** The main thread sets this flag in shared memory once it no longer wants the result. */
+  readonly isDropped: Int32Array;
 }
 
 interface Opened extends LocalTable {
@@ -55,13 +57,16 @@ function openOnThread(
   }
 }
 
-/** Runs on a worker thread. Gives nothing if it has to be told about the table, or cannot open that. */
-export function aggregateTask({ tableKey, table, query, stripe }: AggregateTask): PartialResult | undefined {
+/** Runs on a worker thread. Gives nothing if it has to be told about the table, cannot open that, or is dropped. */
+export function aggregateTask({ tableKey, table, query, stripe, isDropped }: AggregateTask): PartialResult | undefined {
   if (table && latest?.tableKey !== tableKey) latest = openOnThread(tableKey, table);
   if (latest?.tableKey !== tableKey) return undefined;
   const { footer, bytesOf, maxOutputBytes, coder } = latest;
   const aggregation = new Aggregation(footer.schema, query, maxOutputBytes, coder);
-  for (const group of footer.groups.slice(...stripe)) runNow(aggregation.add(group), bytesOf);
+  for (const group of footer.groups.slice(...stripe)) {
+    if (Atomics.load(isDropped, 0)) return undefined;
+    runNow(aggregation.add(group), bytesOf);
+  }
   return aggregation.partial();
 }
 
@@ -80,6 +85,7 @@ export function spreaderFor({ files, ...settings }: TableOnDisk): (threads: numb
     given: Query,
     stripes: readonly Stripe[],
     here: (query: Query, stripe: Stripe) => Promise<PartialResult>,
+    signal: AbortSignal | undefined,
   ): AsyncGenerator<PartialResult | undefined> {
     const query = copyOf(given) as Query;
     const table = {
@@ -89,12 +95,20 @@ export function spreaderFor({ files, ...settings }: TableOnDisk): (threads: numb
     const tableKey = createHash('sha256').update(JSON.stringify(table)).digest('base64');
     const workerCount = threads - 1;
     const { pool, giveBack } = borrowPool(workerCount, TASKS_PER_WORKER);
-    const onWorker = async (stripe: Stripe): Promise<PartialResult | undefined> =>
-      (await pool.run<PartialResult | undefined>('aggregate', { tableKey, query, stripe })) ??
-      pool.run<PartialResult | undefined>('aggregate', { tableKey, table, query, stripe });
+    const isDropped = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
+    const drop = (): number => Atomics.store(isDropped, 0, 1);
+    const onWorker = async (stripe: Stripe): Promise<PartialResult | undefined> => {
+      const task = { tableKey, query, stripe, isDropped };
+      const partial = await pool.run<PartialResult | undefined>('aggregate', task);
+      if (partial || Atomics.load(isDropped, 0)) return partial;
+      return pool.run<PartialResult | undefined>('aggregate', { ...task, table });
+    };
+    signal?.addEventListener('abort', drop);
     try {
       yield* shareOut(stripes, { workerCount, onWorker, here: (stripe) => here(query, stripe) });
     } finally {
+      signal?.removeEventListener('abort', drop);
+      drop();
       giveBack();
     }
   }
