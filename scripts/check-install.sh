@@ -66,6 +66,8 @@ if [ -n "${COLPRESS_RUNTIMES:-}" ]; then
     run() { (cd "$scratch/packed" && timeout 120 "$COLPRESS_RUNTIMES/${words[0]}" "${words[@]:1}" "$@"); }
     run check-runtime.mjs | grep -x ok
     run node_modules/colpress/dist/cli.js compress rows.csv rows.colp --force --threads 2 --quiet
+    mkdir -p "$scratch/packed/tables" && head -1000 "$scratch/packed/rows.csv" > "$scratch/packed/tables/rows.csv"
+    run node_modules/colpress/dist/cli.js batch compress tables --force
   done
 else
   echo 'Bun and Deno are skipped, since COLPRESS_RUNTIMES is not set.'

@@ -1,5 +1,5 @@
 // Quick tests on an array, with which a policy avoids trying encodings that cannot help.
-import { lz4Codec } from '../codecs/lz4.js';
+import { lz4Compressor } from '../codecs/lz4.js';
 import { buildDictionary } from '../kernels/dictionaries.js';
 import { allocate, kernels } from '../kernels/heap.js';
 import { asBytes } from './arrays.js';
@@ -87,7 +87,7 @@ export function prefixesShare(share: number): Condition {
 /** Holds if LZ4, judged by one slice of the array's bytes, would be smaller than the cost of the best plan so far. */
 export const lz4MayWin: Condition = ({ values, budget }) => {
   const stretch = sampleOf(asBytes(values), [1, 2 ** 16]);
-  return lz4Codec.compress(stretch, 0).byteLength * values.byteLength < budget * stretch.byteLength;
+  return lz4Compressor.compress(stretch, 0).byteLength * values.byteLength < budget * stretch.byteLength;
 };
 
 /** Holds for floats whose decimal digits take at least this many bits fewer than their mantissas. */

@@ -9,7 +9,7 @@ import {
 } from 'apache-arrow';
 import { decompressUnsized } from '../codecs/codec.js';
 import { decodeLz4Frames } from '../codecs/lz4-frame.js';
-import { zstdCodec } from '../codecs/zstd.js';
+import { zstdDecompressor } from '../codecs/zstd.js';
 import { compareBytes, dataViewOf } from '../common/bytes.js';
 import { ColpressError, corrupt, invalid, messageOf } from '../common/errors.js';
 import { checkIpcSchema } from './ipc-schema.js';
@@ -28,7 +28,7 @@ export function registerCodecs(): void {
   if (!compressionRegistry.get(CompressionType.LZ4_FRAME))
     compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: decodeLz4Frames });
   if (!compressionRegistry.get(CompressionType.ZSTD))
-    compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => decompressUnsized(zstdCodec, bytes) });
+    compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => decompressUnsized(zstdDecompressor, bytes) });
 }
 
 export function asIpcError(cause: unknown): ColpressError {

@@ -4,9 +4,9 @@ import { dirname, join, resolve } from 'node:path';
 import { messageOf } from '../common/errors.js';
 import { formatOfName } from '../formats/detect.js';
 import { tryIo } from '../node/io-errors.js';
-import { type Pool, withPool } from '../node/pool.js';
+import { hasWorkers, type Pool, withPool } from '../node/pool.js';
 import { sweepAtExit } from '../node/temporary.js';
-import type { Action, Job, JobResult } from './job.js';
+import { type Action, type Job, type JobResult, runJob } from './job.js';
 
 const RECEIPTS_FOLDER = '.colpress';
 
@@ -45,9 +45,16 @@ export function planJobs(
   }));
 }
 
-/** Runs a job on one of the pool's threads. Never throws. */
+/** Without workers, jobs run on this thread, and each waits for the one before it. */
+let latestJobHere: Promise<JobResult> | undefined;
+
+/** Runs a job on one of the pool's threads, or on this one where the runtime has no others. Never throws. */
 export function runOnThread(pool: Pool, job: Job): Promise<JobResult> {
   for (const path of [job.output, job.receipt]) if (path) sweepAtExit(dirname(path));
+  if (!hasWorkers()) {
+    latestJobHere = Promise.resolve(latestJobHere).then(() => runJob(job));
+    return latestJobHere;
+  }
   return pool
     .run<JobResult>('job', job)
     .catch((error): JobResult => ({ name: job.name, status: 'failed', error: messageOf(error) }));

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
+import { counted, formatCount } from '../common/counts.js';
 import { invalid } from '../common/errors.js';
 import { compressFile } from '../formats/convert.js';
 import { FORMATS, type Format, formatOfName } from '../formats/detect.js';
 import { STANDARD_STREAM } from '../node/output.js';
-import { formatCount, formatTable } from '../terminal/layout.js';
+import { formatTable } from '../terminal/layout.js';
 import {
   addInputFlags,
   addLevelFlags,
@@ -54,6 +55,6 @@ export function addCompress(program: Command): void {
           ),
         );
       sayNotes(notes);
-      if (!flags.quiet) sayLine(`${formatCount(rowCount)} rows in ${formatCount(outputBytes)} bytes`);
+      if (!flags.quiet) sayLine(`${counted(rowCount, 'row')} in ${formatCount(outputBytes)} bytes`);
     });
 }

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import { counted, formatCount } from '../common/counts.js';
 import { type Limits, resolveLimits } from '../common/limits.js';
 import type { ColumnInfo, FileInfo, Sizes } from '../file/read/inspect.js';
 import { inspectFile } from '../formats/colp/examine.js';
-import { formatCount, formatFigure, formatTable, printable } from '../terminal/layout.js';
+import { formatFigure, formatTable, printable } from '../terminal/layout.js';
 import { jsonFlag, limitsFlag, print, toJson } from './flags.js';
 
 function sizeCells({ plainBytes, compressedBytes }: Sizes): string[] {
@@ -43,7 +44,7 @@ function report(info: FileInfo, eachUnit: boolean): string {
     column.methods.join(', '),
   ]);
   return [
-    `${formatCount(info.rowCount)} rows in ${formatCount(info.rowGroupCount)} row groups, format version ${info.formatVersion}\n`,
+    `${counted(info.rowCount, 'row')} in ${counted(info.rowGroupCount, 'row group')}, format version ${info.formatVersion}\n`,
     formatTable(
       [['column', 'type', 'bytes', 'ratio', 'methods'], ...rows, ['(file)', '', ...sizeCells(info), '']],
       'llrrl',

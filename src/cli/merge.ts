@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
+import { counted, formatCount } from '../common/counts.js';
 import { type MergeOptions, mergeFiles } from '../formats/colp/merge.js';
-import { counted } from '../formats/reading.js';
-import { formatCount } from '../terminal/layout.js';
 import { addInputFlags, forceFlag, formatVersionFlag, type InputFlags, inputOptions, limitsFlag } from './flags.js';
 import { sayLine, sayNotes } from './messages.js';
 
@@ -17,6 +16,6 @@ export function addMerge(program: Command): void {
       const options = { ...inputOptions(flags), limits, formatVersion };
       const { fileCount, rowCount, outputBytes, notes } = await mergeFiles(inputs, out, options);
       sayNotes(notes);
-      sayLine(`${formatCount(rowCount)} rows of ${counted(fileCount, 'file')} in ${formatCount(outputBytes)} bytes`);
+      sayLine(`${counted(rowCount, 'row')} of ${counted(fileCount, 'file')} in ${formatCount(outputBytes)} bytes`);
     });
 }

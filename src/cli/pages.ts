@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
+import { counted, formatCount } from '../common/counts.js';
 import { corrupt } from '../common/errors.js';
 import { ALGORITHMS, PAGE_OPTION_KEYS, type PageOptions } from '../pages/options.js';
 import { comparePages, packPages, unpackPages, withStore } from '../pages/relation-files.js';
 import type { PageStatistics, PageStore } from '../pages/store.js';
-import { formatCount, formatFigure, formatTable } from '../terminal/layout.js';
+import { formatFigure, formatTable } from '../terminal/layout.js';
 import { choice, forceFlag, integer, jsonFlag, print, toJson } from './flags.js';
 import { sayLine } from './messages.js';
 
@@ -82,7 +83,7 @@ export function addPages(program: Command): void {
       const faults = store.verify();
       for (const fault of faults) sayLine(fault.message);
       if (faults.length > 0) throw corrupt(`${faults.length} of ${store.pageCount} pages are damaged`);
-      return print(`ok: ${formatCount(store.pageCount)} pages\n`);
+      return print(`ok: ${counted(store.pageCount, 'page')}\n`);
     }),
   );
   addConversionFlags(command('compare <in>', 'try every algorithm and chunk size on a file of pages'))

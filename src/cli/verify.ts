@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { counted } from '../common/counts.js';
 import type { Limits } from '../common/limits.js';
 import { verifyFile } from '../formats/colp/examine.js';
-import { formatCount } from '../terminal/layout.js';
 import { limitsFlag, print, threadsFlag } from './flags.js';
 import { showShare } from './messages.js';
 
@@ -12,8 +12,6 @@ export function addVerify(program: Command): void {
     .addOption(threadsFlag())
     .addOption(limitsFlag())
     .action(async (input: string, flags: { threads?: number; limits?: Partial<Limits> }) => {
-      await print(
-        `ok: ${formatCount(await verifyFile(input, { ...flags, onProgress: showShare('verifying') }))} rows\n`,
-      );
+      await print(`ok: ${counted(await verifyFile(input, { ...flags, onProgress: showShare('verifying') }), 'row')}\n`);
     });
 }

@@ -8,7 +8,7 @@ import { enforceLimit } from '../common/limits.js';
 import { copyIn, copyOut, crc32c, scoped } from '../kernels/heap.js';
 import { decompressExactly, decompressUnsized, MAX_CODEC_BYTES } from './codec.js';
 import { LzfDecoder } from './lzf-stream.js';
-import { CODEC_NAMES, CODECS, type CodecName } from './registry.js';
+import { CODEC_NAMES, COMPRESSORS, type CodecName, DECOMPRESSORS } from './registry.js';
 import { lz4, lzf, type PglzOptions, pglz, zlib, zstd } from './standalone.js';
 
 const MAGIC = 0x434c4f43;
@@ -25,7 +25,7 @@ function chained(previous: number, sizes: Uint8Array, stored: Uint8Array): numbe
 }
 
 export async function* compressBlocks(chunks: Bytes, name: CodecName, level?: number): Bytes {
-  const codec = CODECS[name];
+  const codec = COMPRESSORS[name];
   const chosen = checkInteger('level', level ?? codec.levels.usual, codec.levels.lowest, codec.levels.highest);
   const header = new ByteWriter().u32(MAGIC).u8(VERSION).u8(CODEC_NAMES.indexOf(name)).finish();
   const reader = new ChunkReader(chunks);
@@ -65,7 +65,7 @@ export async function* decompressBlocks(chunks: Bytes, expected?: CodecName): By
     if (rawSize === 0) break;
     yield storedSize === rawSize
       ? stored
-      : scoped(() => copyOut(decompressExactly(CODECS[name], copyIn(stored), rawSize)));
+      : scoped(() => copyOut(decompressExactly(DECOMPRESSORS[name], copyIn(stored), rawSize)));
   }
   if (await reader.hasMore()) throw corrupt('bytes follow the last block');
 }
@@ -100,7 +100,7 @@ export async function* decompressRaw(chunks: Bytes, name: CodecName, { size, var
   }
   if (size === undefined && variant === 'opengauss') throw invalid("openGauss's pglz needs --size");
   const bytes = await readAll(chunks);
-  if (size === undefined) yield decompressUnsized(CODECS[name], bytes);
+  if (size === undefined) yield decompressUnsized(DECOMPRESSORS[name], bytes);
   else
     yield name === 'pglz'
       ? pglz.decompress(bytes, size, { variant })

@@ -5,19 +5,22 @@ import { copyIn, copyOut, type Span, scoped } from '../kernels/heap.js';
 /** Input and output must fit the kernels' 2 GiB together. */
 export const MAX_CODEC_BYTES: number = 2 ** 29;
 
-/** A bytes-to-bytes codec that works in kernel memory. */
-export interface SpanCodec {
+/** The two halves of a codec work in kernel memory. They are separate, so that a bundler can leave out the compressor. */
+export interface Compressor {
   readonly levels: { readonly lowest: number; readonly highest: number; readonly usual: number };
-  /** No stream decodes to more than this many times its size. */
-  readonly maxExpansion: number;
   /** Gives nothing where the codec refuses its input. */
   compress(input: Span, level: number): Span | undefined;
+}
+
+export interface Decompressor {
+  /** No stream decodes to more than this many times its size. */
+  readonly maxExpansion: number;
   /** Decodes the whole input into at most `capacity` bytes, or throws. */
   decompress(input: Span, capacity: number): Span;
 }
 
 /** Decodes to exactly `rawSize` bytes. A size that the input cannot reach is refused before it is allocated. */
-export function decompressExactly(codec: SpanCodec, input: Span, rawSize: number): Span {
+export function decompressExactly(codec: Decompressor, input: Span, rawSize: number): Span {
   if (rawSize > input.byteLength * codec.maxExpansion) {
     throw corrupt(`${input.byteLength} compressed bytes cannot hold ${rawSize}`);
   }
@@ -28,7 +31,7 @@ export function decompressExactly(codec: SpanCodec, input: Span, rawSize: number
 }
 
 /** Decodes a stream whose size is not known, by giving it more and more room. */
-export function decompressUnsized(codec: SpanCodec, bytes: Uint8Array): Uint8Array {
+export function decompressUnsized(codec: Decompressor, bytes: Uint8Array): Uint8Array {
   const most = Math.min(bytes.length * codec.maxExpansion, MAX_CODEC_BYTES);
   for (let capacity = 8 * bytes.length; ; capacity *= 8) {
     try {

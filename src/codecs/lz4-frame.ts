@@ -2,7 +2,7 @@
 import { ByteReader, sum } from '../common/bytes.js';
 import { ColpressError, corrupt } from '../common/errors.js';
 import { allocate, checked, copyIn, copyOut, kernels, scoped, span, view } from '../kernels/heap.js';
-import { lz4Codec } from './lz4.js';
+import { lz4Decompressor } from './lz4.js';
 
 const MAGIC = 0x184d2204;
 const Flag = { DICTIONARY: 0x01, CONTENT_CHECKSUM: 0x04, CONTENT_SIZE: 0x08, BLOCK_CHECKSUMS: 0x10 } as const;
@@ -28,7 +28,7 @@ function* blocksOf(frames: Uint8Array): Generator<Block> {
       yield {
         bytes,
         isStored,
-        capacity: isStored ? bytes.length : Math.min(maxBlockBytes, bytes.length * lz4Codec.maxExpansion),
+        capacity: isStored ? bytes.length : Math.min(maxBlockBytes, bytes.length * lz4Decompressor.maxExpansion),
       };
       if (flags & Flag.BLOCK_CHECKSUMS) reader.skip(4);
     }

@@ -1,17 +1,20 @@
 import { corrupt } from '../common/errors.js';
 import { allocate, checked, kernels, readU32, type Span, span } from '../kernels/heap.js';
-import type { SpanCodec } from './codec.js';
+import type { Compressor, Decompressor } from './codec.js';
 
 /** A bare LZF stream. */
-export const lzfCodec = {
+export const lzfCompressor = {
   levels: { lowest: 0, highest: 0, usual: 0 },
-  // Three bytes can stand for 264.
-  maxExpansion: 88,
 
   compress({ pointer, byteLength }: Span): Span {
     const output = allocate(byteLength + Math.ceil(byteLength / 32));
     return span(output, kernels().lzfEncode(pointer, byteLength, output));
   },
+} satisfies Compressor;
+
+export const lzfDecompressor = {
+  // Three bytes can stand for 264.
+  maxExpansion: 88,
 
   decompress({ pointer, byteLength }: Span, capacity: number): Span {
     const used = allocate(4);
@@ -21,4 +24,4 @@ export const lzfCodec = {
       throw corrupt(`the LZF stream ends inside an instruction, or holds more than ${capacity} bytes`);
     return span(output, size);
   },
-} satisfies SpanCodec;
+} satisfies Decompressor;

@@ -1,6 +1,6 @@
 import { corrupt } from '../common/errors.js';
 import { allocate, checked, kernels, readU32, type Span, span } from '../kernels/heap.js';
-import type { SpanCodec } from './codec.js';
+import type { Compressor, Decompressor } from './codec.js';
 
 /** When pglz gives up, and how hard it looks for matches. */
 export interface PglzStrategy {
@@ -83,12 +83,15 @@ export function pglzDecode({ pointer, byteLength }: Span, capacity: number, { is
 }
 
 /** A bare pglz stream, as PostgreSQL's "always" strategy writes it. */
-export const pglzCodec = {
+export const pglzCompressor = {
   levels: { lowest: 0, highest: 0, usual: 0 },
-  // Eight matches of 273 bytes take 25.
-  maxExpansion: 88,
 
   compress: (input: Span): Span | undefined => pglzEncode(input, PGLZ_STRATEGIES.always, { isOpenGauss: false }),
+} satisfies Compressor;
+
+export const pglzDecompressor = {
+  // Eight matches of 273 bytes take 25.
+  maxExpansion: 88,
 
   decompress(input: Span, capacity: number): Span {
     // pglz would cut its last match to fit. One spare byte shows when it had to.
@@ -96,4 +99,4 @@ export const pglzCodec = {
     if (output.byteLength > capacity) throw corrupt(`the pglz stream holds more than ${capacity} bytes`);
     return output;
   },
-} satisfies SpanCodec;
+} satisfies Decompressor;

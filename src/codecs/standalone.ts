@@ -6,13 +6,13 @@ import { ByteWriter } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { enforceLimit } from '../common/limits.js';
 import { after, copyIn, copyOut, join, readU32, type Span, scoped } from '../kernels/heap.js';
-import { decompressExactly, MAX_CODEC_BYTES, type SpanCodec } from './codec.js';
-import { lz4Codec } from './lz4.js';
-import { lzfCodec } from './lzf.js';
+import { type Compressor, type Decompressor, decompressExactly, MAX_CODEC_BYTES } from './codec.js';
+import { lz4Compressor, lz4Decompressor } from './lz4.js';
+import { lzfCompressor, lzfDecompressor } from './lzf.js';
 import { LzfDecoder, type LzfStreamOptions, lzfDecompressStream } from './lzf-stream.js';
-import { INT32_MAX, PGLZ_STRATEGIES, type PglzStrategy, pglzCodec, pglzDecode, pglzEncode } from './pglz.js';
-import { zlibCodec } from './zlib.js';
-import { zstdCodec } from './zstd.js';
+import { INT32_MAX, PGLZ_STRATEGIES, type PglzStrategy, pglzDecode, pglzDecompressor, pglzEncode } from './pglz.js';
+import { zlibCompressor, zlibDecompressor } from './zlib.js';
+import { zstdCompressor, zstdDecompressor } from './zstd.js';
 import { includeZstdEncoder } from './zstd-module.js';
 
 export interface Codec<Options = { level?: number }, Compressed = PlainBytes> {
@@ -30,29 +30,30 @@ function checkRawSize(rawSize: number): number {
   return checkInteger('rawSize', rawSize, 0, Number.MAX_SAFE_INTEGER);
 }
 
-function standalone(codec: SpanCodec & { compress(input: Span, level: number): Span }): Codec {
-  const { lowest, highest, usual } = codec.levels;
+function standalone(compressor: Compressor, decompressor: Decompressor): Codec {
+  const { lowest, highest, usual } = compressor.levels;
   return {
     compress(bytes, options = {}) {
       checkKeys('options', options, ['level']);
       const level = checkInteger('level', options.level ?? usual, lowest, highest);
-      return scoped(() => copyOut(codec.compress(load(bytes), level) as Span));
+      return scoped(() => copyOut(compressor.compress(load(bytes), level) as Span));
     },
-    decompress: (bytes, rawSize) => scoped(() => copyOut(decompressExactly(codec, load(bytes), checkRawSize(rawSize)))),
+    decompress: (bytes, rawSize) =>
+      scoped(() => copyOut(decompressExactly(decompressor, load(bytes), checkRawSize(rawSize)))),
   };
 }
 
 /** A bare LZ4 block. Level 0, the default, is the fast encoder; 1 to 12 are high compression. */
-export const lz4: Codec = standalone(lz4Codec);
+export const lz4: Codec = standalone(lz4Compressor, lz4Decompressor);
 /** An RFC 1950 stream, at levels 0 to 9. */
-export const zlib: Codec = standalone(zlibCodec);
+export const zlib: Codec = standalone(zlibCompressor, zlibDecompressor);
 /** A zstd frame, at levels -7 to 22. */
 export const zstd: Codec = {
   compress(bytes, options) {
     includeZstdEncoder();
-    return standalone(zstdCodec).compress(bytes, options);
+    return standalone(zstdCompressor, zstdDecompressor).compress(bytes, options);
   },
-  decompress: (bytes, rawSize) => standalone(zstdCodec).decompress(bytes, rawSize),
+  decompress: (bytes, rawSize) => standalone(zstdCompressor, zstdDecompressor).decompress(bytes, rawSize),
 };
 
 export interface Lzf extends Codec {
@@ -63,7 +64,7 @@ export interface Lzf extends Codec {
 
 /** A bare LZF stream, as liblzf writes it. */
 export const lzf: Lzf = {
-  ...standalone(lzfCodec),
+  ...standalone(lzfCompressor, lzfDecompressor),
   createDecoder: (options) => new LzfDecoder(options),
   decompressStream: lzfDecompressStream,
 };
@@ -138,8 +139,8 @@ export const pglz: Pglz = {
       // Unlike a unit's stage, this accepts a last match that is cut to fit, because PostgreSQL does.
       const decompress = (stream: Span, capacity: number): Span =>
         pglzDecode(stream, capacity, { isWhole: isComplete });
-      if (isComplete) return copyOut(decompressExactly({ ...pglzCodec, decompress }, input, rawSize));
-      const capacity = Math.min(rawSize, input.byteLength * pglzCodec.maxExpansion);
+      if (isComplete) return copyOut(decompressExactly({ ...pglzDecompressor, decompress }, input, rawSize));
+      const capacity = Math.min(rawSize, input.byteLength * pglzDecompressor.maxExpansion);
       enforceLimit('the decoded size', capacity, 'one call of a codec', MAX_CODEC_BYTES);
       return copyOut(decompress(input, capacity));
     });

@@ -1,18 +1,21 @@
 import { corrupt, messageOf } from '../common/errors.js';
 import { copyIn, type Span, view } from '../kernels/heap.js';
-import type { SpanCodec } from './codec.js';
+import type { Compressor, Decompressor } from './codec.js';
 import { deflate, inflate } from './zlib-node.js';
 
 const MAX_EXPANSION = 1032;
 
 /** An RFC 1950 stream. */
-export const zlibCodec = {
+export const zlibCompressor = {
   levels: { lowest: 0, highest: 9, usual: 6 },
-  maxExpansion: MAX_EXPANSION,
 
   compress(input: Span, level: number): Span {
     return copyIn(deflate(view(input), level));
   },
+} satisfies Compressor;
+
+export const zlibDecompressor = {
+  maxExpansion: MAX_EXPANSION,
 
   decompress(input: Span, capacity: number): Span {
     let output: Uint8Array;
@@ -23,4 +26,4 @@ export const zlibCodec = {
     }
     return copyIn(output);
   },
-} satisfies SpanCodec;
+} satisfies Decompressor;

@@ -1,7 +1,7 @@
 // Decoding with the zstd that Node has from 22.15 on. Encoding never uses it, so no stored byte depends on the runtime.
 import { copyIn, type Span, view } from '../kernels/heap.js';
 import { decompressExactly } from './codec.js';
-import { zstdCodec } from './zstd.js';
+import { zstdDecompressor } from './zstd.js';
 
 interface NativeZlib {
   zstdDecompressSync?(input: Uint8Array, options: object): { buffer: Uint8Array; engine: { bytesWritten: number } };
@@ -32,5 +32,5 @@ function decodeNatively(frame: Span, rawSize: number): Uint8Array | undefined {
 export function decodeCheckedFrame(frame: Span, rawSize: number): Span {
   const suitsNode = frame.byteLength >= LEAST_FRAME_BYTES && rawSize <= MAX_RATIO * frame.byteLength;
   const decoded = suitsNode ? decodeNatively(frame, rawSize) : undefined;
-  return decoded ? copyIn(decoded) : decompressExactly(zstdCodec, frame, rawSize);
+  return decoded ? copyIn(decoded) : decompressExactly(zstdDecompressor, frame, rawSize);
 }

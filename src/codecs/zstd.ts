@@ -4,7 +4,7 @@
 import { ColpressError, corrupt } from '../common/errors.js';
 import { RETAINED_MEMORY_BYTES, WASM_PAGE_BYTES } from '../kernels/embedded.js';
 import { allocate, copyIn, kernels, type Span, span, view } from '../kernels/heap.js';
-import type { SpanCodec } from './codec.js';
+import type { Compressor, Decompressor } from './codec.js';
 import { zstdModule } from './zstd-module.js';
 
 interface Zstd {
@@ -56,12 +56,14 @@ function compress(input: Span, level: number): Span {
 }
 
 /** One zstd frame. */
-export const zstdCodec = {
+export const zstdCompressor = {
   levels: { lowest: -7, highest: 22, usual: 3 },
+  compress,
+} satisfies Compressor;
+
+export const zstdDecompressor = {
   // A block of 4 bytes can stand for 128 KiB.
   maxExpansion: 32_768,
-
-  compress,
 
   decompress(input: Span, capacity: number): Span {
     if (input.byteLength === 0) throw corrupt('the zstd frame is empty');
@@ -70,4 +72,4 @@ export const zstdCodec = {
     if (size < 0) throw corrupt('the zstd frame is malformed, or holds more than expected');
     return span(output, size);
   },
-} satisfies SpanCodec;
+} satisfies Decompressor;

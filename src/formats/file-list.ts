@@ -2,13 +2,14 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { checkBoolean } from '../common/arguments.js';
+import { counted } from '../common/counts.js';
 import { ColpressError } from '../common/errors.js';
 import { checkFileCount } from '../file/format/join.js';
 import { expandPattern, isFolder, isPattern } from '../node/glob.js';
 import { tryIo } from '../node/io-errors.js';
 import { formatOfName } from './detect.js';
 import { partitionKeysOf } from './partitions.js';
-import { counted, listed } from './reading.js';
+import { listed } from './reading.js';
 
 /** What Spark, Hadoop, object stores and desktops leave beside a table's files. None of it is worth a note. */
 const BOOKKEEPING =

@@ -1,5 +1,6 @@
 // What the files of one table share while they are read: their notes, and the file for unreadable lines.
 // Notes of one kind share a line, which is written anew as they come. So the list is right wherever the reading stops.
+import { counted } from '../common/counts.js';
 import { ColpressError } from '../common/errors.js';
 import type { RejectsFile } from './rejects.js';
 import type { TextOptions } from './table-source.js';
@@ -28,10 +29,6 @@ export type ColumnNote = (columns: readonly ColumnDetail[]) => string;
 export function listed(items: readonly string[], separator: string = ', '): string {
   const rest = items.length > MAX_LISTED ? [`and ${items.length - MAX_LISTED} more`] : [];
   return [...items.slice(0, MAX_LISTED), ...rest].join(separator);
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 /** The error for unreadable lines that are not set aside. */

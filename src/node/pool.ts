@@ -40,8 +40,12 @@ function workerFile(): string | undefined {
   return path && existsSync(path) ? path : undefined;
 }
 
+export function hasWorkers(): boolean {
+  return workerFile() !== undefined;
+}
+
 export function canUseThreads(wanted: number): boolean {
-  return wanted > 1 && workerFile() !== undefined;
+  return wanted > 1 && hasWorkers();
 }
 
 export class Pool {

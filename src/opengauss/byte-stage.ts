@@ -1,6 +1,6 @@
 // The last stage of every route: LZ4 or zlib, or the codec that stands in for them.
 import { decompressExactly } from '../codecs/codec.js';
-import { CODECS, type CodecName } from '../codecs/registry.js';
+import { COMPRESSORS, type CodecName, DECOMPRESSORS } from '../codecs/registry.js';
 import { ByteWriter } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
 import { after, expectSize, join, readU32, type Span } from '../kernels/heap.js';
@@ -26,7 +26,7 @@ export function applyByteStage(coded: Coded, stage: ByteStage | undefined, job: 
   const input = coded.payload;
   if (!stage || input.byteLength === 0) return coded;
   const name = job.codec ?? stage;
-  const codec = CODECS[name];
+  const codec = COMPRESSORS[name];
   let payload = codec.compress(input, CODEC_LEVELS[name]?.[job.level][job.sublevel] ?? codec.levels.usual);
   if (payload && name !== 'zlib') {
     payload = join([new ByteWriter().u32(input.byteLength).u32(payload.byteLength).finish(), payload]);
@@ -40,11 +40,11 @@ export function applyByteStage(coded: Coded, stage: ByteStage | undefined, job: 
 export function undoByteStage(payload: Span, modes: number, capacity: number, codec: CodecName = 'lz4'): Span {
   const stage = modes & BYTE_STAGE_MODES;
   if (stage === 0) return payload;
-  if (stage === Mode.ZLIB) return CODECS.zlib.decompress(payload, capacity);
+  if (stage === Mode.ZLIB) return DECOMPRESSORS.zlib.decompress(payload, capacity);
   if (stage !== Mode.LZ4) throw corrupt('LZ4 and zlib are both flagged');
   const block = after(payload, WRAPPER_BYTES, `the ${codec} wrapper`);
   expectSize(block.byteLength, readU32(payload.pointer, 1), `the ${codec} wrapper`);
   const rawSize = readU32(payload.pointer);
   if (rawSize > capacity) throw corrupt(`the ${codec} wrapper claims ${rawSize} bytes, where ${capacity} is the most`);
-  return decompressExactly(CODECS[codec], block, rawSize);
+  return decompressExactly(DECOMPRESSORS[codec], block, rawSize);
 }

@@ -54,8 +54,9 @@ const isVariable = (type: LeafType): boolean => type.width === VARIABLE_WIDTH;
 const isWide = (type: LeafType): boolean => type.width > MAX_INTEGER_WIDTH || isDecimal(type);
 const isNarrow = (type: LeafType): boolean => !isVariable(type) && !isWide(type);
 
+// The table is made by a function, so that a bundler can leave the encoders out of a page that only reads.
 // biome-ignore format: this is the dispatch table, and is laid out as one.
-const DISPATCH_TABLE: readonly Row[] = [
+const dispatchTable = (): readonly Row[] => [
   // Column         LOW          MIDDLE               HIGH
   [isTsdbTimestamp, delta2(),    delta2('lz4'),       delta2('zlib')],
   [isTsdbFloat,     xor(),       xor('lz4'),          xor('zlib')],
@@ -70,7 +71,7 @@ const LEVEL_COLUMN = { low: 1, middle: 2, high: 3 } as const;
 export function compressData(values: Values, type: LeafType, job: Job): Coded {
   job.observe?.('raw', rawSizeOf(values));
   if (job.level !== 'none' && values.count > 0) {
-    for (const row of DISPATCH_TABLE) {
+    for (const row of dispatchTable()) {
       const coded = row[0](type, job) && row[LEVEL_COLUMN[job.level]](values, job, type);
       if (coded) return coded;
     }

@@ -1,6 +1,6 @@
 // One page in its chunks: its header as it is, a checksum, a word of flags, the rest compressed, then zeros.
 import { decompressExactly } from '../codecs/codec.js';
-import { CODECS } from '../codecs/registry.js';
+import { COMPRESSORS, DECOMPRESSORS } from '../codecs/registry.js';
 import { pglz } from '../codecs/standalone.js';
 import { ByteWriter, dataViewOf } from '../common/bytes.js';
 import { corrupt } from '../common/errors.js';
@@ -30,11 +30,11 @@ export function unguardedPart(stored: Uint8Array): Uint8Array {
 function codecLevel({ algorithm, level }: PageSettings): number {
   const isDefault = level === 0 || level > MAX_ZSTD_LEVEL;
   if (algorithm === 'zstd') return isDefault ? 1 : level;
-  return isDefault || level < -MAX_ZSTD_LEVEL ? CODECS.zlib.levels.usual : ((level + MAX_ZSTD_LEVEL) % 9) + 1;
+  return isDefault || level < -MAX_ZSTD_LEVEL ? COMPRESSORS.zlib.levels.usual : ((level + MAX_ZSTD_LEVEL) % 9) + 1;
 }
 
 function compressBody(body: Span, page: Uint8Array, settings: PageSettings): Span | undefined {
-  if (settings.algorithm !== 'pglz') return CODECS[settings.algorithm].compress(body, codecLevel(settings));
+  if (settings.algorithm !== 'pglz') return COMPRESSORS[settings.algorithm].compress(body, codecLevel(settings));
   const strategy = dataViewOf(page).getUint16(SPECIAL_AT, true) === PAGE_BYTES ? 'default' : 'always';
   // The default strategy gives up on some pages that would save a chunk after all.
   const attempt = (chosen: 'default' | 'always'): Uint8Array | null =>
@@ -83,7 +83,7 @@ export function decodePage(stored: Span): Uint8Array {
   const rest =
     algorithm === 'pglz'
       ? pglz.decompress(copyOut(body), bodyBytes, { variant: 'opengauss' })
-      : decompressExactly(CODECS[algorithm], body, bodyBytes);
+      : decompressExactly(DECOMPRESSORS[algorithm], body, bodyBytes);
   const page = join([span(stored.pointer, headerBytes), rest]);
   return copyOut(
     word & Flag.BYTE_CONVERTED ? restorePage(page, headerBytes, (word & Flag.DIFF_CONVERTED) !== 0) : page,

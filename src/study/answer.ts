@@ -1,9 +1,11 @@
 // What a report opens with: which level to use for what, the largest columns, and the relations between columns.
 import { sum } from '../common/bytes.js';
-import { formatCount, formatFigure } from '../terminal/layout.js';
-import { describeSample, resultFor } from './summary.js';
+import { counted, formatCount } from '../common/counts.js';
+import { formatFigure } from '../terminal/layout.js';
+import { levelOf, resultFor } from './summary.js';
 import { typeName } from './type-names.js';
 import type { ColumnStudy, InputStudy, Study } from './types.js';
+import { RELATING_LEVELS } from './whole.js';
 
 const USES: Readonly<Record<string, string>> = {
   fast: 'scans and queries',
@@ -32,6 +34,12 @@ export interface AnswerTable {
 export interface Answer {
   readonly lines: readonly string[];
   readonly tables: readonly AnswerTable[];
+}
+
+function describeSample({ rowCount, studiedRows, ranges }: InputStudy): string {
+  if (studiedRows === rowCount) return rowCount === 1 ? 'its only row' : `all ${counted(rowCount, 'row')}`;
+  const spans = ranges.map(([start, end]) => `${formatCount(start + 1)} to ${formatCount(end)}`);
+  return `a sample of ${formatCount(studiedRows)} of ${counted(rowCount, 'row')} (${spans.join('; ')})`;
 }
 
 function against(bytes: number, other: number | undefined): string {
@@ -84,35 +92,37 @@ export function answerFor(study: Study, input: InputStudy): Answer {
   const lines = [`${input.name}: ${describeSample(input)}. Every round trip was verified.`, ...input.notes];
   const columns = study.columns.filter((column) => column.input === input.name);
   const scale = input.rowCount / input.studiedRows;
-  /** These two give a size for the whole input, where every column was measured so. */
-  const bytesApart = (setting: string): number | undefined =>
-    scale * sum(columns, (column) => resultFor(column, setting)?.bytes ?? Number.NaN) || undefined;
-  const bytesTogether = (setting: string): number | undefined =>
-    scale * (input.whole?.find(({ level }) => level === setting)?.bytes ?? 0) || undefined;
+  const bytesApart = (setting: string): number =>
+    scale * sum(columns, (column) => resultFor(column, setting)?.bytes ?? 0);
+  const bytesAsFile = (setting: string): number | undefined => {
+    const size = input.fileSizes?.find((own) => own.setting === setting);
+    return size && scale * size.bytes;
+  };
   const own = study.totals.filter(({ family }) => family === 'colpress').map(({ setting }) => setting);
   const usual = Object.keys(USES).filter((setting) => own.includes(setting));
   const settings = usual.length > 0 ? usual : own;
   if (input.studiedRows === 0 || columns.length === 0) return { lines, tables: [] };
   if (scale > 1) lines.push('The sizes of the levels are scaled up from the sample.');
 
-  const parquetBytes = bytesApart('parquet zstd');
+  const parquetBytes = bytesAsFile('parquet zstd');
   const levels = settings.map((setting) => {
-    const bytes = bytesTogether(setting) ?? bytesApart(setting) ?? 0;
+    // A study that an earlier release saved in a batch's receipt has no sizes of files.
+    const bytes = bytesAsFile(setting) ?? bytesApart(setting);
     return [
       setting,
-      USES[setting] ?? 'study',
+      USES[levelOf(setting)] ?? '',
       formatCount(bytes),
       against(bytes, input.fileBytes),
       against(bytes, parquetBytes),
     ];
   });
   const apart = settings
-    .filter(bytesTogether)
-    .map((setting) => `${formatCount(bytesApart(setting) ?? 0)} bytes at ${setting}`);
+    .filter((setting) => RELATING_LEVELS.some((level) => level === levelOf(setting)))
+    .map((setting) => `${formatCount(bytesApart(setting))} bytes at ${setting}`);
   const remarks = [
-    ...(apart.length > 0
+    ...(apart.length > 0 && columns.length > 1
       ? [
-          `Here all columns are in one file, where some can be coded against others. The tables below code each column alone, which comes to ${apart.join(' and ')}.`,
+          `These are the sizes of whole files, in which columns can be coded against each other. The tables below code each column alone, which comes to ${apart.join(' and ')}.`,
         ]
       : []),
     ...(parquetBytes ? [WHOSE_PARQUET] : []),

@@ -4,6 +4,7 @@ import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { formatFigure, printable, shortened } from '../terminal/layout.js';
 import { placeLabels } from './labels.js';
+import { totalsByType } from './summary.js';
 import { typeName } from './type-names.js';
 import type { ColumnStudy, Figures, Study } from './types.js';
 
@@ -32,7 +33,8 @@ function label(text: string): string {
   return shortened(printable(text), LABEL_CHARACTERS);
 }
 
-export function heatMap({ byType, totals }: Study): string {
+export function heatMap({ columns, totals }: Study): string {
+  const byType = totalsByType(columns, typeName);
   const cells = byType.flatMap(({ type, totals: own }) => own.map(({ setting, ratio }) => ({ type, setting, ratio })));
   const isCrowded = totals.length > 13;
   return draw({
@@ -51,7 +53,7 @@ export function heatMap({ byType, totals }: Study): string {
       domain: byType.map(({ type }) => type),
       label: null,
       tickSize: 0,
-      tickFormat: (type) => label(typeName(type)),
+      tickFormat: label,
     },
     color: { type: 'log', scheme: 'YlGnBu', domain: [1, DARKEST_RATIO], clamp: true },
     marks: [

@@ -35,6 +35,8 @@ export interface Measurement {
 export interface Contender extends Pick<Result, 'setting' | 'family' | 'options'> {
   /** Gives nothing for a column that it cannot hold exactly. */
   measure(subject: Subject, timed: Timer): Promise<Measurement | undefined>;
+  /** Writes a whole table, or gives nothing if it cannot. The plain codecs have no such files. */
+  writeFile?(table: Table): Promise<Uint8Array | undefined>;
 }
 
 export function isRestored({ schema, batches }: Table, { table, buffers }: Subject): boolean {
@@ -57,6 +59,7 @@ function colpressContender(options: NonNullable<Result['options']>): Contender {
     setting: [level, ...Object.entries(others).map((entry) => entry.join('='))].join(' '),
     family: 'colpress',
     options,
+    writeFile: async (table) => compress(table, options),
     async measure(subject, timed) {
       let unitStages: Stage[][] = [];
       const observe = (name: string, bytes: number): void => {

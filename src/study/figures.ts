@@ -1,5 +1,6 @@
 // A setting's figures as the cells of a table, for the terminal and the page alike.
-import { formatCount, formatFigure } from '../terminal/layout.js';
+import { formatCount } from '../common/counts.js';
+import { formatFigure } from '../terminal/layout.js';
 import type { Figures, Result } from './types.js';
 
 export const FIGURE_HEADINGS: readonly string[] = ['bytes', 'ratio', 'bits/value', 'encode MB/s', 'decode MB/s'];

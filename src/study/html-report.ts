@@ -1,6 +1,7 @@
 // A study as one page that works offline.
 
-import { printable } from '../terminal/layout.js';
+import { formatCount } from '../common/counts.js';
+import { formatFigure, printable } from '../terminal/layout.js';
 import { type Answer, type AnswerTable, answerFor, percentOf } from './answer.js';
 import { columnBytes, FAMILY_COLORS, heatMap, ratioAgainstSpeed } from './charts.js';
 import { FIGURE_HEADINGS, figureCells, remarksOnSpeeds, stagesText } from './figures.js';
@@ -16,7 +17,7 @@ th, td { padding: 0.2rem 0.6rem; border-bottom: 1px solid #e5e7eb; text-align: r
 :is(th, td):is(:first-child, :nth-child(7)) { text-align: left } td:nth-child(7) { white-space: normal; color: #4b5563 }
 .answer { display: flex; flex-wrap: wrap; gap: 1rem 2rem; align-items: start; margin: 1rem 0 } .answer > div { flex: 1 1 22rem }
 .answer > div:first-child { flex-basis: 100% } .answer > div:first-child table { background: #eff6ff } .answer p { font-size: 0.85rem }
-.answer td { overflow-wrap: anywhere } .answer .l { text-align: left; white-space: normal } .answer .r { text-align: right }
+.answer td.l:is(:first-child, :last-child) { overflow-wrap: anywhere } .answer .l { text-align: left; white-space: normal } .answer .r { text-align: right }
 summary { cursor: pointer; padding: 0.15rem 0; overflow-wrap: anywhere } details table { margin-bottom: 1rem }`;
 
 function escaped(text: string): string {
@@ -37,11 +38,11 @@ function paragraphs(lines: readonly string[]): string {
 
 function columnSection(column: ColumnStudy): string {
   const { name, type, recommended = 'nothing', results } = column;
-  const { bytes = 0, fields = [] } = resultFor(column, recommended) ?? {};
+  const { bytes = 0, ratio = 1, fields = [] } = resultFor(column, recommended) ?? {};
   const shares = fields.map((field) => `${field.name} ${percentOf(field.bytes, bytes)}`);
   const ofFields = paragraphs(fields.length > 0 ? [`Its fields at ${recommended}: ${shares.join(', ')}.`] : []);
   const table = figureTable(results, (result) => stagesText(result) || result.methods.join(', '));
-  return `<details><summary><b>${escaped(name)}</b> ${escaped(typeName(type))}: use ${escaped(recommended)}</summary>${ofFields}${table}</details>`;
+  return `<details><summary><b>${escaped(name)}</b> ${escaped(typeName(type))}: ${formatCount(bytes)} bytes at ${escaped(recommended)}, a ratio of ${formatFigure(ratio)}</summary>${ofFields}${table}</details>`;
 }
 
 function answerSection({ lines, tables }: Answer): string {
@@ -67,9 +68,12 @@ function charts(study: Study): string {
     const points = study.totals.filter((total) => total[flag]).map((total) => ({ ...total, speed: total[speed] }));
     return points.length > 0 ? ratioAgainstSpeed(points, `${text}, MB/s`) : '';
   };
+  const scatters =
+    scatter('decodeSpeed', 'isDecodeSteady', 'decoding') + scatter('encodeSpeed', 'isEncodeSteady', 'encoding');
+  const speeds = `<h2>Ratio against speed</h2>${paragraphs(remarksOnSpeeds(study.totals))}<div class="pair">${scatters}</div>`;
   return `<h2>Ratio by type and level</h2><p>The size of Arrow's buffers over the compressed size.</p>${heatMap(study)}
 <h2>Bytes per column</h2><p>The largest columns: ${key('colpress', 'the recommended setting')}, against ${key('parquet', 'the smaller Parquet')} and ${key('codec', 'the best plain codec')}.</p>${columnBytes(study)}
-<h2>Ratio against speed</h2>${paragraphs(remarksOnSpeeds(study.totals))}<div class="pair">${scatter('decodeSpeed', 'isDecodeSteady', 'decoding')}${scatter('encodeSpeed', 'isEncodeSteady', 'encoding')}</div>`;
+${scatters ? speeds : ''}`;
 }
 
 export function htmlReport(study: Study): string {

@@ -50,14 +50,16 @@ async function measure(codec: PageCodec, subject: Subject, timed: Timer): Promis
   return { bytes, encoding, decoding, methods: [codec.toLowerCase()] };
 }
 
+/** Parquet lacks some of Arrow's types, and the study's notes say which columns it missed. */
+function unlessRefused<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  return work.catch((error) => (error instanceof ColpressError ? undefined : Promise.reject(error)));
+}
+
 export function parquetContenders(): Contender[] {
   return (['SNAPPY', 'ZSTD'] as const).map((codec) => ({
     setting: `parquet ${codec.toLowerCase()}`,
     family: 'parquet',
-    // Parquet lacks some of Arrow's types, and the study's notes say which columns it missed.
-    measure: (subject, timed) =>
-      measure(codec, subject, timed).catch((error) =>
-        error instanceof ColpressError ? undefined : Promise.reject(error),
-      ),
+    measure: (subject, timed) => unlessRefused(measure(codec, subject, timed)),
+    writeFile: (table) => unlessRefused(toParquet(table, codec)),
   }));
 }

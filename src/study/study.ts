@@ -5,6 +5,7 @@ import { checkTable, repairedSchema, selectColumns, sliceBatch } from '../arrow/
 import { checkBoolean, checkChoice, checkKeys } from '../common/arguments.js';
 import { sum } from '../common/bytes.js';
 import { ColpressError, located, placed } from '../common/errors.js';
+import { pauseIfDue } from '../common/signals.js';
 import type { TableSource } from '../formats/table-source.js';
 import { includeWritingKernels } from '../kernels/kernel-module.js';
 import { buffersOf } from './buffers.js';
@@ -13,8 +14,8 @@ import { loadParquetContenders } from './parquet-loader.js';
 import { SLICE_ROWS, type Slice, sampleSlices, slicesOf } from './slices.js';
 import { figuresOf, sumFields, summarize, sumStages } from './summary.js';
 import { type Timer, timed, warming } from './timing.js';
-import type { Amounts, ColumnStudy, Result, Study, StudyOptions, WholeStudy } from './types.js';
-import { joinWholes, measureWhole, RELATING_LEVELS } from './whole.js';
+import type { Amounts, ColumnStudy, Result, Study, StudyOptions } from './types.js';
+import { fileSizesOf, measureWhole, relationsByLevel, type WholeFile } from './whole.js';
 
 const OPTION_KEYS: readonly string[] = [
   'levels',
@@ -122,10 +123,7 @@ export async function studySource(
 
   const tallies = schema.fields.map((): Tally => contenders.map(() => []));
   const ranges: [number, number][] = [];
-  const wholes: WholeStudy[] = [];
-  const wholeLevels = RELATING_LEVELS.filter((level) =>
-    contenders.some((contender) => contender.options?.level === level),
-  );
+  const files: WholeFile[] = [];
   for await (const slice of sample) {
     if (ranges.length === 0) await warmUp(slice, schema, contenders);
     ranges.push([slice.start, slice.end]);
@@ -136,7 +134,11 @@ export async function studySource(
       options.signal?.throwIfAborted();
       await measureColumn(subjectOf(slice.batches, field, index), contenders, tallies[index]);
     }
-    if (schema.fields.length > 1) wholes.push(...wholeLevels.map((level) => measureWhole(slice, schema, level)));
+    for (const contender of contenders) {
+      await pauseIfDue(options.signal);
+      const file = await measureWhole(slice, schema, contender);
+      if (file) files.push(file);
+    }
   }
 
   const columns = schema.fields.map((field, index): ColumnStudy => {
@@ -149,6 +151,9 @@ export async function studySource(
       notes.push(`Parquet cannot hold ${JSON.stringify(field.name)} exactly, so its totals leave that out.`);
     return { input: name, name: field.name, type: String(field.type), results };
   });
+  const exactContenders = contenders.filter((_, place) =>
+    tallies.every((tally) => tally[place].length === ranges.length),
+  );
   const studiedRows = sum(ranges, ([start, end]) => end - start);
   return summarize(
     [
@@ -159,7 +164,8 @@ export async function studySource(
         ranges,
         notes: [...readingNotes, ...notes],
         ...(fileBytes && { fileBytes }),
-        whole: joinWholes(wholes),
+        whole: schema.fields.length > 1 ? relationsByLevel(files) : [],
+        fileSizes: fileSizesOf(files, exactContenders, ranges.length),
       },
     ],
     columns,

@@ -5,6 +5,10 @@ import type { Amounts, ColumnStudy, FieldSize, Figures, Goal, InputStudy, Result
 
 /** For speed, the fastest setting among those within this factor of the smallest. */
 const SIZE_TOLERANCE = 2;
+/** The levels from the quickest to decode to the slowest, as they are on most tables. */
+const USUAL_SPEED_ORDER: readonly string[] = ['none', 'fast', 'low', 'middle', 'small', 'high', 'smallest'];
+/** A setting has to be this many times as quick to overturn that order, since short timings vary from run to run. */
+const CLEAR_LEAD = 1.5;
 const STAGE_ORDER: readonly string[] = [
   'raw',
   'digits',
@@ -92,12 +96,28 @@ function totalsOf(columns: readonly ColumnStudy[]): Figures[] {
   return [...bySetting.values()].map((results) => figuresOf(results[0], results));
 }
 
+/** The first word of a setting's name, such as `high` or `parquet`. */
+export function levelOf(setting: string): string {
+  return setting.split(' ')[0];
+}
+
+function isClearlyQuicker(one: Figures, other: Figures): boolean {
+  return one.isDecodeSteady && other.isDecodeSteady && CLEAR_LEAD * one.decodeSeconds < other.decodeSeconds;
+}
+
 function choose(figures: readonly Figures[], goal: Goal): string | undefined {
   const own = figures.filter(({ family }) => family === 'colpress').sort((one, other) => one.bytes - other.bytes);
-  if (goal === 'size') return own[0]?.setting;
+  if (goal === 'size' || own.length === 0) return own[0]?.setting;
+  const rankOf = ({ setting }: Figures): number => USUAL_SPEED_ORDER.indexOf(levelOf(setting));
   return own
     .filter(({ bytes }) => bytes <= SIZE_TOLERANCE * own[0].bytes)
-    .sort((one, other) => one.decodeSeconds - other.decodeSeconds)[0]?.setting;
+    .sort((one, other) => rankOf(one) - rankOf(other))
+    .reduce((best, rival) => (isClearlyQuicker(rival, best) ? rival : best)).setting;
+}
+
+/** Totals the columns whose types have the same name. */
+export function totalsByType(columns: readonly ColumnStudy[], nameOf: (type: string) => string): Study['byType'] {
+  return [...groupBy(columns, (column) => nameOf(column.type))].map(([type, own]) => ({ type, totals: totalsOf(own) }));
 }
 
 export function resultFor({ results }: ColumnStudy, setting: string | undefined): Result | undefined {
@@ -118,10 +138,7 @@ export function summarize(inputs: readonly InputStudy[], measured: readonly Colu
     inputs,
     columns: measured.map((column) => ({ ...column, recommended: chosen.get(column.name) })),
     totals: totalsOf(measured),
-    byType: [...groupBy(measured, (column) => column.type)].map(([type, columns]) => ({
-      type,
-      totals: totalsOf(columns),
-    })),
+    byType: totalsByType(measured, String),
     recommendation: { columns: Object.fromEntries(options) },
   };
 }
@@ -132,10 +149,4 @@ export function mergeStudies(studies: readonly Study[], goal: Goal = 'size'): St
     studies.flatMap((one) => one.columns),
     goal,
   );
-}
-
-export function describeSample({ rowCount, studiedRows, ranges }: InputStudy): string {
-  const count = (rows: number): string => rows.toLocaleString('en-US');
-  if (studiedRows === rowCount) return `all ${count(rowCount)} rows`;
-  return `a sample of ${count(studiedRows)} of ${count(rowCount)} rows (${ranges.map(([start, end]) => `${count(start + 1)} to ${count(end)}`).join('; ')})`;
 }

@@ -1,24 +1,36 @@
 // A study for an 80-column terminal, and as CSV.
 
+import { counted, formatCount } from '../common/counts.js';
 import { csvCell } from '../formats/csv/writer.js';
-import { formatCount, formatFigure, formatTable, wrapped } from '../terminal/layout.js';
+import { formatFigure, formatTable, wrapped } from '../terminal/layout.js';
 import { type AnswerTable, answerFor } from './answer.js';
 import { FIGURE_HEADINGS, figureCells, remarksOnSpeeds, stagesText } from './figures.js';
-import { resultFor } from './summary.js';
+import { levelOf, resultFor, totalsByType } from './summary.js';
 import { typeName } from './type-names.js';
 import type { ColumnStudy, Figures, Study } from './types.js';
 
 /** As many settings as fit beside a name. */
 const MATRIX_SETTINGS = 7;
+/** With more columns than this in its tables, the report's answer would scroll far out of sight. */
+const MAX_LISTED_COLUMNS = 40;
 
 /** Each level's smallest setting, then the smaller Parquet. */
 function headlineSettings({ totals }: Study): [heading: string, setting: string][] {
   const best = new Map<string, Figures>();
   for (const total of totals.filter(({ family }) => family !== 'codec')) {
-    const heading = total.setting.split(' ')[0];
+    const heading = levelOf(total.setting);
     if (total.bytes < (best.get(heading)?.bytes ?? Number.POSITIVE_INFINITY)) best.set(heading, total);
   }
   return [...best].slice(-MATRIX_SETTINGS).map(([heading, { setting }]) => [heading, setting]);
+}
+
+/** Keeps the largest columns, in the order of the table. */
+function largestOf(columns: readonly ColumnStudy[]): ColumnStudy[] {
+  const bytesOf = (column: ColumnStudy): number => resultFor(column, column.recommended)?.bytes ?? 0;
+  const largest = new Set(
+    [...columns].sort((one, other) => bytesOf(other) - bytesOf(one)).slice(0, MAX_LISTED_COLUMNS),
+  );
+  return columns.filter((column) => largest.has(column));
 }
 
 function detailsOf(column: ColumnStudy): string {
@@ -57,8 +69,13 @@ export function textReport(study: Study, withDetails: boolean): string {
     );
   const headings = settings.map(([heading]) => heading);
   const numeric = 'r'.repeat(settings.length);
+  const legend = settings.flatMap(([heading, setting]) =>
+    heading === setting ? [] : `The heading "${heading}" stands for ${setting}.`,
+  );
   const sections = study.inputs.flatMap((input) => {
-    const columns = study.columns.filter((column) => column.input === input.name);
+    const all = study.columns.filter((column) => column.input === input.name);
+    const columns = withDetails ? all : largestOf(all);
+    const omission = `These are the ${columns.length} largest of ${counted(all.length, 'column')}. --details lists them all.`;
     const { lines, tables } = answerFor(study, input);
     const picks = columns.map((column) => {
       const result = resultFor(column, column.recommended);
@@ -78,7 +95,7 @@ export function textReport(study: Study, withDetails: boolean): string {
           ...columns.map((column) => [column.name, typeName(column.type), ...ratios(column.results)]),
         ],
         `ll${numeric}`,
-      ),
+      ) + [...legend, ...(columns.length < all.length ? [omission] : [])].map(wrapped).join(''),
       formatTable([[`best for ${study.goal}`, 'setting', 'bytes', 'methods'], ...picks], 'llrl'),
       ...(withDetails ? columns.map(detailsOf) : []),
     ];
@@ -86,7 +103,10 @@ export function textReport(study: Study, withDetails: boolean): string {
   return [
     ...sections,
     formatTable(
-      [['ratio by type', ...headings], ...study.byType.map(({ type, totals }) => [typeName(type), ...ratios(totals)])],
+      [
+        ['ratio by type', ...headings],
+        ...totalsByType(study.columns, typeName).map(({ type, totals }) => [type, ...ratios(totals)]),
+      ],
       `l${numeric}`,
     ),
     formatTable(

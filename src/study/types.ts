@@ -85,6 +85,12 @@ export interface WholeStudy {
   readonly relations: readonly RelationInfo[];
 }
 
+/** The size of the studied rows as one file, with all columns in it. */
+export interface FileSize {
+  readonly setting: string;
+  readonly bytes: number;
+}
+
 export interface InputStudy {
   readonly name: string;
   readonly rowCount: number;
@@ -95,6 +101,8 @@ export interface InputStudy {
   /** The size of the file that was studied, if it was one. */
   readonly fileBytes?: number;
   readonly whole?: readonly WholeStudy[];
+  /** For each of colpress's settings, and for Parquet if it can hold every column. */
+  readonly fileSizes?: readonly FileSize[];
 }
 
 export interface Study {

@@ -60,10 +60,6 @@ export function wrapped(text: string): string {
   return `${lines.join('\n').trim()}\n`;
 }
 
-export function formatCount(count: number): string {
-  return Math.round(count).toLocaleString('en-US');
-}
-
 /** About three digits, in at most five characters. */
 export function formatFigure(value: number): string {
   if (value >= 1e6) return `${Math.round(value / 1e6)}M`;

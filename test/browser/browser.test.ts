@@ -145,6 +145,7 @@ test('a page that only reads does without the encoders, and reads the frozen fil
   const code = readFileSync(outfile, 'utf8');
   expect([warnings, code.includes('draft('), code.match(/'AGFzbQ|"AGFzbQ/g).length]).toEqual([[], false, 2]);
   expect(code).not.toContain(KERNELS_BASE64);
+  expect(code.match(/function (encode[A-Z]\w*|pglzEncode|deflate)\(|\w+Compressor =/g)).toBeNull();
   const reader = await import(outfile);
   for (const name of readdirSync('test/fixtures/frozen', { recursive: true }).filter((path) =>
     path.endsWith('.colp'),

@@ -11,10 +11,11 @@ import { loadTable, REAL_TABLES, realPath } from '../../datasets/real.js';
 import { figureCells } from '../../src/study/figures.js';
 import { placeLabels } from '../../src/study/labels.js';
 import { toParquet } from '../../src/study/parquet.js';
+import { summarize } from '../../src/study/summary.js';
 import { timed } from '../../src/study/timing.js';
 import { tableOfEveryType } from '../support/columns.js';
 import { command } from '../support/command.js';
-import { LEVELS } from '../support/data.js';
+import { LEVELS, range } from '../support/data.js';
 import { CLI, roundTrip, scratch } from '../support/helpers.js';
 import { relatedTable } from '../support/related.js';
 
@@ -163,7 +164,7 @@ test('the labels of a crowded chart do not cover each other', () => {
 test.each(REAL_TABLES)("the Parquet of %s is within a tenth of the smaller of DuckDB's and pyarrow's", async (name) => {
   const at = scratch();
   const real = await loadTable(realPath(name));
-  const { totals } = await study(real, { levels: ['none'] });
+  const { totals, inputs } = await study(real, { levels: ['none'] });
   const connection = await (await DuckDBInstance.create()).connect();
   const python = process.env.COLPRESS_PYTHON;
   for (const codec of ['snappy', 'zstd']) {
@@ -172,8 +173,10 @@ test.each(REAL_TABLES)("the Parquet of %s is within a tenth of the smaller of Du
     const copy = `import sys, pyarrow.parquet as p; p.write_table(p.read_table(sys.argv[1]), sys.argv[2], compression='${codec}')`;
     if (python) expect(spawnSync(python, ['-c', copy, ours, at('pyarrow')]).status).toBe(0);
     const theirs = Math.min(...['duckdb', ...(python ? ['pyarrow'] : [])].map((writer) => statSync(at(writer)).size));
-    const { bytes } = totals.find(({ setting }) => setting === `parquet ${codec}`);
-    expect(Math.abs(bytes / theirs - 1), codec).toBeLessThan(0.1);
+    for (const sizes of [totals, inputs[0].fileSizes]) {
+      const { bytes } = sizes.find(({ setting }) => setting === `parquet ${codec}`);
+      expect(Math.abs(bytes / theirs - 1), codec).toBeLessThan(0.1);
+    }
   }
 });
 
@@ -233,6 +236,36 @@ test('no speed is shown for a short column, or where two rounds of runs disagree
     };
     return (await timed(work).finally(() => clock.mockRestore()))[1];
   };
-  expect(await timingOf(10, 11)).toEqual({ seconds: 0.01, isSteady: true });
+  expect(await timingOf(40, 44)).toEqual({ seconds: 0.04, isSteady: true });
   expect(await timingOf(40, 10)).toEqual({ seconds: 0.01, isSteady: false });
+  // Two pauses in a row do not pass for the work's own time.
+  expect(await timingOf(10, 11, 2, 2, 2)).toEqual({ seconds: 0.002, isSteady: true });
+});
+
+test('for speed, only a steady and clear lead overturns the usual order of the levels', () => {
+  const chosen = (lowSeconds, isDecodeSteady) => {
+    const amounts = { family: 'colpress', rowCount: 1, plainBytes: 1e6, bytes: 100, encodeSeconds: 1, isDecodeSteady };
+    const results = [
+      { ...amounts, setting: 'low', decodeSeconds: lowSeconds },
+      { ...amounts, setting: 'fast', decodeSeconds: 1 },
+    ];
+    return summarize([], [{ name: 'a', type: 'Int32', results }], 'speed').columns[0].recommended;
+  };
+  expect([chosen(0.5, true), chosen(0.9, true), chosen(0.5, false)]).toEqual(['low', 'fast', 'fast']);
+});
+
+test('the opening table gives the sizes of real files, and a wide report lists only its largest columns', async () => {
+  const struct = (index) => vectorFromArray(range(20).map((row) => ({ [`field${index}`]: row * row * index })));
+  const wide = new Table(Object.fromEntries(range(45).map((index) => [`c${index}`, struct(index)])));
+  const { out } = await command(['study', scratch()('in.arrow', tableToIPC(wide)), '--levels', 'high,fast']);
+  const parquetBytes = (await toParquet(wide, 'ZSTD')).length;
+  for (const level of ['high', 'fast']) {
+    const bytes = compress(wide, { level }).length;
+    const [, shown, multiple] = new RegExp(`^${level} [a-zG, ]+ ([\\d,]+) .* ([\\d.]+)x smaller$`, 'm').exec(out);
+    expect(shown).toBe(bytes.toLocaleString('en-US'));
+    expect(Number(multiple)).toBeCloseTo(parquetBytes / bytes, 1);
+  }
+  expect(out).toContain('the 40 largest of 45 columns');
+  expect(out).not.toMatch(/^c0 /m);
+  expect(out.slice(out.indexOf('ratio by type')).match(/^struct /gm)).toHaveLength(1);
 });

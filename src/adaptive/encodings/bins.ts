@@ -17,7 +17,7 @@ const MAX_BINS = 1023;
 const MAX_TABLE_BITS = 12;
 /** A larger table takes longer to build and saves next to nothing, so it is used only for very many bins. */
 const USUAL_TABLE_BITS = 10;
-/** For the same reason a table has at most one slot for about this many values. */
+/** For the same reason a short array gets a smaller table, with roughly one slot for this many values. */
 const VALUES_PER_SLOT = 32;
 /** Describing one bin costs about this many bits. */
 const BIN_BITS = 28;

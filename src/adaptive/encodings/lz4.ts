@@ -1,6 +1,6 @@
 // Stores bytes as LZ4 blocks.
 
-import { lz4Codec } from '../../codecs/lz4.js';
+import { lz4Compressor } from '../../codecs/lz4.js';
 import { kernels, type Span } from '../../kernels/heap.js';
 import { decodeBlocks, encodeBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
@@ -12,7 +12,7 @@ const BLOCK_BYTES = 2 ** 18;
 const SAMPLE: SampleShape = [1, 2 ** 16];
 
 function encode(bytes: Span): Body {
-  return encodeBlocks(bytes, BLOCK_BYTES, (block) => lz4Codec.compress(block, 0));
+  return encodeBlocks(bytes, BLOCK_BYTES, (block) => lz4Compressor.compress(block, 0));
 }
 
 export const lz4: Encoding = {

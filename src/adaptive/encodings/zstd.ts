@@ -1,6 +1,6 @@
 // Stores bytes as one zstd frame.
 
-import { zstdCodec } from '../../codecs/zstd.js';
+import { zstdCompressor } from '../../codecs/zstd.js';
 import { decodeCheckedFrame } from '../../codecs/zstd-native.js';
 import type { Values } from '../../kernels/values.js';
 import { asBytes } from '../arrays.js';
@@ -25,7 +25,7 @@ const TRIAL_LEVEL = 3;
 const REPETITIVE_RATIO = 16;
 
 function trialSizeOf(values: Values): number {
-  const trial = (bytes: Values): Body => [zstdCodec.compress(bytes, TRIAL_LEVEL)];
+  const trial = (bytes: Values): Body => [zstdCompressor.compress(bytes, TRIAL_LEVEL)];
   const body = bodyBySample(values, SAMPLE, trial);
   return sizeOfBody(REPETITIVE_RATIO * sizeOfBody(body) < values.byteLength ? written(body) : body);
 }
@@ -42,7 +42,7 @@ function finalShareOf(trialBytes: number, byteLength: number): number {
 /** Every given level is tried and the smallest frame is kept, since on binary numbers a higher level can do worse. */
 export function zstdEncoder({ levels }: { levels: readonly number[] }): Encoder {
   const write = (values: Values): Body => {
-    const frames = levels.map((level) => zstdCodec.compress(values, level));
+    const frames = levels.map((level) => zstdCompressor.compress(values, level));
     return [frames.reduce((least, frame) => (frame.byteLength < least.byteLength ? frame : least))];
   };
   return {

@@ -94,7 +94,7 @@ export const mixed: Relation = {
   codes: (node, context) => (node.children.length === 1 ? codesOfRows(node, context) : undefined),
 
   summarize: (_, name, references) => ({
-    rule: `${name} is foretold by ${references.join(' and ')}`,
+    rule: `${name} is predicted from ${references.join(' and ')}`,
     exceptionCount: 0,
   }),
 };

@@ -34,7 +34,7 @@ export function resizeTo64(values: usize, count: usize, width: usize, output: us
   return true;
 }
 
-/** The reverse of `resizeTo64`. */
+/** Reverses `resizeTo64`. It works in whole vectors, and so may write into the spare bytes after the output. */
 export function resizeFrom64(values: usize, count: usize, width: usize, output: usize): void {
   // Decimals of 16 bytes are by far the commonest.
   if (width === 16) {
@@ -55,7 +55,10 @@ export function resizeFrom64(values: usize, count: usize, width: usize, output: 
   }
 }
 
-/** Subtracts the value at `base` from each value, and keeps `outputWidth` bytes. Widths are 1 to 8. */
+/**
+ * Subtracts the value at `base` from each value, and keeps `outputWidth` bytes. Widths are 1 to 8. It works in whole
+ * vectors, and so may write into the spare bytes after the output.
+ */
 export function subtractBase(
   values: usize,
   count: usize,

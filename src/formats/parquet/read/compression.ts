@@ -1,8 +1,8 @@
 // The codecs of Parquet's pages.
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { decompressExactly, MAX_CODEC_BYTES } from '../../../codecs/codec.js';
-import { lz4Codec } from '../../../codecs/lz4.js';
-import { zstdCodec } from '../../../codecs/zstd.js';
+import { lz4Decompressor } from '../../../codecs/lz4.js';
+import { zstdDecompressor } from '../../../codecs/zstd.js';
 import { ByteReader, dataViewOf } from '../../../common/bytes.js';
 import { corrupt, messageOf, unsupported } from '../../../common/errors.js';
 import { enforceLimit } from '../../../common/limits.js';
@@ -28,7 +28,7 @@ function snappy(input: Span, rawSize: number): Span {
  * stored size. The sizes are big-endian. Gives nothing for bytes that are not framed so.
  */
 function hadoopLz4(input: Span, rawSize: number): Span | undefined {
-  if (rawSize > lz4Codec.maxExpansion * input.byteLength) return undefined;
+  if (rawSize > lz4Decompressor.maxExpansion * input.byteLength) return undefined;
   const output = allocate(rawSize);
   const sizes = dataViewOf(view(input));
   let position = 0;
@@ -73,11 +73,11 @@ function decode(compression: number, input: Span, rawSize: number): Span {
     case Compression.BROTLI:
       return withNode(brotliDecompressSync, input, rawSize);
     case Compression.ZSTD:
-      return decompressExactly(zstdCodec, input, rawSize);
+      return decompressExactly(zstdDecompressor, input, rawSize);
     case Compression.LZ4:
-      return hadoopLz4(input, rawSize) ?? decompressExactly(lz4Codec, input, rawSize);
+      return hadoopLz4(input, rawSize) ?? decompressExactly(lz4Decompressor, input, rawSize);
     case Compression.LZ4_RAW:
-      return decompressExactly(lz4Codec, input, rawSize);
+      return decompressExactly(lz4Decompressor, input, rawSize);
     default: {
       const name = compression === Compression.LZO ? 'LZO' : `number ${compression}`;
       throw unsupported(`Parquet's compression ${name} cannot be read; save the file with zstd or Snappy`);

@@ -1,6 +1,6 @@
 // Writes Parquet's pages.
-import { lz4Codec } from '../../../codecs/lz4.js';
-import { zstdCodec } from '../../../codecs/zstd.js';
+import { lz4Compressor } from '../../../codecs/lz4.js';
+import { zstdCompressor } from '../../../codecs/zstd.js';
 import { ByteWriter, concatBytes } from '../../../common/bytes.js';
 import { VARIABLE_WIDTH } from '../../../common/leaf.js';
 import { allocate, copyIn, copyOut, join, kernels, readU32, type Span, scoped, span } from '../../../kernels/heap.js';
@@ -58,14 +58,14 @@ function encodeLevels(levels: Uint8Array, largest: number): (Span | Uint8Array)[
 }
 
 function snappy(body: Span): Span {
-  const matches = lz4Codec.compress(body, 0);
+  const matches = lz4Compressor.compress(body, 0);
   const output = allocate(SNAPPY_EXTRA_BYTES + Math.ceil((7 * body.byteLength) / 6));
   const size = kernels().snappyFromLz4(matches.pointer, matches.byteLength, output);
   return join([new ByteWriter().varint(body.byteLength).finish(), span(output, size)]);
 }
 
 function writePage(header: PageHeader & { type: number }, encoding: number, body: Span, codec: PageCodec): WrittenPage {
-  const compressed = copyOut(codec === 'SNAPPY' ? snappy(body) : zstdCodec.compress(body, ZSTD_LEVEL));
+  const compressed = copyOut(codec === 'SNAPPY' ? snappy(body) : zstdCompressor.compress(body, ZSTD_LEVEL));
   const sizes = { uncompressedBytes: body.byteLength, compressedBytes: compressed.length };
   const headerBytes = serialize(pageHeader, { ...header, ...sizes });
   const bytes = concatBytes([headerBytes, compressed]);

@@ -101,7 +101,10 @@ export function addIntegerTerm(
 
 const MAX_TERM: f64 = 2251799813685248.0;
 
-/** Adds or subtracts floats, each first multiplied by `scale` and rounded. One that is not under 2^51 counts as 0. */
+/**
+ * Adds or subtracts floats, each first multiplied by `scale` and rounded. One that is not under 2^51 counts as 0.
+ * It works in whole vectors, and so may write into the spare bytes after `totals`.
+ */
 export function addFloatTerm(
   values: usize,
   count: usize,

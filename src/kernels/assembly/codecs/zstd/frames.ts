@@ -1,6 +1,7 @@
 // Decodes zstd frames (RFC 8878) that need no dictionary. The reference decoder, once it is compiled to WebAssembly, reads
 // its bits 32 at a time and copies without vectors. This one is much quicker, and works in the kernels' own memory.
-// It returns FAILED for any malformed input, and for an output that is too small.
+// It returns FAILED for input that cannot be decoded, and for an output that is too small. It does not enforce the limits
+// that only bound a streaming decoder's memory, such as the sizes of the window and of a decoded block.
 import { byteMask, FAILED } from '../../memory';
 import { xxh64Finish, xxh64Start, xxh64Stripes } from '../../xxhash';
 import { MALFORMED } from './bits';

@@ -21,7 +21,7 @@ const MATCH_LENGTHS = memory.data(4 * (256 + 4), 16);
 
 /** The state of each field, which lasts from one batch to the next. */
 const STATES = memory.data(4 * 3, 4);
-/** The offsets up to this number stand for the distances of the latest matches, and the others are 3 too high. */
+/** An offset up to this number repeats the distance of a recent match. A larger one is a distance plus this number. */
 const RECENT_COUNT: u32 = 3;
 const RECENT_DISTANCES = memory.data(4 * 4, 16);
 /** The literals that have been copied so far end here. */
@@ -37,8 +37,9 @@ function valueIn(state: u32, bits: u64): u32 {
 }
 
 /**
- * Decodes a batch, and returns the position after it. Going down, a sequence has the extra bits of its offset, match
- * and literals, and then the bits for the next states of its literals, match and offset. They are taken from below.
+ * Decodes a batch, and returns the position after it. The stream is read from its end towards its start. In that order,
+ * a sequence has the extra bits of its offset, match length and literal count, and then the bits for the next states of
+ * its literal count, match length and offset. Each group is loaded at once, and so is taken apart in the opposite order.
  */
 function decodeBatch(stream: usize, position: i32, count: usize, isLast: bool): i32 {
   let literalState = element<u32>(STATES, LITERAL_COUNT);
