@@ -44,7 +44,8 @@ function describeSample({ rowCount, studiedRows, ranges }: InputStudy): string {
 
 function against(bytes: number, other: number | undefined): string {
   if (!other) return '-';
-  return bytes <= other ? `${formatFigure(other / bytes)}x smaller` : `${formatFigure(bytes / other)}x larger`;
+  const multiple = formatFigure(Math.max(bytes, other) / Math.min(bytes, other));
+  return Number(multiple) === 1 ? 'the same' : `${multiple}x ${bytes < other ? 'smaller' : 'larger'}`;
 }
 
 export function percentOf(bytes: number, total: number): string {

@@ -13,7 +13,7 @@ import { type Contender, codecContenders, colpressContenders, type Measurement, 
 import { loadParquetContenders } from './parquet-loader.js';
 import { SLICE_ROWS, type Slice, sampleSlices, slicesOf } from './slices.js';
 import { figuresOf, sumFields, summarize, sumStages } from './summary.js';
-import { type Timer, timed, warming } from './timing.js';
+import { LEAST_TIMED_BYTES, once, type Timer, timed, warming } from './timing.js';
 import type { Amounts, ColumnStudy, Result, Study, StudyOptions } from './types.js';
 import { fileSizesOf, measureWhole, relationsByLevel, type WholeFile } from './whole.js';
 
@@ -77,8 +77,9 @@ async function warmUp(
 
 async function measureColumn(subject: Subject, contenders: readonly Contender[], tally: Tally): Promise<void> {
   const amounts = { rowCount: subject.table.numRows, plainBytes: sum(subject.buffers, (bytes) => bytes.length) };
+  const timer = amounts.plainBytes < LEAST_TIMED_BYTES ? once : timed;
   for (const [place, contender] of contenders.entries()) {
-    const measurement = await measured(contender, subject, timed);
+    const measurement = await measured(contender, subject, timer);
     if (!measurement) continue;
     const { encoding, decoding } = measurement;
     tally[place].push({

@@ -1,6 +1,7 @@
 // Totals and recommendations from the measurements of single columns.
 import { sum } from '../common/bytes.js';
 import type { ColumnOptions } from '../unit/settings.js';
+import { LEAST_TIMED_BYTES } from './timing.js';
 import type { Amounts, ColumnStudy, FieldSize, Figures, Goal, InputStudy, Result, Stage, Study } from './types.js';
 
 /** For speed, the fastest setting among those within this factor of the smallest. */
@@ -22,8 +23,6 @@ const STAGE_ORDER: readonly string[] = [
   'zlib',
 ];
 const LEAST_SECONDS = 1e-6;
-/** On shorter columns than this, the time is mostly that of a call, and says little of the speed. */
-const LEAST_TIMED_BYTES = 8192;
 /** A sum of times can be trusted if this much of it can, since the errors of the rest partly cancel out. */
 const LEAST_STEADY_SHARE = 0.5;
 

@@ -77,7 +77,7 @@ test.each(['0123456789abcdef', '0123456789ABCDEF'])('no character beside %s is t
   }
 });
 
-test.each([Float32Array, Float64Array])('decimal digits become the $name that division gives', (Floats) => {
+test.each([Float32Array, Float64Array])('decimal digits become the %o that division gives', (Floats) => {
   const random = seeded(1);
   const digits = Int32Array.from(range(50_000), () => (random() - 0.5) * 2 ** (1 + 31 * random() ** 0.3));
   digits.set([0, 1, -1, 2 ** 31 - 1, -(2 ** 31)]);
@@ -124,19 +124,16 @@ test('signed integers are printed as JavaScript prints them', () => {
   expect(Buffer.from(printed).toString()).toBe(numbers.join(''));
 });
 
-test.each([Float32Array, Float64Array])(
-  'a term of $name is rounded with ties to even, or else counts as 0',
-  (Floats) => {
-    const floats = Floats.of(0.5, 1.5, -2.5, -0, 2 ** 50, Number.NaN, -(2 ** 51), Number.POSITIVE_INFINITY, -7.25);
-    const rounded = [0n, 2n, -2n, 0n, 2n ** 50n, 0n, 0n, 0n, -7n];
-    for (const sign of [1n, -1n]) {
-      const totals = scoped(() => {
-        const { pointer, count, width } = copyInValues(floats);
-        const sums = copyInValues(new BigInt64Array(count).fill(10n));
-        kernels().addFloatTerm(pointer, count, width, 1, Number(sign < 0n), sums.pointer);
-        return copyOut(sums);
-      });
-      expect([...new BigInt64Array(totals.buffer)]).toEqual(rounded.map((term) => 10n + sign * term));
-    }
-  },
-);
+test.each([Float32Array, Float64Array])('a term of %o is rounded with ties to even, or else counts as 0', (Floats) => {
+  const floats = Floats.of(0.5, 1.5, -2.5, -0, 2 ** 50, Number.NaN, -(2 ** 51), Number.POSITIVE_INFINITY, -7.25);
+  const rounded = [0n, 2n, -2n, 0n, 2n ** 50n, 0n, 0n, 0n, -7n];
+  for (const sign of [1n, -1n]) {
+    const totals = scoped(() => {
+      const { pointer, count, width } = copyInValues(floats);
+      const sums = copyInValues(new BigInt64Array(count).fill(10n));
+      kernels().addFloatTerm(pointer, count, width, 1, Number(sign < 0n), sums.pointer);
+      return copyOut(sums);
+    });
+    expect([...new BigInt64Array(totals.buffer)]).toEqual(rounded.map((term) => 10n + sign * term));
+  }
+});

@@ -210,7 +210,7 @@ test('counts and extremes come from the footer alone', async () => {
 });
 
 test.each([Int8Array, Uint8Array, Int16Array, Uint16Array])(
-  'a long unit of $name has the sum that a loop gives',
+  'a long unit of %o has the sum that a loop gives',
   async (Integers) => {
     const random = seeded(3);
     const bits = 8 * Integers.BYTES_PER_ELEMENT;

@@ -225,7 +225,7 @@ test('a nested column shows which fields take its bytes', async () => {
   expect(out).toMatch(/^event +struct +100%\n- user.name +\d\d%/m);
 });
 
-test('no speed is shown for a short column, or where two rounds of runs disagree', async () => {
+test('no speed is shown for a short column, or where rounds of runs disagree', async () => {
   const { totals } = await study(table.slice(0, 50), { levels: ['fast'], peers: false });
   expect(figureCells(totals[0]).slice(3)).toEqual(['-', '-']);
   const timingOf = async (...durations) => {
@@ -237,7 +237,8 @@ test('no speed is shown for a short column, or where two rounds of runs disagree
     return (await timed(work).finally(() => clock.mockRestore()))[1];
   };
   expect(await timingOf(40, 44)).toEqual({ seconds: 0.04, isSteady: true });
-  expect(await timingOf(40, 10)).toEqual({ seconds: 0.01, isSteady: false });
+  expect(await timingOf(40, 10, 20, 30)).toEqual({ seconds: 0.01, isSteady: false });
+  expect(await timingOf(40, 10, 12)).toEqual({ seconds: 0.01, isSteady: true });
   // Two pauses in a row do not pass for the work's own time.
   expect(await timingOf(10, 11, 2, 2, 2)).toEqual({ seconds: 0.002, isSteady: true });
 });
