@@ -16,7 +16,8 @@ export const zstd: Encoding = {
   decode: ({ body, count }) => asBytes(decodeCheckedFrame(body, count)),
 };
 
-const SAMPLE: SampleShape = [1, 2 ** 17];
+/** Prose goes on shrinking as it gets longer, so a shorter sample would put its size about a tenth too high. */
+const SAMPLE: SampleShape = [1, 2 ** 18];
 const TRIAL_LEVEL = 3;
 /**
  * If bytes shrink this much, their size depends mostly on what is new in them, which a sample misjudges. They are quick
