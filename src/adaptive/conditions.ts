@@ -38,6 +38,9 @@ export function meanLength(least: number): Condition {
 
 export const oneLength: Condition = ({ values }) => kernels().commonStringLength(values.offsets, values.count) >= 0;
 
+/** Holds for strings without the byte 0xff, which UTF-8 never contains. `terminated` can hold any such strings. */
+export const mayBeText: Condition = ({ values }) => !kernels().containsByte(values.pointer, values.byteLength, 0xff);
+
 export function meanRun(least: number): Condition {
   return ({ values, runCount }) => values.count >= least * runCount;
 }

@@ -84,6 +84,14 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
   const stringsEncoder = use.stringsEncoder({ canSeek: false });
   const strings = candidate(stringsEncoder, { lengths: 'counts', bytes: 'bareBytes' }, BASELINE);
   const terminated = candidate(use.terminatedEncoder, { bytes: 'bytes' }, BASELINE);
+  // In text that compresses well, a terminator is usually part of a match, and so costs less than a stored length. A
+  // second trial of such text, without terminators, would only take time.
+  const suitsTerminators = is.allOf(
+    is.hasBytes(2 ** 16),
+    is.meanLength(16),
+    is.not(is.stillCostsPerByte(4)),
+    is.mayBeText,
+  );
   const text = [
     byFrequency('pieces'),
     candidate(
@@ -95,7 +103,7 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
     hex,
     terminated,
     candidate(stringsEncoder, { lengths: 'counts', bytes: 'bytes' }, { ...BASELINE, ...when(is.oneLength) }),
-    { ...strings, when: [is.not(is.oneLength)] },
+    { ...strings, when: [is.not(is.oneLength), is.not(suitsTerminators)] },
   ];
   // In a long line, an address or a decimal is likely to recur whole. In a short name, each number is better taken
   // separately.
