@@ -177,3 +177,14 @@ test('inspect gives the rule and its exceptions as data, added up over row group
     for (const { rule } of relations) for (const name of names) expect(rule).toContain(name);
   }
 });
+
+test('a column that copies one of two others refers to both, though it seldom copies the second', () => {
+  const random = seeded(9);
+  const teams = () => range(ROWS).map(() => `team ${1000 + Math.floor(random() * 500)}`);
+  const [home, away] = [teams(), teams()];
+  const winner = range(ROWS).map((row) => (random() < 0.8 ? home[row] : away[row]));
+  const columns = Object.entries({ home, away, winner }).map(([name, own]) => [name, vectorFromArray(own, new Utf8())]);
+  const [related] = relatedIn(roundTrip(new Table(Object.fromEntries(columns))));
+  expect(related.name).toBe('winner');
+  expect(related.units[0].refersTo.toSorted()).toEqual(['away', 'home']);
+});

@@ -13,7 +13,11 @@ import type { ColumnSample } from './sample.js';
 
 const MAX_INSERTS = 4;
 const TRIED_ROWS = 48;
+/** Fewer copies than this among the tried rows may be chance. */
+const LEAST_COPIES = 4;
+/** A column's value must occur in this share of the tried rows. */
 const LEAST_SHARE = 0.3;
+const PLACEHOLDER = '\0';
 const MAX_PRINTED_BYTES = 20;
 /** A character of text costs about this many bits. */
 const CHARACTER_BITS = 2.5;
@@ -83,6 +87,71 @@ function mayBeInserted({ data: { textAt } }: ColumnSample, rows: readonly number
   return missesLeft >= 0;
 }
 
+/** A column whose values were found in the target's text, with the bits that it saves in each tried row. */
+interface Insert {
+  readonly column: ColumnSample;
+  readonly savedBits: number;
+}
+
+interface Found {
+  readonly inserts: readonly Insert[];
+  /** What remains of each tried row's text. */
+  readonly rests: readonly string[];
+}
+
+/** Finds the columns whose values occur in these rows of the target. */
+function findInserts(target: ColumnSample, tried: readonly number[], neighbours: readonly ColumnSample[]): Found {
+  const indexes = [...tried.keys()];
+  let texts = tried.map(target.data.textAt as (row: number) => string);
+  const lengthOf = (own: readonly string[]): number => sum(own, (text) => text.length) / own.length;
+  const trials = neighbours
+    .filter((column) => column.keyCount > 1 && mayBeInserted(column, tried, texts))
+    .map((column) => {
+      const values = tried.map(column.data.textAt as (row: number) => string);
+      return { column, values, length: lengthOf(values) };
+    });
+  const isMostlyNew = 2 * target.keyCount > target.data.rows.length;
+  const inserts: Insert[] = [];
+  // The longest go first, so that a short one does not break them up.
+  for (const { column, values } of trials.sort((one, two) => two.length - one.length)) {
+    const holds = (index: number, value: string): number => Number(contains(texts[index], value));
+    const share = sum(indexes, (index) => holds(index, values[index])) / tried.length;
+    if (share < LEAST_SHARE || inserts.length === MAX_INSERTS) continue;
+    // A filler value that is common in both columns matches in any row, and costs little anyway.
+    const chance = sum(indexes, (index) => holds(index, values[(index + (tried.length >> 1)) % tried.length]));
+    if (share < LEAST_SHARE + chance / tried.length) continue;
+    const rests = texts.map((text, index) =>
+      contains(text, values[index]) ? text.replaceAll(values[index], PLACEHOLDER) : text,
+    );
+    const textBits = isMostlyNew ? CHARACTER_BITS * (lengthOf(texts) - lengthOf(rests)) : 0;
+    inserts.push({ column, savedBits: Math.max(share * column.valueBits, textBits) });
+    texts = rests;
+  }
+  return { inserts, rests: texts };
+}
+
+/**
+ * A value may be a copy of one of several columns, as a winner is one of two teams. This finds a column that is seldom
+ * copied, but that accounts for most of the rows which the columns found so far have left.
+ */
+function rarerCopies(
+  target: ColumnSample,
+  tried: readonly number[],
+  { inserts, rests }: Found,
+  neighbours: readonly ColumnSample[],
+): Insert[] {
+  const left = [...tried.keys()].filter((index) => rests[index] !== PLACEHOLDER);
+  if (left.length === tried.length) return [];
+  for (const column of neighbours) {
+    const { textAt } = column.data;
+    if (!textAt || inserts.some((insert) => insert.column === column)) continue;
+    const copyCount = left.filter((index) => rests[index].length >= 2 && rests[index] === textAt(tried[index])).length;
+    if (copyCount >= LEAST_COPIES && 2 * copyCount > left.length)
+      return [{ column, savedBits: (copyCount / tried.length) * target.valueBits }];
+  }
+  return [];
+}
+
 export const splicedEncoder: RelationEncoder<'rests'> = {
   relation: spliced,
 
@@ -90,38 +159,11 @@ export const splicedEncoder: RelationEncoder<'rests'> = {
     const { rows, textAt, type } = target.data;
     if (!textAt || !isVariable(type.width)) return;
     const stride = Math.ceil(rows.length / TRIED_ROWS);
-    const tried = [...rows.filter((_, index) => index % stride === 0)];
-    const indexes = [...tried.keys()];
-    let texts = tried.map(textAt);
-    const lengthOf = (own: readonly string[]): number => sum(own, (text) => text.length) / own.length;
-    const trials = neighbours
-      .filter((other) => other.keyCount > 1 && mayBeInserted(other, tried, texts))
-      .map((other) => {
-        const inserts = tried.map(other.data.textAt as (row: number) => string);
-        return { other, inserts, length: lengthOf(inserts) };
-      });
-    const columns: ColumnSample[] = [];
-    let savedBits = 0;
-    // The longest go first, so that a short one does not break them up.
-    for (const { other, inserts } of trials.sort((one, two) => two.length - one.length)) {
-      const holds = (index: number, insert: string): number => Number(contains(texts[index], insert));
-      const share = sum(indexes, (index) => holds(index, inserts[index])) / tried.length;
-      if (share < LEAST_SHARE || columns.length === MAX_INSERTS) continue;
-      // A filler value that is common in both columns matches in any row, and costs little anyway.
-      const chance = sum(indexes, (index) => holds(index, inserts[(index + (tried.length >> 1)) % tried.length]));
-      if (share < LEAST_SHARE + chance / tried.length) continue;
-      const rests = texts.map((text, index) =>
-        inserts[index].length >= 2 ? text.replaceAll(inserts[index], '\0') : text,
-      );
-      const isMostlyNew = 2 * target.keyCount > rows.length;
-      savedBits += Math.max(
-        share * other.valueBits,
-        isMostlyNew ? CHARACTER_BITS * (lengthOf(texts) - lengthOf(rests)) : 0,
-      );
-      columns.push(other);
-      texts = rests;
-    }
-    if (columns.length > 0) yield { columns, settings: [], savedBits };
+    const sampled = [...rows.filter((_, index) => index % stride === 0)];
+    const found = findInserts(target, sampled, neighbours);
+    const inserts = [...found.inserts, ...rarerCopies(target, sampled, found, neighbours)].slice(0, MAX_INSERTS);
+    const savedBits = sum(inserts, (insert) => insert.savedBits);
+    if (inserts.length > 0) yield { columns: inserts.map(({ column }) => column), settings: [], savedBits };
   },
 
   draft(values, { references }) {
