@@ -1,10 +1,11 @@
 // Quick tests on an array, with which a policy avoids trying encodings that cannot help.
 import { lz4Compressor } from '../codecs/lz4.js';
 import { buildDictionary } from '../kernels/dictionaries.js';
-import { allocate, kernels } from '../kernels/heap.js';
+import { allocate, kernels, scoped } from '../kernels/heap.js';
 import { asBytes } from './arrays.js';
 import { bestTrial } from './decimals.js';
-import type { Input } from './input.js';
+import { type Encoder, sizeOfBody } from './encoder.js';
+import { Input } from './input.js';
 import { extrapolatedEntries, majorityOf, sampleOf } from './sampling.js';
 import { correctionBitsOfSingles } from './singles.js';
 
@@ -92,6 +93,18 @@ export const lz4MayWin: Condition = ({ values, budget }) => {
   const stretch = sampleOf(asBytes(values), [1, 2 ** 16]);
   return lz4Compressor.compress(stretch, 0).byteLength * values.byteLength < budget * stretch.byteLength;
 };
+
+/**
+ * Holds if one coder of bytes makes a slice at least this share smaller than its rival does. Their ratio on a slice
+ * is much closer to that on the whole array than the ratio of their two estimates is.
+ */
+export function outdoes(coder: Encoder, rival: Encoder, share: number): Condition {
+  return ({ values }) =>
+    scoped(() => {
+      const slice = new Input(sampleOf(values, [1, 2 ** 16]));
+      return sizeOfBody(coder.draft(slice)?.body) <= (1 - share) * sizeOfBody(rival.draft(slice)?.body);
+    });
+}
 
 /** Holds for floats whose decimal digits take at least this many bits fewer than their mantissas. */
 export function digitsSave(bits: number): Condition {

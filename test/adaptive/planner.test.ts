@@ -4,15 +4,24 @@ import { compress, compressColumn, decompressColumn, inspect } from 'colpress';
 import { lz4, zstd } from 'colpress/codecs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { randomBytes, seeded } from '../../datasets/generated.js';
+import { generateTable, randomBytes, seeded } from '../../datasets/generated.js';
+import { asBytes } from '../../src/adaptive/arrays.js';
 import { candidate, SAME } from '../../src/adaptive/candidate.js';
+import { outdoes } from '../../src/adaptive/conditions.js';
 import { COSTS } from '../../src/adaptive/costs.js';
 import { sizeOfBody, written } from '../../src/adaptive/encoder.js';
-import { binsEncoder, bitpackEncoder, dictionaryEncoder } from '../../src/adaptive/encodings/index.js';
+import {
+  binsEncoder,
+  bitpackEncoder,
+  blockSortEncoder,
+  dictionaryEncoder,
+  textModelEncoder,
+} from '../../src/adaptive/encodings/index.js';
+import { Input } from '../../src/adaptive/input.js';
 import { POLICIES } from '../../src/adaptive/policies/index.js';
 import { ENCODINGS } from '../../src/adaptive/registry.js';
 import { proposePlan } from '../../src/adaptive/selector.js';
-import { scoped } from '../../src/kernels/heap.js';
+import { copyIn, scoped } from '../../src/kernels/heap.js';
 import { copyInValues } from '../../src/kernels/values.js';
 import { COLUMN_MAKERS } from '../support/columns.js';
 import { ADAPTIVE_LEVELS, range } from '../support/data.js';
@@ -296,4 +305,17 @@ test.each([1, 2, 3])('fast gives a dictionary to long decimals whose repeats a s
   const values = Float64Array.from({ length: 11_000 }, () => pool[random() < 0.3 ? 0 : Math.floor(random() * 8000)]);
   const [unit] = inspect(compressColumn(makeVector(values), { level: 'fast' })).columns[0].units;
   expect(unit.tree).toMatch(/^dictionary/);
+});
+
+test('at small, sentences from a large vocabulary are stored as words', () => {
+  const [column] = inspect(roundTrip(generateTable(30_000, 1, 0, ['comment']), { level: 'small' })).columns;
+  expect(column.methods).toContain('words');
+});
+
+test('a slice shows that the text model beats block sorting on English, but not on words in random order', () => {
+  const holdsFor = (bytes) =>
+    scoped(() => outdoes(textModelEncoder, blockSortEncoder, 0.02)(new Input(asBytes(copyIn(bytes)))));
+  expect(holdsFor(readFileSync('docs/file-format.md'))).toBe(true);
+  const sentences = [...generateTable(5000, 1, 0, ['comment']).getChild('comment')];
+  expect(holdsFor(Buffer.from(sentences.join('\n')))).toBe(false);
 });

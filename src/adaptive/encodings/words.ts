@@ -32,7 +32,7 @@ const SAMPLE_BYTES = 2 ** 15;
 const JOINING_ROUNDS = 2;
 const LEAST_WORDS_PER_STRING = 3;
 /** At most this share of a sample's words may be distinct. */
-const MAX_DISTINCT_SHARE = 0.4;
+const MAX_DISTINCT_SHARE = 0.45;
 /** Text whose words are shorter on average is likely to be markup, paths or formulas. */
 const LEAST_WORD_BYTES = 3.75;
 

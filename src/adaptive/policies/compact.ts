@@ -132,6 +132,15 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
   );
   const blockSortFrom = (bytes: number): Candidate =>
     candidate(use.blockSortEncoder, {}, { ...BASELINE, ...when(is.hasBytes(bytes)) });
+  // `text-model` takes seconds over a long array, which is wasted where it does no better than `block-sort`.
+  const textModel = candidate(
+    use.textModelEncoder,
+    {},
+    when(
+      is.hasBytes(64),
+      is.anyOf(is.not(is.hasBytes(2 ** 20)), is.outdoes(use.textModelEncoder, use.blockSortEncoder, 0.02)),
+    ),
+  );
   const coders = [bitpack, zigzag, candidate(use.binsEncoder, {}, BASELINE)];
   const counts = [sparse, runs, frame, halves('counts'), ...coders];
   const dense = [
@@ -204,7 +213,7 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
     refinements: only(
       'smallest',
       blockSortFrom(64),
-      candidate(use.textModelEncoder, {}, when(is.hasBytes(64))),
+      textModel,
       candidate(use.modelledEncoder('MAGNITUDES'), {}, when(is.hasValues(64))),
       candidate(use.modelledEncoder('SYMBOLS'), {}, when(is.hasValues(64))),
     ),
