@@ -143,7 +143,7 @@ test('a page that only reads does without the encoders, and reads the frozen fil
   const outfile = join(root, 'reader.mjs');
   const { warnings } = await build({ stdin, outfile, bundle: true, format: 'esm', external: ['apache-arrow'] });
   const code = readFileSync(outfile, 'utf8');
-  expect([warnings, code.includes('draft('), code.match(/'AGFzbQ|"AGFzbQ/g).length]).toEqual([[], false, 2]);
+  expect([warnings, code.includes('draft('), code.match(/'AGFzbQ|"AGFzbQ/g).length]).toEqual([[], false, 1]);
   expect(code).not.toContain(KERNELS_BASE64);
   expect(code.match(/function (encode[A-Z]\w*|pglzEncode|deflate)\(|\w+Compressor =/g)).toBeNull();
   const reader = await import(outfile);

@@ -6,7 +6,8 @@ import { generateTable } from '../../datasets/generated.js';
 import { assertSameVector } from '../support/same.js';
 
 describe.skipIf(!zlib.zstdDecompressSync)("Node's own zstd", () => {
-  const text = generateTable(5000, 1, 0, ['comment']).getChildAt(0);
+  // A longer text would be stored as words, and have only short frames.
+  const text = generateTable(2000, 1, 0, ['comment']).getChildAt(0);
   afterEach(() => vi.restoreAllMocks());
 
   test('decodes a long frame, and has no part in encoding', () => {
