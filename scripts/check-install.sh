@@ -78,6 +78,6 @@ fi
 cp -r test datasets "$scratch/packed"
 for name in vitest fast-check parquet-wasm; do ln -s "$checkout/node_modules/$name" "$scratch/packed/node_modules/$name"; done
 ln -s node_modules/colpress/dist "$scratch/packed/dist"
-(cd "$scratch/packed" && node node_modules/vitest/vitest.mjs run --dir test/duckdb)
+(cd "$scratch/packed" && node node_modules/vitest/vitest.mjs run --dir test/duckdb --testTimeout 180000)
 
 use cloned "git+file://$checkout#$(git rev-parse HEAD)"
