@@ -1,5 +1,5 @@
 // The types and helpers that the policies are written with.
-import type { Condition } from './conditions.js';
+import type { Condition, DraftCondition } from './conditions.js';
 import { COSTS, type Costs } from './costs.js';
 import type { Encoder } from './encoder.js';
 import type { RelationEncoder } from './relation.js';
@@ -54,6 +54,8 @@ export type ChildKinds<Role extends string = string> = Readonly<Record<Role, Kin
 export interface Rules {
   /** The candidate is tried only if all of these conditions hold. */
   readonly when?: readonly Condition[];
+  /** A draft that would win is dropped unless this condition holds for it. */
+  readonly keptIf?: DraftCondition;
   /** If the candidate has made a draft and this condition holds, the later candidates are not tried. */
   readonly settles?: Condition;
   /** A baseline is exempt from the limit on the number of drafts, so a more elaborate plan always has to beat it. */
@@ -74,9 +76,9 @@ export interface Candidate extends Rules {
 export function candidate<Role extends string>(
   encoder: Encoder<Role>,
   children: ChildKinds<NoInfer<Role>>,
-  { when = [], settles, isBaseline, needsWhole }: Rules = {},
+  { when = [], keptIf, settles, isBaseline, needsWhole }: Rules = {},
 ): Candidate {
-  return { encoder, children, when, settles, isBaseline, needsWhole, costs: COSTS[encoder.encoding.name] };
+  return { encoder, children, when, keptIf, settles, isBaseline, needsWhole, costs: COSTS[encoder.encoding.name] };
 }
 
 export interface RelationCandidate {

@@ -4,12 +4,13 @@ import { buildDictionary } from '../kernels/dictionaries.js';
 import { allocate, kernels, scoped } from '../kernels/heap.js';
 import { asBytes } from './arrays.js';
 import { bestTrial } from './decimals.js';
-import { type Encoder, sizeOfBody } from './encoder.js';
+import { type Draft, type Encoder, isEstimated, sizeOfBody } from './encoder.js';
 import { Input } from './input.js';
 import { extrapolatedEntries, majorityOf, sampleOf } from './sampling.js';
 import { correctionBitsOfSingles } from './singles.js';
 
 export type Condition = (input: Input) => boolean;
+export type DraftCondition = (draft: Draft) => boolean;
 
 export const always: Condition = () => true;
 
@@ -95,15 +96,17 @@ export const lz4MayWin: Condition = ({ values, budget }) => {
 };
 
 /**
- * Holds if one coder of bytes makes a slice at least this share smaller than its rival does. Their ratio on a slice
- * is much closer to that on the whole array than the ratio of their two estimates is.
+ * Holds for a draft that made its sample at least this share smaller than the rival makes it. The two coders' ratio on
+ * one sample is much closer to that on the whole array than the ratio of their estimates is. A draft that has seen the
+ * whole array needs no such check.
  */
-export function outdoes(coder: Encoder, rival: Encoder, share: number): Condition {
-  return ({ values }) =>
-    scoped(() => {
-      const slice = new Input(sampleOf(values, [1, 2 ** 16]));
-      return sizeOfBody(coder.draft(slice)?.body) <= (1 - share) * sizeOfBody(rival.draft(slice)?.body);
-    });
+export function outdoes(rival: Encoder, share: number): DraftCondition {
+  return ({ body }) => {
+    const trial = isEstimated(body) ? body.trial : undefined;
+    if (!trial) return true;
+    const rivalSize = scoped(() => sizeOfBody(rival.draft(new Input(trial.sample))?.body));
+    return trial.size <= (1 - share) * rivalSize;
+  };
 }
 
 /** Holds for floats whose decimal digits take at least this many bits fewer than their mantissas. */

@@ -10,6 +10,8 @@ export type Body = readonly (Span | Uint8Array)[];
 /** A body that takes long to write. It is judged by its estimated size, and written only if its draft wins. */
 export interface EstimatedBody {
   readonly estimate: number;
+  /** If the estimate comes from encoding a sample, this is the sample and the size that it came to. */
+  readonly trial?: { readonly sample: Values; readonly size: number };
   write(): Body;
 }
 

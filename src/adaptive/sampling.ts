@@ -3,7 +3,7 @@ import { VARIABLE_WIDTH } from '../common/leaf.js';
 import { buildDictionary, type Dictionary, gather } from '../kernels/dictionaries.js';
 import { allocate, kernels, type Span, scoped, viewOfInt32s } from '../kernels/heap.js';
 import { allocateValues, fixedValues, rangeOf, type Values, valueAt } from '../kernels/values.js';
-import { type Body, type EstimatedBody, sizeOfBody } from './encoder.js';
+import { type Body, type EstimatedBody, isEstimated, sizeOfBody } from './encoder.js';
 
 /** A sample is made of stretches of neighbouring values, so that it preserves runs, trends and repeats. */
 export type SampleShape = readonly [stretchCount: number, stretchLength: number];
@@ -55,8 +55,14 @@ export function bodyBySample(
   const sample = sampleOf(values, shape);
   const body = encode(sample);
   if (sample === values) return [...header, ...body];
-  const estimate = sizeOfBody(header) + (sizeOfBody(body) * values.count) / sample.count;
-  return { estimate, write: () => [...header, ...encode(values)] };
+  const size = sizeOfBody(body);
+  const estimate = sizeOfBody(header) + (size * values.count) / sample.count;
+  return { estimate, trial: { sample, size }, write: () => [...header, ...encode(values)] };
+}
+
+/** Lowers an estimate to this share of itself, for a coder that does better the more it has seen. */
+export function discounted(body: Body | EstimatedBody, share: number): Body | EstimatedBody {
+  return isEstimated(body) ? { ...body, estimate: share * body.estimate } : body;
 }
 
 /** Takes a sample of 4-byte integers, and sorts it in ascending order. */

@@ -152,8 +152,9 @@ class Selector {
       retainIf(() => {
         draft = candidate.encoder.draft(input);
         const choice = draft && this.complete(candidate, draft, input, task);
-        best = choice ?? best;
-        return choice !== undefined;
+        if (!choice || candidate.keptIf?.(choice.draft) === false) return false;
+        best = choice;
+        return true;
       });
       // Whether the candidate settles the search may depend on the cost that it has reached.
       input.budget = best?.cost ?? budget;

@@ -3,25 +3,18 @@ import { Binary, makeVector, Table, Utf8, vectorFromArray } from 'apache-arrow';
 import { compress, compressColumn, decompressColumn, inspect } from 'colpress';
 import { lz4, zstd } from 'colpress/codecs';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { generateTable, randomBytes, seeded } from '../../datasets/generated.js';
+import { realPath } from '../../datasets/real.js';
 import { asBytes } from '../../src/adaptive/arrays.js';
 import { candidate, SAME } from '../../src/adaptive/candidate.js';
-import { outdoes } from '../../src/adaptive/conditions.js';
 import { COSTS } from '../../src/adaptive/costs.js';
 import { sizeOfBody, written } from '../../src/adaptive/encoder.js';
-import {
-  binsEncoder,
-  bitpackEncoder,
-  blockSortEncoder,
-  dictionaryEncoder,
-  textModelEncoder,
-} from '../../src/adaptive/encodings/index.js';
-import { Input } from '../../src/adaptive/input.js';
+import { binsEncoder, bitpackEncoder, dictionaryEncoder } from '../../src/adaptive/encodings/index.js';
 import { POLICIES } from '../../src/adaptive/policies/index.js';
 import { ENCODINGS } from '../../src/adaptive/registry.js';
 import { proposePlan } from '../../src/adaptive/selector.js';
-import { copyIn, scoped } from '../../src/kernels/heap.js';
+import { copyIn, kernels, scoped } from '../../src/kernels/heap.js';
 import { copyInValues } from '../../src/kernels/values.js';
 import { COLUMN_MAKERS } from '../support/columns.js';
 import { ADAPTIVE_LEVELS, range } from '../support/data.js';
@@ -312,10 +305,39 @@ test('at small, sentences from a large vocabulary are stored as words', () => {
   expect(column.methods).toContain('words');
 });
 
-test('a slice shows that the text model beats block sorting on English, but not on words in random order', () => {
-  const holdsFor = (bytes) =>
-    scoped(() => outdoes(textModelEncoder, blockSortEncoder, 0.02)(new Input(asBytes(copyIn(bytes)))));
-  expect(holdsFor(readFileSync('docs/file-format.md'))).toBe(true);
+describe('trials that would only take time', () => {
+  afterEach(() => vi.restoreAllMocks());
   const sentences = [...generateTable(5000, 1, 0, ['comment']).getChild('comment')];
-  expect(holdsFor(Buffer.from(sentences.join('\n')))).toBe(false);
+  const rootOf = (values, kind, level) =>
+    scoped(() => proposePlan(values(), kind, POLICIES[level]).finish().encoding.name);
+
+  test('the text model codes a long array whole only if it beats block sorting on a sample, which it codes once', () => {
+    const planOf = (bytes) => {
+      const spy = vi.spyOn(kernels(), 'textEncode');
+      const root = rootOf(() => asBytes(copyIn(bytes)), 'bytes', 'smallest');
+      const lengths = spy.mock.calls.map(([{ count }]) => count);
+      spy.mockRestore();
+      return { root, lengths };
+    };
+    const records = readFileSync(realPath('movies.json')).subarray(0, 200_000);
+    expect(planOf(records)).toEqual({ root: 'text-model', lengths: [2 ** 16, records.length] });
+    expect(planOf(Buffer.from(sentences.join('\n')))).toEqual({ root: 'block-sort', lengths: [2 ** 16] });
+  });
+
+  test.each([
+    ['long text', sentences, false],
+    ['a little text', sentences.slice(0, 200), true],
+    ['long strings with a byte that text lacks', sentences.map((sentence) => `${sentence}\xff`), true],
+  ])('stored lengths are tried beside terminators: %s', (_, strings, isTried) => {
+    const { encoder } = POLICIES.small.lastResorts.find((own) => own.encoder.encoding.name === 'strings');
+    const draft = vi.spyOn(encoder, 'draft');
+    const column = vectorFromArray(
+      strings.map((text) => Buffer.from(text, 'latin1')),
+      new Binary(),
+    );
+    compress(new Table({ column }), { level: 'small' });
+    const [{ valueOffsets }] = column.data;
+    const lengths = draft.mock.calls.map(([{ values }]) => values.byteLength);
+    expect(lengths.includes(valueOffsets[column.length])).toBe(isTried);
+  });
 });

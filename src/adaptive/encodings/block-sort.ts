@@ -18,9 +18,9 @@ import {
 } from '../../kernels/heap.js';
 import { decodeBlocks, encodeBlocks } from '../blocks.js';
 import { bodyReader } from '../decode.js';
-import { type Encoder, isEstimated } from '../encoder.js';
+import type { Encoder } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
-import { bodyBySample, type SampleShape } from '../sampling.js';
+import { bodyBySample, discounted, type SampleShape } from '../sampling.js';
 
 /** Sorting takes 15 bytes for each byte, so this bounds its memory at 120 MiB. */
 const BLOCK_BYTES = 2 ** 23;
@@ -75,6 +75,6 @@ export const blockSortEncoder: Encoder = {
   encoding: blockSort,
   draft({ values }) {
     const body = bodyBySample(values, SAMPLE, (bytes) => encodeBlocks(bytes, BLOCK_BYTES, encodeBlock));
-    return { body: isEstimated(body) ? { ...body, estimate: WHOLE_SHARE * body.estimate } : body };
+    return { body: discounted(body, WHOLE_SHARE) };
   },
 };

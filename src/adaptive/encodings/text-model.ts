@@ -6,9 +6,9 @@ import { bitLength } from '../bits.js';
 import { decodeBlocks, encodeBlocks } from '../blocks.js';
 import { allocateCounters } from '../counter-table.js';
 import { bodyReader } from '../decode.js';
-import { type Encoder, isEstimated } from '../encoder.js';
+import type { Encoder } from '../encoder.js';
 import type { Encoding } from '../encoding.js';
-import { bodyBySample, type SampleShape } from '../sampling.js';
+import { bodyBySample, discounted, type SampleShape } from '../sampling.js';
 
 const BLOCK_BYTES = 2 ** 23;
 const SAMPLE: SampleShape = [1, 2 ** 16];
@@ -50,6 +50,6 @@ export const textModelEncoder: Encoder = {
   encoding: textModel,
   draft({ values }) {
     const body = bodyBySample(values, SAMPLE, (bytes) => encodeBlocks(bytes, BLOCK_BYTES, encodeBlock));
-    return { body: isEstimated(body) ? { ...body, estimate: WHOLE_SHARE * body.estimate } : body };
+    return { body: discounted(body, WHOLE_SHARE) };
   },
 };

@@ -136,10 +136,7 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
   const textModel = candidate(
     use.textModelEncoder,
     {},
-    when(
-      is.hasBytes(64),
-      is.anyOf(is.not(is.hasBytes(2 ** 20)), is.outdoes(use.textModelEncoder, use.blockSortEncoder, 0.02)),
-    ),
+    { ...when(is.hasBytes(64)), keptIf: is.outdoes(use.blockSortEncoder, 0.02) },
   );
   const coders = [bitpack, zigzag, candidate(use.binsEncoder, {}, BASELINE)];
   const counts = [sparse, runs, frame, halves('counts'), ...coders];
