@@ -308,17 +308,14 @@ test('at small, sentences from a large vocabulary are stored as words', () => {
 describe('trials that would only take time', () => {
   afterEach(() => vi.restoreAllMocks());
   const sentences = [...generateTable(5000, 1, 0, ['comment']).getChild('comment')];
-  const rootOf = (values, kind, level) =>
-    scoped(() => proposePlan(values(), kind, POLICIES[level]).finish().encoding.name);
 
   test('the text model codes a long array whole only if it beats block sorting on a sample, which it codes once', () => {
-    const planOf = (bytes) => {
-      const spy = vi.spyOn(kernels(), 'textEncode');
-      const root = rootOf(() => asBytes(copyIn(bytes)), 'bytes', 'smallest');
-      const lengths = spy.mock.calls.map(([{ count }]) => count);
-      spy.mockRestore();
-      return { root, lengths };
-    };
+    const planOf = (bytes) =>
+      scoped(() => {
+        const textEncode = vi.spyOn(kernels(), 'textEncode').mockClear();
+        const { encoding } = proposePlan(asBytes(copyIn(bytes)), 'bytes', POLICIES.smallest).finish();
+        return { root: encoding.name, lengths: textEncode.mock.calls.map(([{ count }]) => count) };
+      });
     const records = readFileSync(realPath('movies.json')).subarray(0, 200_000);
     expect(planOf(records)).toEqual({ root: 'text-model', lengths: [2 ** 16, records.length] });
     expect(planOf(Buffer.from(sentences.join('\n')))).toEqual({ root: 'block-sort', lengths: [2 ** 16] });
