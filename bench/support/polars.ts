@@ -1,10 +1,11 @@
 // Polars as a peer. It runs in the Python that COLPRESS_PYTHON names, and times itself there.
 import { spawn } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import { type Table, tableToIPC } from 'apache-arrow';
+import type { Table } from 'apache-arrow';
+import { writeIpc } from '../../src/formats/ipc/writer.js';
 import { OwnTime } from './measure.js';
 import type { Entry } from './peers.js';
 
@@ -31,9 +32,10 @@ export function startPolars(): Polars | undefined {
     return Number(value);
   };
   return {
-    async entries(table, folder) {
-      writeFileSync(join(folder, 'table.arrow'), tableToIPC(table, 'file'));
-      await ask(`load ${join(folder, 'table.arrow')}`);
+    async entries({ schema, batches }, folder) {
+      const path = join(folder, 'table.arrow');
+      await writeFile(path, writeIpc({ schema, batches, notes: [] }, 'file'));
+      await ask(`load ${path}`);
       const entries: Entry[] = [];
       for (const compression of ['snappy', 'zstd']) {
         const timed = (step: string) => async (): Promise<OwnTime> => new OwnTime(await ask(`${step} ${compression}`));

@@ -117,6 +117,7 @@ tables = {
     "units": table_of(UNITS_THAT_PARQUET_LACKS),
     "empty": nested.slice(0, 0),
     "tagged": pa.table([[1, 2]], tagged),
+    "unnamed": pa.table({"": [1, 2], "record": [{"": "a"}, None], "grade": categories(grades, False, 2)}),
     "categories": pa.table({"ordered": categories(grades, True), "plain": categories(grades, False)}),
     "nested_categories": pa.table({"all": pa.ListArray.from_arrays(range(0, 301, 3), categories(grades, True, 300))}),
     "embeddings": pa.table({"vector": pa.array([[fraction()] * 3 for _ in range(ROWS)], pa.list_(pa.float32(), 3))}),

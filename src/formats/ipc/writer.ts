@@ -4,6 +4,7 @@ import { makeBatch } from '../../arrow/make-batch.js';
 import { concatBytes } from '../../common/bytes.js';
 import { withSingleDictionaries } from '../single-dictionaries.js';
 import type { TableSource } from '../table-source.js';
+import { keepingEmptyNames } from './empty-names.js';
 
 const LARGE_PART_BYTES = 2 ** 18;
 
@@ -26,7 +27,8 @@ class Collector extends AsyncByteQueue {
 }
 
 export async function* writeIpc(table: TableSource, form: 'file' | 'stream'): AsyncGenerator<Uint8Array> {
-  const { schema, batches } = withSingleDictionaries(table, () => form === 'file');
+  const { schema: given, batches } = withSingleDictionaries(table, () => form === 'file');
+  const schema = keepingEmptyNames(given);
   const sink = new Collector();
   const writer = form === 'file' ? new RecordBatchFileWriter() : new RecordBatchStreamWriter();
   writer.reset(sink, schema);

@@ -8,6 +8,7 @@ import { fieldWith } from '../../../arrow/retype.js';
 import { pandasCategoricalsOf, withPandasCategories } from '../../../arrow/schema-keys/pandas.js';
 import { ByteWriter, sum } from '../../../common/bytes.js';
 import { located } from '../../../common/errors.js';
+import { keepingEmptyNames } from '../../ipc/empty-names.js';
 import { withSingleDictionaries } from '../../single-dictionaries.js';
 import type { TableSource } from '../../table-source.js';
 import { ARROW_SCHEMA_KEY, fileMetadata, MAGIC, type RowGroupMetadata, WRITER_NAME } from '../structures.js';
@@ -60,7 +61,8 @@ async function* portionsOf(table: TableSource): AsyncGenerator<Portion> {
 }
 
 function encodedArrowSchema(schema: Schema): string {
-  const stream = new RecordBatchStreamWriter().reset(undefined, schema).finish().toUint8Array(true);
+  const writer = new RecordBatchStreamWriter().reset(undefined, keepingEmptyNames(schema));
+  const stream = writer.finish().toUint8Array(true);
   return Buffer.from(stream.subarray(0, -END_OF_STREAM_BYTES)).toString('base64');
 }
 
