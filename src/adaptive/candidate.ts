@@ -126,7 +126,7 @@ export interface Policy {
   /**
    * This limits the search for a child array, which may make one draft for every so many bytes that its best plan
    * costs. The drafts for its own children count too. A grandchild gets half as many drafts, the next generation a
-   * third, and so on.
+   * third, and so on. A second chance after a missed estimate has to pay for its drafts at the same rate.
    */
   readonly bytesPerDraft: number;
   /**

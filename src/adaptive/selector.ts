@@ -98,9 +98,12 @@ class Selector {
   /** Replaces samples and estimates by the real encoding of the whole array, from the bottom of the tree up. */
   finish(choice: Choice): Plan {
     const { candidate, task, cost, settledBy } = choice;
+    const { toleratedMiss, bytesPerDraft } = this.policy;
+    const draftsBefore = this.draftCount;
     const plan = this.carryOut(choice);
-    const { toleratedMiss } = this.policy;
     if (plan.cost <= toleratedMiss * cost || !task.candidates.includes(candidate)) return plan;
+    // A rival would take about as many drafts again, and is unlikely to win back more than the estimate was out by.
+    if (plan.cost - cost < (this.draftCount - draftsBefore) * bytesPerDraft) return plan;
     // The estimate was too low, so this plan may have beaten a rival that is in fact better.
     const outranked = settledBy ? candidatesAfter(settledBy, task) : [];
     const rival = this.search(without(task, candidate, ...outranked), plan.cost);

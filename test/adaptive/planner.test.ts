@@ -275,6 +275,20 @@ describe('an estimate or a limit does not hide the best plan', () => {
     expect(planWith({ kinds, refinements: [] }, repeating)).toEqual(['dictionary', 'bitpack', 'bitpack']);
   });
 
+  test('rivals get a second chance only if the miss is worth the drafts', () => {
+    const random = seeded(1);
+    const distinct = Int32Array.from(range(4000), () => Math.floor(2 ** 20 * random()));
+    const dictionary = candidate(dictionaryEncoder('as found'), { codes: 'counts', entries: 'series' });
+    const baseline = (encoder) => candidate(encoder, {}, { isBaseline: true });
+    const kinds = {
+      integers: [dictionary, baseline(bitpack)],
+      counts: [baseline(misjudging(bitpack, 4000, 0.01))],
+      series: [baseline(misjudging(bitpack, new Set(distinct).size, 0.01))],
+    };
+    expect(planWith({ kinds, refinements: [] }, distinct)[0]).toBe('bitpack');
+    expect(planWith({ kinds, refinements: [], bytesPerDraft: 10_000 }, distinct)[0]).toBe('dictionary');
+  });
+
   test('strings of one length are sorted without marks between them', () => {
     const random = seeded(1);
     const reads = textOf(
