@@ -65,5 +65,5 @@ export const COSTS: Readonly<Record<string, Costs>> = {
   widened: { decoding: [560, 0.32, 0, 0], encoding: [31000, 1.1, 0, 0] },
   wkb: { decoding: [8700, 43, 0, 0], encoding: [7000, 33, 0, 0] },
   words: { decoding: [0, 0.92, 0.0058, 0], encoding: [0, 0, 6.4, 0] },
-  zstd: { decoding: [1900, 0.41, 0, 5.3], encoding: [8800, 18, 0, 49] },
+  zstd: { decoding: [710, 0.36, 0, 3.1], encoding: [8200, 21, 0, 26] },
 };
