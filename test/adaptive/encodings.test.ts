@@ -154,6 +154,15 @@ test.each(['fast', 'small'])('at %s printed singles that repeat are corrected on
   expect(tree).toMatch(/^dictionary/);
 });
 
+test('at fast random IP addresses written as text take little more than their four bytes', () => {
+  const random = seeded(5);
+  const addresses = range(20_000).map(() => randomBytes(4, random).join('.'));
+  const vector = vectorFromArray(addresses, new arrow.Utf8());
+  const bytes = compressColumn(vector, { level: 'fast' });
+  expect(bytes.length).toBeLessThan(1.1 * 4 * addresses.length);
+  assertSameVector(decompressColumn(bytes), vector);
+});
+
 test('the same input gives the same bytes, whatever ran before and however it is batched', () => {
   for (const { vector, level, bytes } of files.toReversed())
     expectBytes(compressColumn(vector.slice(0, 77).concat(vector.slice(77)), { level }), bytes);

@@ -25,6 +25,7 @@ import {
   runsFrom,
   sequence,
   sparseFrom,
+  template,
   when,
   wkb,
   zigzag,
@@ -112,11 +113,7 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
     { templates: 'series', rest: 'pieces', field: 'fields' },
     when(is.hasValues(64), is.meanLength(32)),
   );
-  const nameTemplate = candidate(
-    use.templateEncoder({ joinsPoints: false }),
-    { templates: 'series', rest: 'pieces', field: 'pieces' },
-    when(is.hasValues(64), is.not(is.meanLength(32))),
-  );
+  const nameTemplate = { ...template, when: [...template.when, is.not(is.meanLength(32))] };
   const words = only(
     'small',
     candidate(

@@ -24,6 +24,7 @@ import {
   runsFrom,
   sequence,
   sparseFrom,
+  template,
   when,
   wkb,
   zigzag,
@@ -65,6 +66,9 @@ const prefixes = [
   { ...prefix, when: [isLong, ...prefix.when] },
   { ...prefix, when: [is.not(isLong), is.prefixesShare(0.5)] },
 ];
+// A template is slow to fill. It repays that only where the byte codecs have done badly, as on text that is mostly
+// numbers of varying length.
+const numericText = { ...template, when: [...template.when, isLong, is.stillCostsPerByte(2)] };
 const lz4 = candidate(use.lz4Encoder, {}, { ...BASELINE, ...when(isLong) });
 const lzHuffman = candidate(use.lzHuffmanEncoder, {}, BASELINE);
 // On prose, `lz-huffman` decodes at a third of the speed of `tokens`. So it is kept for repetitive text and short
@@ -99,6 +103,7 @@ export const FAST: Policy = {
       hex,
       strings,
       ...prefixes,
+      numericText,
     ],
     pieces: [dictionary, digits, hex, strings],
     bytes: [

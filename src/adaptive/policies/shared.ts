@@ -43,6 +43,11 @@ export const prefix = candidate(
   { prefixes: 'series', rests: 'pieces' },
   when(is.prefixesShare(0.17)),
 );
+export const template = candidate(
+  use.templateEncoder({ joinsPoints: false }),
+  { templates: 'series', rest: 'pieces', field: 'pieces' },
+  when(is.hasValues(64)),
+);
 // Giving common values small codes suits bit packing. Codes in long runs are equally cheap in any order.
 export const byFrequency = (entries: Kind | typeof SAME): Candidate =>
   candidate(
