@@ -6,8 +6,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DuckDBInstance } from '@duckdb/node-api';
 import * as arrow from 'apache-arrow';
+import { Message } from 'apache-arrow/fb/message';
+import { Schema as SchemaMessage } from 'apache-arrow/fb/schema';
 import { compress, decompress } from 'colpress';
 import { compressFile } from 'colpress/node';
+import { ByteBuffer } from 'flatbuffers';
 import { parquetMetadata } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
 import { ByteWriter } from '../../src/common/bytes.js';
@@ -241,6 +244,20 @@ describe('pages', () => {
     const types = arrow.tableFromIPC(readFileSync(path)).schema.fields.flatMap((field) => typesOf(field.type));
     const { length, nullCount } = nodes[types.findIndex((type) => type.typeId === arrow.Type.Null)];
     expect([length > 0, nullCount]).toEqual([true, length]);
+  });
+
+  test('an empty name is written into the Arrow schema, since Polars refuses a field without one', async () => {
+    const { write } = await throughColp(new arrow.Table({ '': arrow.makeVector(Int32Array.of(1)) }));
+    const stream = readFileSync((await write('out.arrows')).path);
+    const entries = footerOf((await write('out.parquet')).path).key_value_metadata;
+    const stored = Buffer.from(entries.find(({ key }) => key === 'ARROW:schema').value, 'base64');
+    // apache-arrow's own reader does not tell an empty name from none, so the FlatBuffers are read directly.
+    const nameIn = (bytes) =>
+      Message.getRootAsMessage(new ByteBuffer(bytes.subarray(8)))
+        .header(new SchemaMessage())
+        .fields(0)
+        .name();
+    expect([nameIn(stream), nameIn(stored)]).toEqual(['', '']);
   });
 
   test('a column that is null for a whole portion, repeats, and then stops repeating, is read by DuckDB', async () => {
