@@ -54,7 +54,7 @@ export type ChildKinds<Role extends string = string> = Readonly<Record<Role, Kin
 export interface Rules {
   /** The candidate is tried only if all of these conditions hold. */
   readonly when?: readonly Condition[];
-  /** A draft that would win is dropped unless this condition holds for it. */
+  /** While candidates are compared, a draft that would win is dropped unless this condition holds for it. */
   readonly keptIf?: DraftCondition;
   /** If the candidate has made a draft and this condition holds, the later candidates are not tried. */
   readonly settles?: Condition;

@@ -1,8 +1,9 @@
 // Quick tests on an array, with which a policy avoids trying encodings that cannot help.
 import { lz4Compressor } from '../codecs/lz4.js';
 import { buildDictionary } from '../kernels/dictionaries.js';
-import { allocate, kernels, scoped } from '../kernels/heap.js';
+import { allocate, kernels, scoped, view } from '../kernels/heap.js';
 import { asBytes } from './arrays.js';
+import { entropyOfBytes } from './bits.js';
 import { bestTrial } from './decimals.js';
 import { type Draft, type Encoder, isEstimated, sizeOfBody } from './encoder.js';
 import { Input } from './input.js';
@@ -60,6 +61,15 @@ export function stillCosts(bits: number): Condition {
 export function stillCostsPerByte(bits: number): Condition {
   return ({ values, scale, budget }) => 8 * budget >= bits * scale * values.byteLength;
 }
+
+/**
+ * Holds if the best plan so far is smaller than coding each byte by its frequency would be. It then owes its size to
+ * matches, and not just to a small alphabet.
+ */
+export const matchesPay: Condition = (input) => {
+  const sample = sampleOf(asBytes(input.values), [16, 256]);
+  return !stillCostsPerByte(entropyOfBytes(view(sample)))(input);
+};
 
 export const hasBothSigns: Condition = ({ range }) => range.minimum < 0n && range.maximum > 0n;
 

@@ -351,4 +351,12 @@ describe('trials that would only take time', () => {
     const lengths = draft.mock.calls.map(([{ values }]) => values.byteLength);
     expect(lengths.includes(valueOffsets[column.length])).toBe(isTried);
   });
+
+  test.each(['YN', 'ACGT'])('random text in the letters %s does not pay for terminators', (letters) => {
+    const random = seeded(7);
+    const letter = () => letters[Math.floor(random() * letters.length)];
+    const texts = range(8000).map((row) => Array.from({ length: 20 + (row >> 10) }, letter).join(''));
+    const file = compress(new Table({ column: vectorFromArray(texts, new Utf8()) }), { level: 'small' });
+    expect(storedSize(file)).toBeLessThan(1.02 * zstd.compress(Buffer.from(texts.join('')), { level: 9 }).length);
+  });
 });

@@ -16,7 +16,7 @@ export const zstd: Encoding = {
   decode: ({ body, count }) => asBytes(decodeCheckedFrame(body, count)),
 };
 
-/** Prose goes on shrinking as it gets longer, so a shorter sample would put its size about a tenth too high. */
+/** Prose goes on shrinking as it gets longer. A sample of half this length would put its size about a tenth too high. */
 const SAMPLE: SampleShape = [1, 2 ** 18];
 const TRIAL_LEVEL = 3;
 /**

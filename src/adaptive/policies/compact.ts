@@ -85,12 +85,13 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
   const stringsEncoder = use.stringsEncoder({ canSeek: false });
   const strings = candidate(stringsEncoder, { lengths: 'counts', bytes: 'bareBytes' }, BASELINE);
   const terminated = candidate(use.terminatedEncoder, { bytes: 'bytes' }, BASELINE);
-  // In text that compresses well, a terminator is usually part of a match, and so costs less than a stored length. A
+  // In text that is full of matches, a terminator is usually part of one, and so costs less than a stored length. A
   // second trial of such text, without terminators, would only take time.
   const suitsTerminators = is.allOf(
     is.hasBytes(2 ** 16),
     is.meanLength(16),
     is.not(is.stillCostsPerByte(4)),
+    is.matchesPay,
     is.mayBeText,
   );
   const text = [
@@ -106,8 +107,7 @@ export function compactPolicy(level: 'small' | 'smallest'): Policy {
     candidate(stringsEncoder, { lengths: 'counts', bytes: 'bytes' }, { ...BASELINE, ...when(is.oneLength) }),
     { ...strings, when: [is.not(is.oneLength), is.not(suitsTerminators)] },
   ];
-  // In a long line, an address or a decimal is likely to recur whole. In a short name, each number is better taken
-  // separately.
+  // In a long line, an address or a decimal is likely to recur whole, so it is kept as one field.
   const lineTemplate = candidate(
     use.templateEncoder({ joinsPoints: true }),
     { templates: 'series', rest: 'pieces', field: 'fields' },

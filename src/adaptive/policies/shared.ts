@@ -43,6 +43,7 @@ export const prefix = candidate(
   { prefixes: 'series', rests: 'pieces' },
   when(is.prefixesShare(0.17)),
 );
+// This template makes a field of each run of digits, so it takes an address or a decimal apart at its points.
 export const template = candidate(
   use.templateEncoder({ joinsPoints: false }),
   { templates: 'series', rest: 'pieces', field: 'pieces' },

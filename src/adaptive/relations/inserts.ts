@@ -3,7 +3,7 @@ import { sum } from '../../common/bytes.js';
 import type { ColumnSample } from './sample.js';
 
 const TRIED_ROWS = 48;
-/** A column's value must occur in this share of the rows that are not yet accounted for. */
+/** A column's value must occur in this share of the rows that are being searched. */
 const LEAST_SHARE = 0.3;
 /** Fewer occurrences than this may be chance, whatever their share. */
 const LEAST_OCCURRENCES = 4;
@@ -94,11 +94,12 @@ export function findInserts(target: ColumnSample, neighbours: readonly ColumnSam
       if (inserts.length === maxCount) return inserts;
       rests = shorter;
     }
-    // A value may be a copy of one of several columns, as a winner is one of two teams. A column that is seldom copied
-    // stands out only once the rows that are accounted for have been set aside.
-    const unaccounted = rests.filter(({ text }) => text !== PLACEHOLDER);
-    if (unaccounted.length === rests.length) return inserts;
-    rests = unaccounted;
+    // A value may be a copy of one of several columns, as a winner is one of two teams. A column that is copied less
+    // often stands out once the rows that wholly copy another have been set aside. One that is copied in under a tenth
+    // of the rows occurs too seldom in those tried, and is often missed; it would save little.
+    const uncopied = rests.filter(({ text }) => text !== PLACEHOLDER);
+    if (uncopied.length === rests.length) return inserts;
+    rests = uncopied;
     unused = unused.filter((column) => !inserts.some((insert) => insert.column === column));
   }
 }
