@@ -30,6 +30,7 @@ export interface NamedTable {
 const BASELINES_FILE = 'baselines.json';
 
 export async function* tablesIn({ folder: folders, only = '' }: TableFlags): AsyncGenerator<NamedTable> {
+  let hasMatch = false;
   for (const folder of folders ?? [undefined]) {
     const files = folder
       ? readdirSync(folder).filter((name) => name !== BASELINES_FILE && formatOfName(name))
@@ -40,8 +41,10 @@ export async function* tablesIn({ folder: folders, only = '' }: TableFlags): Asy
       const [name] = file.split('.');
       const path = folder ? join(folder, file) : realPath(file);
       const table = path.endsWith('.arrow.gz') ? tableFromIPC(gunzipSync(readFileSync(path))) : await loadTable(path);
+      hasMatch = true;
       yield { name, group: basename(folder ?? 'datasets'), table, baselines: baselines[name] ?? {} };
     }
   }
+  if (!hasMatch) throw new Error(`No table has a name that matches the regular expression /${only}/.`);
   if (!folders && !only) yield { name: 'generated', group: 'datasets', table: generateTable(100_000), baselines: {} };
 }
