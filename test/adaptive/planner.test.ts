@@ -297,6 +297,14 @@ describe('an estimate or a limit does not hide the best plan', () => {
     expect(sizeAt('smallest', reads)).toBeLessThan(1.04 * 10 * reads.length);
   });
 
+  test.each(['YN', 'ACGT'])('random text in the letters %s does not pay for terminators', (letters) => {
+    const random = seeded(7);
+    const letter = () => letters[Math.floor(random() * letters.length)];
+    const texts = range(8000).map((row) => Array.from({ length: 20 + (row >> 10) }, letter).join(''));
+    const file = compress(new Table({ column: textOf(texts) }), { level: 'small' });
+    expect(storedSize(file)).toBeLessThan(1.02 * zstd.compress(Buffer.from(texts.join('')), { level: 9 }).length);
+  });
+
   test('a long search of one candidate leaves a short column its others', () => {
     const random = seeded(1);
     const prices = Float64Array.from(range(200), () =>
@@ -350,13 +358,5 @@ describe('trials that would only take time', () => {
     const [{ valueOffsets }] = column.data;
     const lengths = draft.mock.calls.map(([{ values }]) => values.byteLength);
     expect(lengths.includes(valueOffsets[column.length])).toBe(isTried);
-  });
-
-  test.each(['YN', 'ACGT'])('random text in the letters %s does not pay for terminators', (letters) => {
-    const random = seeded(7);
-    const letter = () => letters[Math.floor(random() * letters.length)];
-    const texts = range(8000).map((row) => Array.from({ length: 20 + (row >> 10) }, letter).join(''));
-    const file = compress(new Table({ column: vectorFromArray(texts, new Utf8()) }), { level: 'small' });
-    expect(storedSize(file)).toBeLessThan(1.02 * zstd.compress(Buffer.from(texts.join('')), { level: 9 }).length);
   });
 });

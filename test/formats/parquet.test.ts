@@ -168,6 +168,20 @@ describe("other tools' schema keys follow a projection", () => {
   });
 });
 
+test('an empty name is written into the Arrow schema, since Polars refuses a field without one', async () => {
+  const { write } = await throughColp(new arrow.Table({ '': arrow.makeVector(Int32Array.of(1)) }));
+  const stream = readFileSync((await write('out.arrows')).path);
+  const entries = footerOf((await write('out.parquet')).path).key_value_metadata;
+  const stored = Buffer.from(entries.find(({ key }) => key === 'ARROW:schema').value, 'base64');
+  // apache-arrow's own reader does not tell an empty name from none, so the FlatBuffers are read directly.
+  const nameIn = (bytes) =>
+    Message.getRootAsMessage(new ByteBuffer(bytes.subarray(8)))
+      .header(new SchemaMessage())
+      .fields(0)
+      .name();
+  expect([nameIn(stream), nameIn(stored)]).toEqual(['', '']);
+});
+
 describe('pages', () => {
   /** DELTA_BINARY_PACKED: a first value, and then blocks of one miniblock whose deltas are all the same. */
   function evenDeltas(count, first, blockValues, deltas) {
@@ -244,20 +258,6 @@ describe('pages', () => {
     const types = arrow.tableFromIPC(readFileSync(path)).schema.fields.flatMap((field) => typesOf(field.type));
     const { length, nullCount } = nodes[types.findIndex((type) => type.typeId === arrow.Type.Null)];
     expect([length > 0, nullCount]).toEqual([true, length]);
-  });
-
-  test('an empty name is written into the Arrow schema, since Polars refuses a field without one', async () => {
-    const { write } = await throughColp(new arrow.Table({ '': arrow.makeVector(Int32Array.of(1)) }));
-    const stream = readFileSync((await write('out.arrows')).path);
-    const entries = footerOf((await write('out.parquet')).path).key_value_metadata;
-    const stored = Buffer.from(entries.find(({ key }) => key === 'ARROW:schema').value, 'base64');
-    // apache-arrow's own reader does not tell an empty name from none, so the FlatBuffers are read directly.
-    const nameIn = (bytes) =>
-      Message.getRootAsMessage(new ByteBuffer(bytes.subarray(8)))
-        .header(new SchemaMessage())
-        .fields(0)
-        .name();
-    expect([nameIn(stream), nameIn(stored)]).toEqual(['', '']);
   });
 
   test('a column that is null for a whole portion, repeats, and then stops repeating, is read by DuckDB', async () => {
